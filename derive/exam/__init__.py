@@ -1,0 +1,1 @@
+"""Exams: questions, parts, points, the course file and problem files."""

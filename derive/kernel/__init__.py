@@ -1,0 +1,1 @@
+"""Steps, derivations, theorems, notation and numbers, and the check that every step passes."""

@@ -1,0 +1,197 @@
+"""Ordinary sympy, put in the order and shape in which a lecturer would write it."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import sympy as sp
+from sympy import Basic, Integer, Rational, S
+from sympy.core.function import Application
+from sympy.core.relational import Relational
+
+from derive.kernel import written as w
+from derive.kernel.inert import InertPower
+from derive.kernel.numbers import decimal_places, exact
+
+_VARIABLES = frozenset("tuxyz")
+
+
+def arrange(value: Any) -> Basic:
+    """The written form of a number, a tuple, a set or a sympy object."""
+    if isinstance(value, tuple | list):
+        return w.Listing(*value)
+    if isinstance(value, set | frozenset):
+        return w.Collection(*sorted(map(w.written, value), key=_element_order))
+    expr = value if isinstance(value, Basic) and not value.is_Float else exact(value)
+    if expr.is_Add:
+        return _sum(expr)
+    if expr.is_Mul or expr.is_Pow:
+        return _term(expr)
+    if isinstance(expr, Relational):
+        return w.Claim(expr.lhs, expr.rel_op, expr.rhs)
+    if isinstance(expr, sp.And | sp.Or):
+        return (w.AllOf if isinstance(expr, sp.And) else w.AnyOf)(*expr.args)
+    if isinstance(expr, sp.Integral | sp.Sum | sp.Product):
+        binder = {sp.Integral: w.IntegralOf, sp.Sum: w.SumOver, sp.Product: w.ProductOver}[type(expr)]
+        body = expr.function
+        for limits in expr.limits:
+            body = binder(body, *limits)
+        return body
+    if isinstance(expr, sp.Derivative):
+        body = expr.expr
+        for variable, order in expr.variable_count:
+            body = w.DerivativeOf(body, variable, order)
+        return body
+    if isinstance(expr, sp.Limit):
+        body, variable, point, side = expr.args
+        sides = [] if point.is_infinite or str(side) == "+-" else [1 if str(side) == "+" else -1]
+        return w.LimitOf(body, variable, point, *sides)
+    if isinstance(expr, sp.Piecewise):
+        return w.Cases(*(tuple(case) for case in expr.args))
+    if isinstance(expr, sp.Interval):
+        return w.Span(expr.start, expr.end, expr.left_open, expr.right_open)
+    if isinstance(expr, sp.FiniteSet) or expr is S.EmptySet:
+        return arrange(set(expr.args))
+    if isinstance(expr, sp.Union):
+        return w.UnionOf(*expr.args)
+    if isinstance(expr, sp.Tuple):
+        return w.Listing(*expr.args)
+    if isinstance(expr, sp.Contains):
+        return w.Claim(expr.args[0], "∈", expr.args[1])
+    if isinstance(expr, sp.UnevaluatedExpr):
+        return w.written(expr.args[0])
+    if isinstance(expr, InertPower):
+        return w.Power(*expr.args)
+    if isinstance(expr, sp.Max | sp.Min):
+        return w.Call(expr.func, *sorted(expr.args, key=lambda x: (not x.is_number, _names(x))))
+    if isinstance(expr, Application):
+        return w.Call(expr.func, *expr.args)
+    return expr
+
+
+def _element_order(element: Basic) -> tuple[Any, ...]:
+    if isinstance(element, w.Collection):
+        return (2, len(element.args), [_element_order(x) for x in element.args])
+    return (0, element) if element.is_Rational else (1, _natural(str(element)))
+
+
+def _natural(name: str) -> tuple[Any, ...]:
+    """X2 comes before X10."""
+    return tuple(int(run) if index % 2 else run for index, run in enumerate(re.split(r"(\d+)", name)))
+
+
+def _names(expr: Basic) -> list[tuple[Any, ...]]:
+    return sorted(_natural(str(symbol)) for symbol in expr.free_symbols)
+
+
+def _is_negative(term: Basic) -> bool:
+    return sum(bool(x.is_Number and x.is_extended_negative) for x in sp.Mul.make_args(term)) % 2 == 1
+
+
+def _degree(term: Basic) -> tuple[float, float]:
+    """The total power of its symbols and sums, then how fast its exponentials change."""
+    degree = rate = 0.0
+    for factor in sp.Mul.make_args(term):
+        base, power = factor.args if factor.is_Pow else (factor, S.One)
+        if isinstance(base, sp.exp):
+            rate += sum(abs(float(x.as_coeff_Mul()[0])) for x in sp.Add.make_args(base.args[0]))
+        elif base.free_symbols:
+            degree += abs(float(power)) if power.is_Number else 1
+    return degree, rate
+
+
+def _sum(expr: Basic) -> Basic:
+    """n - i + 1 and x² + 2x + 1, but 1 - p, 1 + 1/α, 2p - p² and X₁ + X₂ - X₁X₂."""
+    constants = [term for term in expr.args if term.is_Number]
+    terms = sorted(
+        (term for term in expr.args if not term.is_Number),
+        key=lambda term: (_degree(term), _is_negative(term), _names(term), sp.default_sort_key(term)),
+    )
+    falling = sorted(terms, key=lambda term: -_degree(term)[0])
+    monomials = all(
+        factor.is_Number or factor.is_Symbol or (factor.is_Pow and factor.base.is_Symbol and factor.exp.is_positive)
+        for term in terms
+        for factor in sp.Mul.make_args(term)
+    )
+    if constants and terms and monomials and not _is_negative(falling[0]):
+        terms = falling + constants
+    elif constants and _is_negative(constants[0]) and terms:
+        terms = terms + constants
+    else:
+        terms = constants + terms
+    leader = next((index for index, term in enumerate(terms) if not _is_negative(term)), 0)
+    terms.insert(0, terms.pop(leader))
+    decimal = any(_reads_as_decimal(sp.Mul.make_args(term)[0]) for term in terms if term.is_Mul)
+    return w.Plus(*(_term(term, decimal) for term in terms))
+
+
+def _reads_as_decimal(number: Basic) -> bool:
+    """0.2x and 2.5x, but x/2, 3x/8 and x/3."""
+    if not number.is_Rational or number.is_Integer:
+        return bool(number.is_Float)
+    places = decimal_places(number)
+    return places is not None and places <= 12 and (number.q % 5 == 0 or (number.q <= 4 and abs(number.p) > 1))
+
+
+def _term(expr: Basic, decimal: bool = False) -> Basic:
+    if not (expr.is_Mul or expr.is_Pow or expr.is_Number):
+        return w.written(expr)
+    factors = _with_scale_inside(list(sp.Mul.make_args(expr)))
+    numbers = [abs(factor) for factor in factors if factor.is_Number and abs(factor) != 1]
+    above: list[Basic] = []
+    below: list[Basic] = []
+    for factor in sorted((x for x in factors if not x.is_Number), key=_factor_order):
+        if factor.is_Pow and factor.exp.is_Number and factor.exp.is_negative:
+            below.append(_power(factor.base, -factor.exp))
+        else:
+            above.append(_power(*factor.args) if factor.is_Pow else factor)
+    for number in reversed(numbers):
+        value = exact(number)
+        ends = value.is_Rational and decimal_places(value) is not None
+        as_decimal = ends and (number.is_Float or (not below and (decimal or _reads_as_decimal(number))))
+        if as_decimal or not value.is_Rational or not (above or below):
+            above.insert(0, value)
+        else:
+            above[:0] = [Integer(value.p)] * (value.p != 1)
+            below[:0] = [Integer(value.q)] * (value.q != 1)
+    form = w.Over(w.Times(*above), w.Times(*below)) if below else w.Times(*above)
+    return w.written(w.Minus(form) if _is_negative(expr) else form)
+
+
+def _power(base: Basic, exponent: Basic) -> Basic:
+    if exact(exponent) == 1:
+        return base
+    return w.Root(base) if exponent is S.Half else w.Power(base, exponent)
+
+
+def _factor_order(factor: Basic) -> tuple[Any, ...]:
+    """Constants, parameters, variables, brackets, then functions, with the exponential last."""
+    base = factor.base if factor.is_Pow else factor
+    if isinstance(base, sp.exp):
+        rank = 7
+    elif isinstance(base, sp.binomial) or base.is_Number or base.is_NumberSymbol:
+        rank = 0
+    elif base.is_Symbol:
+        stem = re.sub(r"[_\d].*", "", base.name)
+        rank = 1 if base.is_integer else 4 if stem in _VARIABLES else 2 if len(stem) > 1 else 3
+    else:
+        rank = 5 if base.is_Add else 6
+    return rank, _names(base), sp.default_sort_key(base)
+
+
+def _with_scale_inside(factors: list[Basic]) -> list[Basic]:
+    """sympy turns √(t/570) into √570 √t / 570; this turns it back."""
+    radicals = [x for x in factors if x.is_Pow and x.base.is_Rational and x.exp.is_Rational]
+    powers = [x for x in factors if x.is_Pow and x.base.is_Symbol and x.exp.is_Rational and x.exp.q > 1]
+    if not radicals or len(powers) != 1 or max(abs(powers[0].exp.p), powers[0].exp.q) > 300:
+        return factors
+    (power,) = powers
+    numbers = [x for x in factors if x.is_Rational] + radicals
+    size = sp.Mul(*numbers)
+    guess = Rational(f"{float(abs(size)) ** (-1 / float(power.exp)):.10g}")
+    for scale in (guess, 1 / Rational(f"{1 / float(guess):.10g}"), guess.limit_denominator(1000)):
+        if 0 < scale.p * scale.q < 10**9 and abs(size) * scale**power.exp == 1:
+            inside = sp.Pow(w.hold(power.base / scale), power.exp, evaluate=False)
+            return [sp.sign(size), inside, *(x for x in factors if x not in numbers and x != power)]
+    return factors

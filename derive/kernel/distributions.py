@@ -1,0 +1,160 @@
+"""Distribution functions and quantiles: sympy functions that stay as written and evaluate at any precision."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import lru_cache
+from statistics import NormalDist
+from typing import Any
+
+from mpmath import mp
+from sympy import Expr, Float, Function, exp, gamma, pi, sqrt
+from sympy.core.function import ArgumentIndexError
+
+
+class Tabulated(Function):
+    """A function that students look up. Its last argument is the point or level; the others are parameters.
+
+    `template` is how the course writes it, with #1, #2, … for the arguments. `compute` raises ValueError
+    outside its domain.
+    """
+
+    template: str
+    is_real = True
+
+    @staticmethod
+    def compute(*arguments: Any) -> Any:
+        raise NotImplementedError
+
+    def _eval_evalf(self, prec: int) -> Expr | None:
+        if not all(argument.is_number for argument in self.args):
+            return None
+        with mp.workprec(prec + 20):
+            return Float(self.compute(*(x._to_mpmath(prec + 20) for x in self.args)), precision=prec)
+
+
+class NormalCdf(Tabulated):
+    """Φ(z)"""
+
+    nargs = 1
+    template = r"\Phi(#1)"
+
+    @staticmethod
+    def compute(*arguments: Any) -> Any:
+        return mp.ncdf(*arguments)
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return exp(-(self.args[0] ** 2) / 2) / sqrt(2 * pi)
+
+
+class NormalQuantile(Tabulated):
+    """Φ⁻¹(level)"""
+
+    nargs = 1
+    template = r"\Phi^{-1}(#1)"
+
+    @staticmethod
+    def compute(*arguments: Any) -> Any:
+        (level,) = arguments
+        if not 0 <= level <= 1:
+            raise ValueError("a level outside [0, 1]")
+        with mp.extraprec(max(0, -mp.mag(level)) if level else 0):
+            return mp.sqrt(2) * mp.erfinv(2 * level - 1)
+
+
+class ChiSquareCdf(Tabulated):
+    """ChiSquareCdf(degrees, x)"""
+
+    nargs = 2
+    template = r"F_{\chi^2_{(#1)}}(#2)"
+
+    @staticmethod
+    def compute(*arguments: Any) -> Any:
+        degrees, x = arguments
+        return _gamma_cdf(degrees / 2, x / 2)
+
+    def fdiff(self, argindex: int = 2) -> Expr:
+        if argindex != 2:
+            raise ArgumentIndexError(self, argindex)
+        half, x = self.args[0] / 2, self.args[1]
+        return x ** (half - 1) * exp(-x / 2) / (2**half * gamma(half))
+
+
+class ChiSquareQuantile(Tabulated):
+    """ChiSquareQuantile(degrees, level): the point with probability `level` below it."""
+
+    nargs = 2
+    template = r"F^{-1}_{\chi^2_{(#1)}}(#2)"
+    is_nonnegative = True
+
+    @staticmethod
+    def compute(*arguments: Any) -> Any:
+        degrees, level = arguments
+        return 2 * _gamma_quantile(degrees / 2, level, mp.prec)
+
+
+class BinomialCdf(Tabulated):
+    """BinomialCdf(n, p, x)"""
+
+    nargs = 3
+    template = r"F_{\text{Binomial}(#1,\,#2)}(#3)"
+
+    @staticmethod
+    def compute(*arguments: Any) -> Any:
+        n, p, x = arguments
+        if not (0 <= p <= 1 and n >= 0 and mp.isint(n)):
+            raise ValueError("no binomial distribution")
+        if x < 0 or x >= n or p == 1:
+            return mp.mpf(x >= n)
+        term = total = (1 - p) ** n
+        for k in range(int(mp.floor(x))):
+            term *= (n - k) * p / ((k + 1) * (1 - p))
+            total += term
+        return total
+
+
+def _gamma_cdf(shape: Any, x: Any) -> Any:
+    if shape <= 0:
+        raise ValueError("degrees of freedom that are not positive")
+    if x <= 0:
+        return mp.zero
+    if x == mp.inf or x > 2 * shape + 4 * mp.prec + 8 * mp.sqrt(shape * mp.prec):
+        return mp.one
+    # mpmath's gammainc gives up for large shapes; this series has positive terms only.
+    with mp.extraprec(20 + max(0, mp.mag(shape))):
+        front = mp.exp(shape * mp.log(x) - x - mp.loggamma(shape + 1))
+        return front * mp.hyp1f1(1, shape + 1, x, maxterms=10**6)
+
+
+@lru_cache(maxsize=4096)
+def _gamma_quantile(shape: Any, level: Any, precision: int) -> Any:
+    if shape <= 0 or not 0 <= level <= 1:
+        raise ValueError("no such quantile")
+    if level in (0, 1):
+        return mp.inf if level else mp.zero
+    z = NormalDist().inv_cdf(min(max(float(level), 1e-300), 1 - 1e-16))
+    wilson_hilferty = shape * (1 - 1 / (9 * shape) + z / (3 * mp.sqrt(shape))) ** 3
+    small_x = mp.exp((mp.log(level) + mp.loggamma(shape + 1)) / shape)
+    with mp.extraprec(20 - mp.mag(1 - level)):
+        log_gamma = mp.loggamma(shape)
+        return _newton(
+            lambda x: _gamma_cdf(shape, x) - level,
+            lambda x: mp.exp((shape - 1) * mp.log(x) - x - log_gamma),
+            max(wilson_hilferty, small_x),
+            precision,
+        )
+
+
+def _newton(excess: Callable[[Any], Any], slope: Callable[[Any], Any], x: Any, precision: int) -> Any:
+    """The positive root of an increasing function, by Newton's steps kept inside a bracket."""
+    low, high = mp.zero, mp.inf
+    for _ in range(200 + precision):
+        gap = excess(x)
+        step = gap / slope(x)
+        if abs(step) <= mp.ldexp(x, -precision - 2):
+            return x
+        low, high = (x, high) if gap < 0 else (low, x)
+        x -= step
+        if not low < x < high:
+            x = (low + high) / 2
+    raise ValueError("the quantile was not found")

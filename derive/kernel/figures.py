@@ -1,0 +1,67 @@
+"""Figures as plain data: topics lay them out, `typeset` draws them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+from sympy import Basic
+
+Point = tuple[float, float]
+Label = str | Basic
+"""Plain text with `$…$` for mathematics, or a formula."""
+
+
+@dataclass(frozen=True)
+class Box:
+    """A component, centred on (x, y)."""
+
+    label: Label
+    x: float
+    y: float
+    width: float = 0.8
+    height: float = 0.55
+
+
+@dataclass(frozen=True)
+class Wire:
+    """A line through `points`, drawn under the boxes. With `arrow` it conducts towards its last point only."""
+
+    points: tuple[Point, ...]
+    arrow: bool = False
+
+
+@dataclass(frozen=True)
+class Diagram:
+    """A block diagram in centimetres, y upwards. It is scaled down if it is wider than the text."""
+
+    boxes: tuple[Box, ...]
+    wires: tuple[Wire, ...]
+    junctions: tuple[Point, ...] = ()
+    terminals: tuple[Point, ...] = ()
+    caption: Label = ""
+
+
+@dataclass(frozen=True)
+class Curve:
+    """One series of a plot. "joined" is points with a line through them; "steps" is right-continuous."""
+
+    points: tuple[Point, ...]
+    style: Literal["line", "dashed", "points", "joined", "steps", "marked"] = "line"
+    label: Label = ""
+
+
+@dataclass(frozen=True)
+class Plot:
+    """Curves on common axes. A range left out fits the data."""
+
+    curves: tuple[Curve, ...]
+    x_label: Label = ""
+    y_label: Label = ""
+    x_range: tuple[float, float] | None = None
+    y_range: tuple[float, float] | None = None
+    square: bool = False
+    caption: Label = ""
+
+
+Figure = Diagram | Plot

@@ -1,0 +1,125 @@
+"""Exact numbers from what authors type, and the rule by which results are rounded."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from sympy import Basic, Float, Integer, Rational, S, Tuple
+
+from derive.errors import InputError
+
+LEAST_SIGNIFICANT_DIGITS = 4
+
+
+@dataclass(frozen=True)
+class Conventions:
+    """How a course shows its numbers."""
+
+    decimals: int = 6
+
+
+_CONVENTIONS = ContextVar("conventions", default=Conventions())  # noqa: B039 (frozen)
+
+
+def conventions() -> Conventions:
+    """The conventions under which solutions are now being worked."""
+    return _CONVENTIONS.get()
+
+
+@contextmanager
+def working_under(chosen: Conventions) -> Iterator[None]:
+    """Solutions made inside this block follow `chosen`."""
+    token = _CONVENTIONS.set(chosen)
+    try:
+        yield
+    finally:
+        _CONVENTIONS.reset(token)
+
+
+def exact(value: Any) -> Basic:
+    """`value` as a sympy object without floats: a typed 0.9 is 9/10, and a typed 1/3 is a third."""
+    if isinstance(value, Basic):
+        floats = value.atoms(Float)
+        return value.xreplace({x: _from_sympy_float(x) for x in floats}) if floats else value
+    if isinstance(value, bool):
+        return S.true if value else S.false
+    if isinstance(value, numbers.Integral):
+        return Integer(int(value))
+    if isinstance(value, Fraction | Decimal) and math.isfinite(value):
+        return Rational(*value.as_integer_ratio())
+    if isinstance(value, numbers.Real | Decimal):
+        # Through str, a 32-bit 0.9 is 0.9 too.
+        return _from_float(float(str(value)))
+    if isinstance(value, tuple | list):
+        return Tuple(*map(exact, value))
+    if hasattr(value, "as_immutable"):
+        return exact(value.as_immutable())
+    raise InputError(f"expected a number or a sympy expression, not {value!r}")
+
+
+def _from_sympy_float(value: Float) -> Basic:
+    return _from_float(float(value)) if value._prec <= 53 and float(value) != 0 else Rational(str(value))
+
+
+def _from_float(value: float) -> Basic:
+    if math.isnan(value):
+        raise InputError("expected a number, not NaN (is a value missing?)")
+    if math.isinf(value):
+        return S.Infinity if value > 0 else S.NegativeInfinity
+    typed = Decimal(repr(value))
+    if len(typed.normalize().as_tuple().digits) > 15:
+        # Nobody types so many digits: this is a quotient such as 1/3, or a sum such as 0.1 + 0.2.
+        size = Fraction(abs(value))
+        simple = size.limit_denominator(10**4) if size > 1 else 1 / (1 / size).limit_denominator(10**4)
+        short = Decimal(f"{value:.12g}")
+        if math.isclose(short, value, rel_tol=1e-15) and abs(short) != 1:
+            typed = short
+        elif math.isclose(simple, size, rel_tol=4e-16) and simple != 1 and simple.numerator < 10**10:
+            return Rational(simple.numerator, simple.denominator) * (1 if value > 0 else -1)
+    return Rational(*typed.as_integer_ratio())
+
+
+def decimal_places(number: Rational) -> int | None:
+    """How many decimals write `number` exactly; None if its expansion does not end."""
+    rest = int(number.q)
+    twos = (rest & -rest).bit_length() - 1
+    fives = round(math.log(rest >> twos, 5))
+    return max(twos, fives) if 5**fives == rest >> twos else None
+
+
+def leading_place(number: Fraction) -> int:
+    """The power of ten of the first digit: 2 for 570, -3 for 0.002."""
+    size = abs(number)
+    place = math.floor(math.log10(size.numerator) - math.log10(size.denominator))
+    return place + (size >= Fraction(10) ** (place + 1)) - (size < Fraction(10) ** place)
+
+
+def round_to(number: Fraction, place: int) -> Fraction:
+    """The nearest multiple of 10^place; halves go away from zero, as they do by hand."""
+    unit = Fraction(10) ** place
+    return (1 if number >= 0 else -1) * math.floor(abs(number) / unit + Fraction(1, 2)) * unit
+
+
+def last_place(number: Fraction, decimals: int) -> int:
+    """The power of ten of the last digit that a result shows.
+
+    That is `decimals` decimals, and more where fewer than four digits would be significant or where a number
+    just below 1 would not show two digits of its distance from 1. From a billion up, seven digits show.
+    """
+    if number == 0:
+        return -decimals
+    first = leading_place(number)
+    if first >= 9:
+        return first - 6
+    place = min(-decimals, first - LEAST_SIGNIFICANT_DIGITS + 1)
+    if 0 < number < 1:
+        place = min(place, leading_place(1 - number) - 1)
+    return place

@@ -1,0 +1,114 @@
+"""What every question method returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from sympy import Basic, Tuple
+
+from derive.display import Displayed
+from derive.errors import InputError
+from derive.kernel.blocks import Block
+from derive.kernel.derivation import Derivation
+from derive.kernel.domain import Domain
+from derive.kernel.meaning import Bindings, meaning
+from derive.kernel.plain import plain
+from derive.kernel.rounding import value_of
+from derive.kernel.steps import Step
+from derive.kernel.written import Rounded, written
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A final result: `label relation result`, such as R(4) ≈ 0.919642, under a `name` in words.
+
+    The result is a number, a formula, a `Span`, a `Listing`, a `Collection` or `Words`.
+    """
+
+    name: str
+    result: Basic
+    label: Basic | None = None
+    relation: str = "="
+    unit: str = ""
+    domain: Domain = field(default_factory=Domain)
+    bindings: Bindings = ()
+    working: Derivation | None = field(default=None, repr=False)
+    """The chain that ends in this result, if one does."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "result", written(self.result))
+        if self.label is not None:
+            object.__setattr__(self, "label", written(self.label))
+        if self.relation == "=" and self.result.has(Rounded):
+            object.__setattr__(self, "relation", "≈")
+
+    @classmethod
+    def of(cls, working: Derivation, name: str, unit: str = "") -> Answer:
+        """The end of a chain. One that solves for something ends in a claim, whose right side is the result."""
+        label, relation, result = working.start, working.relation, working.last
+        links = getattr(result, "links", ())
+        if links and all(link[1] in "=≈" for link in links[1:]):
+            label, relation, result = links[0][0], links[0][1], links[-1][2]
+        return cls(name, result, label, relation, unit, working.domain, working.bindings, working)
+
+    @property
+    def expr(self) -> Basic:
+        """Exact, as ordinary sympy."""
+        return meaning(self.result, self.bindings)
+
+    @property
+    def value(self) -> Any:
+        """A float, a tuple (interval or list), a frozenset or a string; None for a formula in symbols."""
+        return value_of(self.result, self.bindings)
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Solution(Displayed):
+    """Blocks of checked working, and the answers they reach.
+
+    `.value` and `.expr` are those of the `main` answer. With none named they are those of the only answer, or
+    tuples over all of them.
+    """
+
+    blocks: tuple[Block, ...]
+    answers: tuple[Answer, ...]
+    main: Answer | None
+
+    def __init__(self, *content: Block | Answer | None, main: Answer | None = None) -> None:
+        for item in content:
+            if not isinstance(item, Block | Answer | None):
+                raise InputError(f"a solution is made of blocks and answers, not {type(item).__name__}")
+        answers = tuple(item for item in content if isinstance(item, Answer))
+        if main is not None and main not in answers:
+            answers = (*answers, main)
+        object.__setattr__(self, "blocks", tuple(dict.fromkeys(x for x in content if isinstance(x, Block))))
+        object.__setattr__(self, "answers", answers)
+        object.__setattr__(self, "main", main or (answers[0] if len(answers) == 1 else None))
+
+    @classmethod
+    def of(cls, working: Derivation, title: str = "Working") -> Solution:
+        """One chain as a whole solution."""
+        if not working.steps:
+            raise InputError("this derivation has no steps: each call returns a longer copy, so chain the calls")
+        return cls(Block(title, working), Answer.of(working, "Result" if title == "Working" else title))
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        return tuple(step for block in self.blocks for step in block.steps)
+
+    @property
+    def working(self) -> Derivation | None:
+        """The chain that ends in the main answer."""
+        return self.main.working if self.main else None
+
+    @property
+    def expr(self) -> Basic:
+        return self.main.expr if self.main else Tuple(*(answer.expr for answer in self.answers))
+
+    @property
+    def value(self) -> Any:
+        return self.main.value if self.main else tuple(answer.value for answer in self.answers) or None
+
+    def __repr__(self) -> str:
+        return "Solution(" + "; ".join(f"{answer.name}: {plain(answer.result)}" for answer in self.answers) + ")"

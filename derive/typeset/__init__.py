@@ -1,0 +1,1 @@
+"""The page: formulas, figures, templates and the TeX engine. Nothing here does mathematics."""
