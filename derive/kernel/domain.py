@@ -125,6 +125,12 @@ class Domain:
             return self
         return Domain(self.sets) & Domain.of([meaning(x, bindings) for x in self.conditions])
 
+    def counting(self, *exprs: Basic) -> Domain:
+        """A symbol in the limits of a sum or a product is a whole number, whether or not it was declared so."""
+        sums = [x for expr in exprs for x in expr.atoms(sp.Sum, sp.Product)]
+        counts = {x for total in sums for _, *ends in total.limits for end in ends for x in end.free_symbols}
+        return self & Domain(frozenset((x, S.Naturals0) for x in counts if not x.is_integer)) if counts else self
+
     def admit(self, symbol: Basic, value: Basic) -> None:
         """Refuses a value at which what was shown for `symbol` need not hold."""
         if not isinstance(value, sp.Expr) or value.free_symbols:
@@ -142,7 +148,7 @@ class Domain:
     def range(self, symbol: Basic) -> Range:
         lower = 0.0 if symbol.is_nonnegative else -math.inf
         upper = 0.0 if symbol.is_nonpositive else math.inf
-        integer = bool(symbol.is_integer)
+        integer = bool(symbol.is_integer) or S.Naturals0 in self._sets.get(symbol, ())
         # An integer range's ends are open, so a closed end moves out by a half.
         slack = 0.5 if integer else 0.0
         lower -= slack * (not symbol.is_positive)
@@ -150,6 +156,8 @@ class Domain:
         for region in self._sets.get(symbol, ()):
             if isinstance(region, sp.FiniteSet):
                 return Range(values=tuple(Fraction(x.p, x.q) for x in region))
+            if region is S.Naturals0:
+                lower = max(lower, -0.5)
             if isinstance(region, sp.Interval) and not region.free_symbols:
                 lower = max(lower, float(region.start) - slack * (not region.left_open))
                 upper = min(upper, float(region.end) + slack * (not region.right_open))

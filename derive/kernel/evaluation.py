@@ -158,6 +158,7 @@ class Evaluation:
         return _real(base**exponent)
 
     def _function(self, expr: Basic) -> Any:
+        function: Any
         if isinstance(expr, Tabulated):
             function = expr.compute
         elif isinstance(expr, sp.exp):
@@ -191,8 +192,7 @@ class Evaluation:
 
     def _numerical(self, expr: Basic) -> Any:
         if isinstance(expr, sp.Subs):
-            at = {x: self.value(value) for x, value in zip(expr.variables, expr.point, strict=True)}
-            return self.with_values(at, expr.expr)
+            return self.with_values(dict(zip(expr.variables, map(self.value, expr.point), strict=True)), expr.expr)
         if isinstance(expr, sp.Derivative):
             variable, inner = expr.variables[0], expr.variables[1:]
             body = sp.Derivative(expr.expr, *inner) if inner else expr.expr
@@ -314,7 +314,7 @@ def difference(left: Basic, right: Basic, point: Point, seed: int = 0) -> Any:
 
     Rounding noise shrinks as the precision doubles, and a true difference does not.
     """
-    earlier = None
+    earlier: Any = None
     for bits in (160, 320, 640) if point else (160, 320, 640, 1280, 2560):
         with precision(bits):
             run = Evaluation(point, seed)

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, TypeAlias
 
 from sympy import Basic
 
 Point = tuple[float, float]
-Label = str | Basic
+Label: TypeAlias = str | Basic
 """Plain text with `$…$` for mathematics, or a formula."""
 
 

@@ -63,6 +63,7 @@ def compare(left: Basic, relation: str, right: Basic, domain: Domain, bindings: 
         raise
     except (TypeError, ValueError) as error:
         return Finding(Outcome.UNDECIDED, f"it has no real value ({error})")
+    domain = domain.counting(*sides)
     if relation in "=≈":
         return equal(*sides, domain)
     if statement is None:

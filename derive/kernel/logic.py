@@ -160,6 +160,8 @@ def _along(
                 inside = [x for x in turns if low[symbol] < x < high[symbol]]
                 if not any(_vanishes(gaps[atom], x, near, far) for x in inside):
                     turns += _root(gaps[atom], low[symbol], high[symbol], near / 1000)
+        if len(atoms) == 1 and not slow:
+            turns += _closest_approaches(gaps[atom], line)
     for turn in turns:
         size = abs(turn) or 1
         if allowed.integer:
@@ -220,6 +222,26 @@ def _root(gap: Callable[[Any], Any], low: Fraction, high: Fraction, tolerance: F
             return [to_fraction(root * unit)]
     except (Undefined, Undecided, ZeroDivisionError):
         return []
+
+
+def _closest_approaches(gap: Callable[[Any], Any], line: list[Fraction]) -> list[Fraction]:
+    """Where the two sides come nearest between the points of `line`: a bound that fails, fails there."""
+    found = []
+    try:
+        with precision(_BITS):
+            places = list(map(to_mpf, line))
+            heights = list(map(gap, places))
+            for k in range(1, len(line) - 1):
+                sign = mp.sign(heights[k])
+                if sign * heights[k] < min(sign * heights[k - 1], sign * heights[k + 1]) * (1 - 1e-9):
+                    a, b = places[k - 1], places[k + 1]
+                    for _ in range(60):
+                        left, right = a + (b - a) * 0.45, a + (b - a) * 0.55
+                        a, b = (a, right) if sign * gap(left) < sign * gap(right) else (left, b)
+                    found.append(to_fraction(a))
+    except (Undefined, Undecided):
+        pass
+    return found
 
 
 def _vanishes(gap: Callable[[Any], Any], x: Fraction, near: Fraction, far: Fraction) -> bool:

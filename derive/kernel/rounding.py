@@ -88,8 +88,8 @@ def rounded(line: Any, bindings: Bindings = (), decimals: int | None = None, sci
     value = _fraction(expr)
     if expr.is_Integer and abs(value) < 10**15:
         return expr
-    if abs(1 - value) < Fraction(1, 10**10) and (shortfall := _fraction(1 - expr)) > 0:
-        return w.written(1 - w.hold(_to_digits(1 - expr, shortfall, decimals, True)))
+    if abs(1 - value) < Fraction(1, 10**10) and (shortfall := _fraction(1 - expr)) >= 0:
+        return 1 - w.hold(_to_digits(1 - expr, shortfall, decimals, True)) if shortfall else sp.S.One
     return _to_digits(expr, value, decimals, scientific)
 
 
