@@ -1,0 +1,1 @@
+"""Systems of components: structure, reliability, replication and bounds."""

@@ -1,0 +1,148 @@
+"""What is true of a monotone structure, found from its decision diagram and never by listing states."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import sympy as sp
+from sympy import Basic
+
+from derive.errors import InputError
+from derive.systems.arrangement import Arrangement, Component, Group, has_repeats, in_order, occurrences
+from derive.systems.decision import ALWAYS, NEVER, Functions, MinimalSets
+
+Sets: TypeAlias = tuple[tuple[Component, ...], ...]
+
+MOST_COMPONENTS = 400
+MOST_SETS = 1_000_000
+_MOST_TERMS = 5000
+
+
+class Structure:
+    """The structure function of an arrangement. `components` may add some that it does not mention."""
+
+    def __init__(self, arrangement: Arrangement, components: Iterable[Component] = ()) -> None:
+        self.arrangement = arrangement
+        # Components that are wired together stay together in the diagram, which keeps it small.
+        self._levels = tuple(dict.fromkeys(occurrences(arrangement)))
+        self.components = in_order((*self._levels, *components))
+        if len(self.components) > MOST_COMPONENTS:
+            raise InputError(f"a system can have at most {MOST_COMPONENTS} components, not {len(self.components)}")
+        self._functions = Functions()
+
+    @cached_property
+    def _root(self) -> int:
+        nodes = {name: self._functions.node(level, NEVER, ALWAYS) for level, name in enumerate(self._levels)}
+
+        def node(part: Arrangement) -> int:
+            if isinstance(part, Group):
+                return self._functions.at_least(part.k, [node(member) for member in part.members])
+            return nodes[part]
+
+        return node(self.arrangement)
+
+    @cached_property
+    def _paths(self) -> MinimalSets:
+        return MinimalSets(self._functions, self._root)
+
+    @cached_property
+    def _cuts(self) -> MinimalSets:
+        return MinimalSets(self._functions, self._functions.dual(self._root))
+
+    def paths(self) -> Sets:
+        """The minimal path sets, smallest first."""
+        return self._listed(self._paths, "path")
+
+    def cuts(self) -> Sets:
+        """The minimal cut sets, smallest first."""
+        return self._listed(self._cuts, "cut")
+
+    def _listed(self, family: MinimalSets, kind: str) -> Sets:
+        if (count := sum(family.sizes().values())) > MOST_SETS:
+            raise InputError(f"this system has {count} minimal {kind} sets, and at most {MOST_SETS} can be listed")
+        ranks = sorted(map(sorted, family.sets([self.components.index(name) for name in self._levels])))
+        return tuple(tuple(map(self.components.__getitem__, members)) for members in sorted(ranks, key=len))
+
+    @cached_property
+    def path_sizes(self) -> dict[int, int]:
+        """How many minimal path sets there are of each size."""
+        return self._paths.sizes()
+
+    @cached_property
+    def cut_sizes(self) -> dict[int, int]:
+        return self._cuts.sizes()
+
+    @property
+    def path_count(self) -> int:
+        return sum(self.path_sizes.values())
+
+    @property
+    def cut_count(self) -> int:
+        return sum(self.cut_sizes.values())
+
+    @property
+    def least_path_size(self) -> int:
+        return min(self.path_sizes)
+
+    @property
+    def least_cut_size(self) -> int:
+        return min(self.cut_sizes)
+
+    def best_path(self, weights: Mapping[Component, Any]) -> tuple[Component, ...]:
+        """A minimal path set over which the product of these non-negative numbers is greatest."""
+        return self._best(self._paths, weights)
+
+    def best_cut(self, weights: Mapping[Component, Any]) -> tuple[Component, ...]:
+        return self._best(self._cuts, weights)
+
+    def _best(self, family: MinimalSets, weights: Mapping[Component, Any]) -> tuple[Component, ...]:
+        def join(level: int, low: Any, high: Any) -> Any:
+            name = self._levels[level]
+            product = weights[name] * high[0]
+            return (product, (name, *high[1])) if product >= low[0] else low
+
+        return in_order(family.fold(family.root, (-1, ()), (1, ()), join)[1])
+
+    @cached_property
+    def irrelevant(self) -> tuple[Component, ...]:
+        """The components whose state never matters. With none, the structure is coherent."""
+        relevant = {self._levels[self._functions.table[node][0]] for node in self._functions.below(self._root)}
+        return tuple(name for name in self.components if name not in relevant)
+
+    @property
+    def k_of_n(self) -> int | None:
+        """k, if this works exactly when k of all its components do: n in series, 1 in parallel."""
+        k = self.least_path_size
+        return k if self.path_sizes == {k: math.comb(len(self.components), k)} else None
+
+    def chance(self, values: Mapping[Component, Any]) -> Any:
+        """The chance of working, for independent components, in whatever arithmetic `values` have."""
+        p = [values[name] for name in self._levels]
+        return self._functions.fold(self._root, 0, 1, lambda i, low, high: p[i] * high + (1 - p[i]) * low)
+
+    def polynomial(self, values: Mapping[Component, Any]) -> Basic | None:
+        """`probability` multiplied out in the distinct values, or None if that could be very long."""
+        given = {name: sp.sympify(values[name], strict=True) for name in self._levels}
+        unknowns = Counter(value for value in given.values() if not value.is_Rational)
+        if math.prod(count + 1 for count in unknowns.values()) > _MOST_TERMS:
+            return None
+        ring, *generators = sp.ring([sp.Dummy() for _ in unknowns], sp.QQ)
+        stand_in = dict(zip(unknowns, generators, strict=True))
+        terms = {name: stand_in[value] if value in stand_in else ring(value) for name, value in given.items()}
+        return ring(self.chance(terms)).as_expr(*unknowns)
+
+    def probability(self, values: Mapping[Component, Any]) -> Basic:
+        """The exact chance of working, for independent components that work with these chances."""
+        if (expanded := self.polynomial(values)) is not None:
+            return expanded
+        if not has_repeats(self.arrangement) and isinstance(whole := self.arrangement, Group):
+            parts = [Structure(member).probability(values) for member in whole.members]
+            if whole.in_series or whole.in_parallel:
+                return sp.Mul(*parts) if whole.in_series else 1 - sp.Mul(*(1 - x for x in parts))
+        if self._functions.fold(self._root, 1, 1, lambda _, low, high: low + high) > _MOST_TERMS:
+            raise InputError("the reliability of this system is too long a formula in so many symbols; give numbers")
+        return self.chance(values)
