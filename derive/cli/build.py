@@ -1,0 +1,115 @@
+"""`derive build`"""
+
+from __future__ import annotations
+
+import unicodedata
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+
+import click
+
+from derive.cli import batch, output
+from derive.cli.failures import Failure, exit_for
+from derive.cli.problems import course_option, load, paths_argument, problem_files
+from derive.errors import Place
+from derive.typeset.engine import ENGINES, compile_pdf, find_engine
+
+
+@dataclass(frozen=True)
+class Build:
+    """The choices on one command line. Calling it builds one file, and gives the path of its PDF."""
+
+    folder: Path
+    layout: str
+    course_file: Path | None
+    templates: Path | None
+    engine: str | None
+
+    def __call__(self, problem: Path) -> Path:
+        from derive.typeset.document import render
+
+        exam, course = load(problem, self.course_file)
+        document = render(exam, self.layout, course, self.templates)
+        inputs = [folder for folder in (problem.parent, self.templates) if folder]
+        compiled = compile_pdf(document.tex, self.engine, place_of=document.place_of, inputs=inputs)
+        pdf, tex = (self.folder / f"{problem.stem}.{suffix}" for suffix in ("pdf", "tex"))
+        # The PDF goes first: it is the one that a viewer may have locked.
+        output.replace_files({pdf: compiled.pdf, tex: document.tex.encode()})
+        return pdf
+
+
+@click.command()
+@paths_argument
+@click.option(
+    "-o",
+    "--output",
+    "folder",
+    metavar="DIR",
+    type=click.Path(readable=False, path_type=Path),
+    default="build",
+    show_default=True,
+    help="The folder to write to.",
+)
+@click.option(
+    "--layout",
+    metavar="NAME",
+    default="solutions",
+    show_default=True,
+    help="solutions (worked), paper (questions only) or key (final answers).",
+)
+@course_option
+@click.option(
+    "--templates",
+    metavar="DIR",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="A folder of templates that override the stock ones.",
+)
+@click.option(
+    "--engine", type=click.Choice(ENGINES), help="The TeX to run.  [default: the first of these that is found]"
+)
+def build(
+    paths: tuple[Path, ...],
+    folder: Path,
+    layout: str,
+    course_file: Path | None,
+    templates: Path | None,
+    engine: str | None,
+) -> None:
+    """Typeset problem files as NAME.pdf and NAME.tex.
+
+    A PATH is a file or a folder. In a folder, names that start with _ or a dot are skipped.
+    """
+    from derive.typeset.document import LAYOUTS
+
+    if layout not in LAYOUTS:
+        raise click.BadParameter(f"{layout!r} is not one of {', '.join(LAYOUTS)}.", param_hint="'--layout'")
+    problems, failures = _without_namesakes(problem_files(paths))
+    find_engine(engine)
+    output.prepare(folder)
+    for failure in failures:
+        failure.report()
+    for outcome in batch.each(Build(folder, layout, course_file, templates, engine), problems):
+        if isinstance(outcome, Failure):
+            outcome.report()
+            failures.append(outcome)
+        else:
+            click.echo(outcome)
+    exit_for(failures)
+
+
+def _without_namesakes(problems: list[Path]) -> tuple[list[Path], list[Failure]]:
+    """Names are compared as macOS and Windows compare them, so that a folder builds alike everywhere."""
+    by_name = defaultdict(list)
+    for problem in problems:
+        by_name[unicodedata.normalize("NFC", problem.stem).casefold()].append(problem)
+    refusals = [
+        Failure(
+            f"this and {' and '.join(map(str, others))} would each be written as {first.stem}.pdf: "
+            "rename one, or build them into different folders",
+            Place(str(first)),
+        )
+        for first, *others in by_name.values()
+        if others
+    ]
+    return [first for first, *others in by_name.values() if not others], refusals
