@@ -1,0 +1,46 @@
+"""The last lines of a chain, from the numbers put in to the result."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy as sp
+from sympy import Basic
+
+from derive.kernel.derivation import Derivation
+from derive.kernel.meaning import meaning
+from derive.kernel.rounding import rounded
+from derive.kernel.written import Call, Claim, Rounded, is_statement, replace, written
+
+_LARGEST_FACTORIAL = 20
+
+
+def shown(value: Any) -> Basic:
+    """A value as it is put into a line: exactly if it is a fraction or holds symbols, else rounded."""
+    return value if value.is_Rational else rounded(value)
+
+
+def finished(chain: Derivation) -> Derivation:
+    """Works out Γ(1 + 1/0.5) as 2!, tidies the line if that makes it much shorter, and ends in the number."""
+    statement = is_statement(chain.last)
+    gammas = {x: _gamma(x) for x in chain.last.atoms(Call) if x.function is sp.gamma}
+    chain = (chain.iff if statement else chain.equals)(replace(chain.last, gammas))
+    result = chain.last.args[-1] if statement else chain.last
+    exact = meaning(result, chain.bindings)
+    worth = 0.9 if exact.free_symbols else 0.5
+    if not exact.is_Rational and not result.has(Rounded) and _size(written(exact)) <= worth * _size(result):
+        chain = chain.iff(Claim(*chain.last.args[:-1], exact)) if statement else chain.equals(exact)
+    return chain.evaluate() if not exact.free_symbols else chain
+
+
+def _gamma(call: Call) -> Basic:
+    argument = meaning(call.arguments[0])
+    if argument.is_Integer and argument <= _LARGEST_FACTORIAL:
+        return Call(sp.factorial, argument - 1)
+    return Call(sp.gamma, argument) if argument.is_Rational else call
+
+
+def _size(line: Basic) -> int:
+    if line.is_Rational:
+        return 1 + (abs(line.p) * line.q).bit_length() // 30
+    return 1 + sum(map(_size, line.args))

@@ -1,0 +1,139 @@
+"""The exponential and Weibull families."""
+
+from __future__ import annotations
+
+from typing import Any, ClassVar
+
+import sympy as sp
+from sympy import Basic
+
+from derive.errors import InputError
+from derive.kernel import givens
+from derive.kernel.derivation import Derivation
+from derive.kernel.text import say
+from derive.kernel.theorems import Instance
+from derive.kernel.written import Call, Claim, Minus, Over, Times, Written, replace
+from derive.lifetimes import theorems
+from derive.lifetimes.ageing import Grounds, exponential_ageing, weibull_ageing
+from derive.lifetimes.arithmetic import finished
+from derive.lifetimes.family import Family
+from derive.lifetimes.theorems import t
+
+
+class Exponential(Family):
+    """R(t) = exp(-rate t). Give the `rate` or the `mean`, which is 1/rate."""
+
+    _name = "Exponential"
+    _letters: ClassVar = {"rate": "lambda"}
+
+    def __init__(self, *, rate: Any = None, mean: Any = None, unit: str = "") -> None:
+        self._parameter_or_mean("rate", rate, mean)
+        stated = self._stated_mean
+        self._set(unit, rate=givens.positive(rate, "the rate") if stated is None else 1 / stated)
+
+    @property
+    def _rate(self) -> Basic:
+        return self._symbols["rate"]
+
+    @property
+    def _survival(self) -> Basic:
+        return theorems.exponential_survival(t, self._rate)
+
+    def _cite_reliability(self, time: Basic) -> Instance:
+        return theorems.exponential_reliability(self._reliability(time), time, self._rate)
+
+    def _cite_mean(self) -> Instance:
+        return theorems.exponential_mean(self._mean, self._rate)
+
+    def _cite_variance(self) -> Instance:
+        return theorems.exponential_variance(self._variance, self._rate)
+
+    def _inverted(self, level: Basic, relation: str) -> list[Claim]:
+        logarithm = Minus(Call(sp.log, level))
+        return [Claim(Times(self._rate, t), relation, logarithm), Claim(t, relation, logarithm / self._rate)]
+
+    def _from_mean(self) -> Derivation:
+        chain = self._chain(Claim(self._mean, "=", self._stated_mean), where=self._parameters).by(self._cite_mean())
+        return chain.iff(Claim(self._rate, "=", Over(1, self._stated_mean)))
+
+    def _from_hazard(self, hazard: Written) -> list[Any]:
+        constant = Claim(hazard, "=", self._stated_hazard)
+        cited = theorems.exponential_hazard
+        return [say("Its hazard rate {constant} does not depend on age ({cited}).", constant=constant, cited=cited)]
+
+    def _ageing_grounds(self) -> Grounds:
+        law = self._distributed
+        return Grounds(None, tuple(self._chain(law).by(exponential_ageing(law, name)) for name in ("IHR", "DHR")))
+
+
+class Weibull(Family):
+    """R(t) = exp[-(t/scale)^shape]. Give the `shape`, and the `scale` or the `mean`."""
+
+    _name = "Weibull"
+    _letters: ClassVar = {"scale": "delta", "shape": "alpha"}
+
+    def __init__(self, *, scale: Any = None, shape: Any = None, mean: Any = None, unit: str = "") -> None:
+        self._parameter_or_mean("scale", scale, mean)
+        if shape is None:
+            raise InputError("Weibull needs shape=")
+        shape, stated = givens.positive(shape, "the shape"), self._stated_mean
+        scale = givens.positive(scale, "the scale") if stated is None else stated / sp.gamma(1 + 1 / shape)
+        self._set(unit, scale=scale, shape=shape)
+
+    @property
+    def _scale(self) -> Basic:
+        return self._symbols["scale"]
+
+    @property
+    def _shape(self) -> Basic:
+        return self._symbols["shape"]
+
+    @property
+    def _survival(self) -> Basic:
+        return theorems.weibull_survival(t, self._scale, self._shape)
+
+    def _cite_reliability(self, time: Basic) -> Instance:
+        return theorems.weibull_reliability(self._reliability(time), time, self._scale, self._shape)
+
+    def _cite_mean(self) -> Instance:
+        return theorems.weibull_mean(self._mean, self._scale, self._shape)
+
+    def _cite_variance(self) -> Instance:
+        return theorems.weibull_variance(self._variance, self._scale, self._shape)
+
+    def _inverted(self, level: Basic, relation: str) -> list[Claim]:
+        logarithm = Minus(Call(sp.log, level))
+        return [
+            Claim(Over(t, self._scale) ** self._shape, relation, logarithm),
+            Claim(t, relation, Times(self._scale, logarithm ** Over(1, self._shape))),
+        ]
+
+    def _from_mean(self) -> Derivation:
+        chain = self._chain(Claim(self._mean, "=", self._stated_mean)).by(self._cite_mean())
+        chain = chain.iff(Claim(self._scale, "=", Over(self._stated_mean, theorems.weibull_gamma(self._shape))))
+        return finished(chain.substitute({self._shape: self._parameters.get(self._shape, self._shape)}))
+
+    def _from_hazard(self, hazard: Written) -> list[Any]:
+        time, cited = self._time, theorems.weibull_hazard
+        general = cited(hazard, time, self._scale, self._shape).right
+        chain = self._chain(hazard, time > 0, where=self._parameters).equals(self._stated_hazard)
+        lead = say(
+            "Its hazard rate is a multiple of a power of {t}, so we write it in the Weibull form {form} ({cited}).",
+            t=time,
+            form=general,
+            cited=cited,
+        )
+        return [lead, chain.equals(replace(general, self._parameters))]
+
+    def _ageing_grounds(self) -> Grounds:
+        excess = self._values["shape"] - 1
+        known = {">": excess.is_positive, "<": excess.is_negative}
+        relations = [relation for relation, holds in known.items() if holds] or ["≥", "≤"]
+        chains = tuple(
+            self._chain(Claim(self._shape, relation, 1), where=self._parameters).by(
+                weibull_ageing(self._variable, self._shape, relation)
+            )
+            for relation in relations
+        )
+        lead = say("A Weibull lifetime ages according to its shape, here {shape}.", shape=self._with_value(self._shape))
+        return Grounds(lead, chains, cases=len(chains) == 2 and not excess.is_zero)
