@@ -1,0 +1,57 @@
+"""Numbers as a page shows them: 0.9, 2 × 10⁻⁹, 0.999800."""
+
+from __future__ import annotations
+
+from decimal import Decimal
+
+from sympy import Integer, Rational
+
+from derive.kernel.numbers import decimal_places
+from derive.kernel.written import Rounded
+from derive.typeset.pieces import BREAK, Grip, Piece, run
+
+_LONGEST_UNBROKEN = 24
+
+
+def exact_numeral(number: Rational) -> Piece | None:
+    """An integer or a short decimal; None for a number that reads better as a fraction."""
+    places = decimal_places(number)
+    if places is None:
+        return None
+    decimal = _decimal(number.p * 10**places // number.q, -places)
+    significant = "".join(map(str, decimal.as_tuple().digits)).rstrip("0")
+    if places > 12 and (len(significant) > 17 or number.q % 5):
+        return None
+    if decimal.adjusted() < -4 or (decimal.adjusted() >= 12 and len(significant) <= 7):
+        return _signed(number, _scientific(significant, decimal.adjusted()))
+    return _signed(number, _positional(decimal))
+
+
+def rounded_numeral(number: Rounded) -> Piece:
+    """Every digit that was kept, trailing zeros too."""
+    decimal = _decimal(int(number.shown / Integer(10) ** number.place), number.place)
+    if number.scientific and decimal:
+        return _signed(number.shown, _scientific("".join(map(str, decimal.as_tuple().digits)), decimal.adjusted()))
+    return _signed(number.shown, _positional(decimal))
+
+
+def _decimal(digits: int, place: int) -> Decimal:
+    # Built from its parts, since arithmetic would round to the context's precision.
+    return Decimal((0, Decimal(digits).as_tuple().digits, place))
+
+
+def _positional(decimal: Decimal) -> Piece:
+    digits = f"{decimal:f}"
+    if len(digits) <= _LONGEST_UNBROKEN:
+        return Piece(digits)
+    return Piece(run([run([run((digits[i : i + 10] for i in range(0, len(digits), 10)), BREAK)])]))
+
+
+def _scientific(digits: str, power: int) -> Piece:
+    if digits == "1":
+        return Piece(f"10^{{{power}}}", Grip.FACTOR)
+    return Piece(rf"{digits[0]}{'.' * (len(digits) > 1)}{digits[1:]} \times 10^{{{power}}}", Grip.PRODUCT)
+
+
+def _signed(number: Rational, size: Piece) -> Piece:
+    return Piece("-" + size.tex, Grip.SIGNED) if number.p < 0 else size
