@@ -1,0 +1,126 @@
+"""What each part has to work out, and what it can take from an earlier part."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from sympy import Basic
+
+from derive.exam.exam import Part
+from derive.kernel.blocks import Block
+from derive.kernel.derivation import Derivation
+from derive.kernel.notation import Named
+from derive.kernel.solution import Answer
+from derive.kernel.text import Text
+from derive.kernel.written import Claim, Rounded, is_statement
+
+__all__ = ["Recalled", "Reuse", "Shortcut"]
+
+
+@dataclass(frozen=True)
+class Recalled:
+    """A block of an earlier part, by its title and those of its results that the new working mentions."""
+
+    source: str
+    title: Text
+    results: tuple[Basic, ...]
+
+
+@dataclass(frozen=True)
+class Shortcut:
+    """The first `steps` steps of a chain stand in `source` already, and amount to one `relation`."""
+
+    source: str
+    steps: int
+    relation: str
+
+
+class Reuse:
+    """One part, seen after the parts `before` it. A source is "(a)", or "1(a)" in another question."""
+
+    def __init__(self, part: Part, before: Iterable[Part]) -> None:
+        self._part = part
+        self._before = list(before)
+        self._siblings = [other for other in self._before if other.question == part.question]
+        self._printed = {block: other for other in reversed(self._siblings) for block in other.blocks}
+        self.blocks = tuple(block for block in part.blocks if block not in self._printed)
+        """The blocks that this part is the first of its question to need."""
+
+    def source_of(self, result: Derivation) -> str | None:
+        """The earlier part that reached `result`, at the end of a chain or on the way."""
+        if any(result == chain for chain in _chains(self.blocks)):
+            return None
+        for part in self._siblings:
+            if _reaches(part.blocks, result):
+                return self._name(part)
+        if _reaches(self.blocks, result):
+            return None
+        return next((self._name(part) for part in self._before if _reaches(part.blocks, result)), None)
+
+    def source_of_answer(self, answer: Answer) -> str | None:
+        """The earlier part of this question in which the answer was wholly found."""
+        for part in self._siblings:
+            if answer in part.answers.values() or answer.working in _chains(part.blocks):
+                return self._name(part)
+        if self.blocks or not self._part.blocks:
+            return None
+        return self._name(max((self._printed[block] for block in self._part.blocks), key=lambda part: part.letter))
+
+    def shortcut(self, chain: Derivation) -> Shortcut | None:
+        """The longest opening of `chain`, of two steps or more, that an earlier part of this question shows."""
+        shared = [(_shared(chain, other), part) for part in self._siblings for other in _chains(part.blocks)]
+        count, part = max(shared, key=lambda pair: pair[0], default=(0, self._part))
+        # Each step is then one sign of the same kind, or an equality that changes nothing.
+        signs = {step.relation for step in chain.steps[:count]} - {"="}
+        if count < 2 or len(signs) > 1:
+            return None
+        return Shortcut(self._name(part), count, signs.pop() if signs else "=")
+
+    @property
+    def recalled(self) -> tuple[Recalled, ...]:
+        """The blocks left out that a reader would miss.
+
+        A block is not missed if a step cites it over a sign, or if it only led to another that is left out.
+        """
+        if not self.blocks:
+            return ()
+        old = [block for block in self._part.blocks if block in self._printed]
+        cited = [result for block in self._part.blocks for step in block.steps for result in step.earlier]
+        cited += [answer.working for answer in self._part.answers.values() if answer.working]
+        lines = [line for block in self.blocks for step in block.steps for line in (step.left, step.right)]
+        return tuple(
+            Recalled(self._name(self._printed[block]), block.title, tuple(_mentioned(block, lines)))
+            for block in old
+            if not any(_reaches([block], result) for result in cited)
+        )
+
+    def _name(self, part: Part) -> str:
+        if part.question == self._part.question:
+            return f"({part.letter})"
+        return f"{part.question}({part.letter})" if part.letter else f"Question {part.question}"
+
+
+def _chains(blocks: Iterable[Block]) -> list[Derivation]:
+    return [chain for block in blocks for chain in block.derivations]
+
+
+def _shared(one: Derivation, other: Derivation) -> int:
+    pairs = zip(one.steps, other.steps, strict=False)
+    return next((index for index, (a, b) in enumerate(pairs) if a != b), min(len(one.steps), len(other.steps)))
+
+
+def _reaches(blocks: Iterable[Block], result: Derivation) -> bool:
+    return any(_shared(chain, result) == len(result.steps) > 0 for chain in _chains(blocks))
+
+
+def _mentioned(block: Block, lines: list[Basic]) -> Iterator[Basic]:
+    for chain in block.derivations:
+        if not chain.steps or is_statement(chain.start):
+            continue
+        rounded = chain.last.has(Rounded)
+        # A bound with its number rounded may be no bound at all.
+        if rounded and chain.relation != "=":
+            continue
+        if (isinstance(chain.start, Named) or chain.start.is_Symbol) and any(x.has(chain.start) for x in lines):
+            yield Claim(chain.start, "≈" if rounded else chain.relation, chain.last)

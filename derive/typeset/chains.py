@@ -1,0 +1,197 @@
+"""Chains and displayed formulas, cut into the lines that the templates set."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import ClassVar
+
+from sympy import Basic
+
+from derive.exam.reuse import Reuse
+from derive.kernel.derivation import Derivation
+from derive.kernel.steps import Evidence, Step
+from derive.kernel.text import Text, as_text, listed
+from derive.kernel.written import is_statement
+from derive.typeset.formula import latex, relation
+from derive.typeset.linebreaks import broken, width
+from derive.typeset.prose import TEXT_WIDTH, Prose, text_width, words
+
+ROOM = TEXT_WIDTH - 2.5
+"""For a display, in em: the line less its indent and the frame of an answer."""
+
+_WIDEST_LABEL = 11.0
+_REASON_SCALE = 0.77
+_SIGN_WIDTH = 1.5
+# The widest that a reason may be, in em of the text, when stacked in one, two or three lines.
+_STACK_WIDTHS = (4.6, 7.0, 7.0)
+
+
+@dataclass(frozen=True)
+class Row:
+    """A sign and what follows it. The reason is `stacked` over the sign or, if too long for that, is a `note`."""
+
+    sign: str
+    lines: list[str]
+    stacked: list[str] = field(default_factory=list)
+    note: str = ""
+    boxed: bool = False
+
+
+@dataclass(frozen=True)
+class Chain:
+    """Rows whose signs align. The first line is the `label` beside them, or the `opening` above them."""
+
+    kind: ClassVar[str] = "chain"
+    label: str
+    opening: list[str]
+    rows: list[Row]
+    one_line: bool
+
+
+@dataclass(frozen=True)
+class Display:
+    """Lines of formulas, in one box if they are an answer."""
+
+    kind: ClassVar[str] = "formulas"
+    lines: list[str]
+    boxed: bool = False
+
+
+@dataclass
+class _Link:
+    sign: str
+    line: Basic
+    reasons: list[Text]
+
+
+def chain(working: Derivation, prose: Prose, reuse: Reuse, unit: str | None = None) -> Chain:
+    """With a `unit`, even an empty one, the last line is a final answer."""
+    links = _links(working, prose, reuse)
+    stacks = [_stacked(link.reasons) for link in links]
+    signs = [max([_SIGN_WIDTH, *(_reason_width(line) + 0.6 for line in stack or [])]) for stack in stacks]
+    statements = is_statement(working.start)
+    label_width = width(working.start)
+    beside = bool(links) and not statements and label_width <= _WIDEST_LABEL
+    room = ROOM - max(signs, default=0) - (label_width if beside else 1.5)
+
+    rows = []
+    for link, stack in zip(links, stacks, strict=True):
+        ending = unit if link is links[-1] else None
+        rows.append(
+            Row(
+                relation(link.sign),
+                with_unit(link.line, ending or "", room, prose),
+                [prose.statement(line) for line in stack or []],
+                prose.statement(listed(link.reasons, ", ")) if stack is None else "",
+                ending is not None,
+            )
+        )
+    length = label_width + sum(signs) + sum(width(link.line) for link in links) + text_width(unit or "")
+    short = len(links) <= (1 if statements else 3) and length <= (ROOM if len(links) < 3 else 0.7 * ROOM)
+    if links and short and not any(row.note or len(row.lines) > 1 for row in rows):
+        return Chain(latex(working.start), [], rows, one_line=True)
+    if beside:
+        return Chain(latex(working.start), [], rows, one_line=False)
+    if statements or not links:
+        first = with_unit(working.start, "" if links else unit or "", room, prose)
+        return Chain("", [], [Row("", first, boxed=not links and unit is not None), *rows], one_line=False)
+    return Chain("", broken(working.start, ROOM), rows, one_line=False)
+
+
+def display(formulas: Sequence[Basic], boxed: bool = False) -> Display:
+    """Short formulas share lines, spread evenly over as few as will hold them."""
+    widths = [width(formula) + 2 for formula in formulas]
+    groups = packed(widths, ROOM + 2)
+    even = packed(widths, ROOM + 2, most=math.ceil(len(widths) / max(len(groups), 1)))
+    lines = []
+    for group in even if len(even) == len(groups) else groups:
+        if len(group) == 1:
+            first, *rest = broken(formulas[group[0]], ROOM - 2)
+            lines += [first, *(rf"\qquad {line}" for line in rest)]
+        else:
+            lines.append(r" \qquad ".join(latex(formulas[index]) for index in group))
+    return Display(lines, boxed)
+
+
+def with_unit(line: Basic, unit: str, room: float, prose: Prose) -> list[str]:
+    """A formula broken to fit, its later lines indented."""
+    first, *rest = broken(line, room - min(text_width(unit), room / 3))
+    lines = [first, *(rf"\quad {more}" for more in rest)]
+    if unit:
+        lines[-1] += rf"\unitname{{{prose.statement(unit)}}}"
+    return lines
+
+
+def packed(widths: Iterable[float], room: float, most: int | None = None) -> list[list[int]]:
+    """The indices of items, in order, on each line of a given room."""
+    groups: list[list[int]] = []
+    used = math.inf
+    for index, needed in enumerate(widths):
+        if used + needed > room or len(groups[-1]) == most:
+            groups.append([])
+            used = 0.0
+        groups[-1].append(index)
+        used += needed
+    return groups
+
+
+def _links(working: Derivation, prose: Prose, reuse: Reuse) -> list[_Link]:
+    links: list[_Link] = []
+    steps = working.steps
+    if shortcut := reuse.shortcut(working):
+        skipped, steps = steps[: shortcut.steps], steps[shortcut.steps :]
+        links.append(_Link(shortcut.relation, skipped[-1].right, [as_text(shortcut.source), *_assumed(skipped)]))
+    links += [_Link(step.relation, step.right, _reasons(step, prose, reuse)) for step in steps]
+
+    kept: list[_Link] = []
+    waiting: list[Text] = []
+    for link in links:
+        repeats = link.sign in "=≈⇔" and latex(link.line) == latex(kept[-1].line if kept else working.start)
+        if repeats and kept:
+            kept[-1].reasons = list(dict.fromkeys(kept[-1].reasons + link.reasons))
+            if (kept[-1].sign, link.sign) == ("=", "≈"):
+                kept[-1].sign = "≈"
+        # A first step that repeats the start hands its reason on, unless there is no step to take it.
+        elif repeats and (link is not links[-1] or not waiting + link.reasons):
+            waiting += link.reasons
+        else:
+            kept.append(_Link(link.sign, link.line, list(dict.fromkeys(waiting + link.reasons))))
+            waiting = []
+    return kept
+
+
+def _reasons(step: Step, prose: Prose, reuse: Reuse) -> list[Text]:
+    citations = [prose.citation(instance.theorem) for instance in step.theorems]
+    sources = sorted(filter(None, map(reuse.source_of, step.earlier)))
+    own = [prose.reason(step.reason)] if step.reason else []
+    return [*map(as_text, citations + sources), *own, *_assumed([step])]
+
+
+def _assumed(steps: Iterable[Step]) -> list[Text]:
+    return [as_text("assumed")] if any(step.evidence is Evidence.ASSUMED for step in steps) else []
+
+
+def _reason_width(text: Text) -> float:
+    return _REASON_SCALE * text_width(text)
+
+
+def _stacked(reasons: list[Text]) -> list[Text] | None:
+    """The reasons in the fewest lines that are narrow enough, or None if there are no such lines."""
+    pieces: list[Text] = []
+    for index, reason in enumerate(reasons, 1):
+        whole = Text((*reason.parts, ",")) if index < len(reasons) else reason
+        pieces += [whole] if _reason_width(reason) <= _STACK_WIDTHS[0] else words(whole)
+    widths = [_reason_width(piece) + 0.25 for piece in pieces]
+    for count, widest in enumerate(_STACK_WIDTHS, 1):
+        room = max(widths, default=0.0)
+        while room <= widest + 0.25 and len(packed(widths, room)) > count:
+            room += 0.1
+        if room <= widest + 0.25:
+            return [_joined([pieces[index] for index in group]) for group in packed(widths, room)]
+    return None
+
+
+def _joined(pieces: list[Text]) -> Text:
+    return Text(tuple(part for piece in pieces for part in (" ", *piece.parts))[1:])

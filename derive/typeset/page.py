@@ -1,0 +1,140 @@
+"""What the templates are given: an exam whose every string is ready LaTeX."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from derive.errors import InputError, Place
+from derive.exam.course import Course
+from derive.exam.exam import Exam, Part, Question
+from derive.exam.reuse import Reuse
+from derive.typeset.prose import Prose
+from derive.typeset.worked import Figures, Result, Titled, exhibits, result, solution
+
+HEADING_MARK = "% Heading"
+END_MARK = "% End of the questions"
+_AVERAGE_ANSWER_LINES = 10
+
+
+@dataclass(frozen=True)
+class SetPart:
+    """`solution` is filled for the solutions layout alone, and `answers` for the key."""
+
+    mark: str
+    label: str
+    letter: str
+    text: str
+    points: str
+    figures: list[Any]
+    answer_lines: int
+    solution: list[Any]
+    answers: list[Result]
+
+
+@dataclass(frozen=True)
+class SetQuestion:
+    mark: str
+    number: int
+    title: str
+    text: str
+    points: str
+    figures: list[Any]
+    parts: list[SetPart]
+
+
+@dataclass(frozen=True)
+class Cited:
+    index: int
+    name: str
+    number: str
+    statement: str
+
+
+class Page:
+    """The `variables` of the templates, and the author's `places` by the comment that marks each in the .tex."""
+
+    def __init__(self, exam: Exam, layout: str, course: Course) -> None:
+        self._exam, self._layout = exam, layout
+        self._prose = prose = Prose(course)
+        self._place = exam.place
+        self.places: dict[str, Place | None] = {HEADING_MARK: exam.place, END_MARK: None}
+        try:
+            heading = {name: prose.statement(getattr(exam, name)) for name in ("title", "date", "duration")}
+            heading["instructions"] = prose.statement(exam.instructions)
+            heading["course"] = prose.statement(exam.course or course.name)
+            questions = [self._question(question) for question in exam.questions]
+        except InputError as error:
+            raise InputError(error.message, self._place or error.place) from None
+        self.variables = {
+            "layout": layout,
+            "exam": {**heading, "points": self._points(exam.points), "mark": HEADING_MARK, "end_mark": END_MARK},
+            "questions": questions,
+            "results": [
+                Cited(index, *map(prose.statement, (_capital(x.name), prose.number(x), x.statement)))
+                for x, index in prose.cited.items()
+            ],
+            "has_figures": any(
+                _has_figures([*question.figures, *(x for part in question.parts for x in part.figures + part.solution)])
+                for question in questions
+            ),
+        }
+
+    def _question(self, question: Question) -> SetQuestion:
+        return SetQuestion(
+            self._marked(f"% Question {question.number}", question.place),
+            question.number,
+            self._prose.statement(question.title),
+            self._prose.statement(question.text),
+            self._points(question.points),
+            self._figures(question),
+            [self._part(part) for part in question.parts],
+        )
+
+    def _part(self, part: Part) -> SetPart:
+        prose, parts = self._prose, self._exam.parts
+        before = parts[: [other.label for other in parts].index(part.label)]
+        return SetPart(
+            self._marked(f"% Part {part.label}", part.place),
+            part.label,
+            part.letter,
+            prose.statement(part.text),
+            self._points(part.points),
+            self._figures(part),
+            self._answer_lines(part),
+            solution(part, Reuse(part, before), prose) if self._layout == "solutions" else [],
+            [result(answer, prose) for answer in part.answers.values()] if self._layout == "key" else [],
+        )
+
+    def _marked(self, mark: str, place: Place | None) -> str:
+        self.places[mark] = self._place = place
+        return mark
+
+    def _figures(self, owner: Question | Part) -> list[Any]:
+        return [] if self._layout == "key" else list(exhibits(owner.figures, self._prose.statement))
+
+    def _answer_lines(self, part: Part) -> int:
+        """In proportion to the points, whatever the scale of marking."""
+        worths = [other.points for other in self._exam.parts if other.points]
+        if part.points is None or not worths:
+            return _AVERAGE_ANSWER_LINES
+        return max(2, round(_AVERAGE_ANSWER_LINES * part.points * len(worths) / sum(worths)))
+
+    def _points(self, points: Fraction | None) -> str:
+        """All with a decimal place if any needs one: 1.0 and 2.5."""
+        if points is None:
+            return ""
+        if points.denominator > 1:
+            return f"{float(points):.2f}".removesuffix("0")
+        whole = all(part.points is None or part.points.denominator == 1 for part in self._exam.parts)
+        return str(points) if whole else f"{points}.0"
+
+
+def _capital(name: str) -> str:
+    """k-out-of-n and χ² keep their small letter."""
+    return name[0].upper() + name[1:] if name[:2].isascii() and name[:2].isalpha() else name
+
+
+def _has_figures(pieces: list[Any]) -> bool:
+    return any(isinstance(x, Figures) or (isinstance(x, Titled) and _has_figures(x.pieces)) for x in pieces)

@@ -1,0 +1,123 @@
+"""Sentences for the page: their citations, their likely width, and the places where they may break."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+from sympy import Basic
+
+from derive.exam.course import Course
+from derive.kernel.text import Text, as_text
+from derive.kernel.theorems import Theorem
+from derive.kernel.written import Words
+from derive.typeset.characters import mathematics
+from derive.typeset.extent import extent
+from derive.typeset.linebreaks import width
+from derive.typeset.text import segments, text_latex
+
+TEXT_WIDTH = 40.0
+"""The stock templates' line, in em. Widths here only choose a layout: TeX shrinks whatever still does not fit."""
+
+_MATHEMATICS = r"(?<!\\)\$\$.+?\$\$|(?<!\\)\$.+?(?<!\\)\$"
+_WORD_OR_SPACE = re.compile(rf"(?:{_MATHEMATICS}|\S)+|\s+", re.DOTALL)
+_LONG_WORD = re.compile(r"(\S{36,})")
+_LONGEST_MATHEMATICS = 14.0
+
+
+class Prose:
+    """Sets text, and keeps the theorems cited in it, numbered in order of first use."""
+
+    def __init__(self, course: Course) -> None:
+        self._course = course
+        self.cited: dict[Theorem, int] = {}
+
+    def number(self, theorem: Theorem) -> str:
+        """The course's own number for a theorem, if it has one."""
+        return self._course.citations.get(theorem.key, "")
+
+    def citation(self, theorem: Theorem) -> str:
+        """What stands over a sign, as plain text."""
+        self.cited.setdefault(theorem, len(self.cited) + 1)
+        return self.number(theorem) or theorem.name
+
+    def statement(self, text: Any) -> str:
+        """Text that must stand without the appendix."""
+        return _set(_cited(as_text(text), lambda theorem: self.number(theorem) or theorem.name))
+
+    def sentence(self, text: Any) -> str:
+        """Text of a solution. A bare name needs an article or a capital, and "Result 2 (name)" needs neither."""
+        return _set(_cited(as_text(text), self._in_sentence))
+
+    def reason(self, text: Text) -> Text:
+        """Text for over a sign, with its citations spelt out."""
+        return _cited(text, self.citation)
+
+    def _in_sentence(self, theorem: Theorem) -> str:
+        citation = self.citation(theorem)
+        return citation if self.number(theorem) else f"Result {self.cited[theorem]} ({citation})"
+
+
+def words(text: Text) -> list[Text]:
+    """The runs between spaces. Mathematics is never split."""
+    found: list[list[Any]] = [[]]
+    for part in text.parts:
+        for piece in _WORD_OR_SPACE.findall(part) if isinstance(part, str) else [part]:
+            if isinstance(piece, str) and piece.isspace():
+                found.append([])
+            else:
+                found[-1].append(piece)
+    return [Text(tuple(word)) for word in found if word]
+
+
+def text_width(text: Any) -> float:
+    """Roughly, in em."""
+    return sum(
+        width(part) if isinstance(part, Basic) else _typed_width(part if isinstance(part, str) else part.name)
+        for part in as_text(text).parts
+    )
+
+
+def _typed_width(typed: str) -> float:
+    return sum(
+        sum(map(_letter_width, source)) if kind == "text" else extent(mathematics(source)).width
+        for kind, source in segments(typed)
+    )
+
+
+def _letter_width(letter: str) -> float:
+    return 0.32 if letter in " .,:;'()[]fijlrt-" else 0.8 if letter.isupper() or letter in "mw=+<>%" else 0.52
+
+
+def _cited(text: Text, cite: Callable[[Theorem], str]) -> Text:
+    return Text(tuple(cite(part) if isinstance(part, Theorem) else part for part in text.parts))
+
+
+def _set(text: Text) -> str:
+    """LaTeX in which nothing unbreakable is wider than a line."""
+    return "".join(_typed(part) if isinstance(part, str) else _formula(part) for part in text.parts)
+
+
+def _plain(part: Any) -> str:
+    return text_latex(as_text(part), lambda theorem: theorem.name)
+
+
+def _formula(node: Basic) -> str:
+    is_long = width(node) > _LONGEST_MATHEMATICS and not isinstance(node, Words)
+    return rf"\longmath{{{_plain(node)}}}" if is_long else _plain(node)
+
+
+def _typed(typed: str) -> str:
+    done = []
+    for kind, source in segments(typed):
+        if kind == "display":
+            done.append(rf"\[\fit{{\linewidth}}{{$\displaystyle {mathematics(source)}$}}\]")
+        elif kind == "inline":
+            is_long = extent(mathematics(source)).width > _LONGEST_MATHEMATICS
+            done.append(rf"\longmath{{${mathematics(source)}$}}" if is_long else f"${mathematics(source)}$")
+        else:
+            for index, run in enumerate(_LONG_WORD.split(source)):
+                pieces = re.findall(".{1,4}", run) if index % 2 else [run]
+                done.append(r"\allowbreak{}".join(_plain(piece.replace("$", r"\$")) for piece in pieces))
+    return "".join(done)
