@@ -1,0 +1,103 @@
+"""Point estimates under the exponential model: maximum likelihood, and unbiased with least variance (UMVU)."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sympy import S
+
+from derive.errors import HypothesisError
+from derive.inference import parameters, theorems
+from derive.inference.data import FIXED_FAILURES, ONE_FAILURE, REPLACEMENT, TWO_FAILURES, Kind, given, values_of
+from derive.inference.parameters import MODEL, Parameter
+from derive.inference.total_time import TotalTime
+from derive.kernel import givens
+from derive.kernel.blocks import Block
+from derive.kernel.derivation import Derivation
+from derive.kernel.meaning import meaning
+from derive.kernel.solution import Answer, Solution
+from derive.kernel.text import Text, say
+from derive.kernel.theorems import Instance, Theorem
+from derive.kernel.written import Claim, Rounded, Written, replace
+
+_WHY_NOT = {
+    ONE_FAILURE: "with no failures the likelihood has no maximum at a positive rate, so ask for an interval",
+    TWO_FAILURES: "with a single failure no estimator of the rate is unbiased",
+    REPLACEMENT: 'no UMVU estimator is known for a Type I test without replacement, so use method="ml"',
+    FIXED_FAILURES: 'a Type I test may see no failure, and no estimator of this is unbiased, so use method="ml"',
+    theorems.WITHIN_TOTAL_TIME: 'beyond it the unbiased estimate need not be a probability, so use method="ml"',
+}
+
+
+def estimate(total: TotalTime, parameter: Parameter, method: str) -> Solution:
+    by_likelihood = givens.one_of(method, "method", "ml", "umvu") == "ml"
+    blocks = _maximum_likelihood(total, parameter) if by_likelihood else [_unbiased(total, parameter)]
+    answer = Answer.of(blocks[-1].derivations[-1], str(blocks[-1].title), parameter.unit)
+    return Solution(total.data.description, total.block, MODEL, parameter.block, *blocks, answer)
+
+
+def _maximum_likelihood(total: TotalTime, parameter: Parameter) -> list[Block]:
+    data, rate = total.data, parameters.rate("").marked(hat=True)
+    cited = _cite(theorems.ml_rate, data.facts, rate, data.r, total.symbol)
+    of_rate = _with_numbers(Derivation(rate).by(cited), total).evaluate(scientific=True)
+    blocks = [Block("ML estimate of the failure rate", of_rate)]
+    if parameter.is_rate:
+        return blocks
+    start = parameter.marked(hat=True)
+    working = (
+        Derivation(start)
+        .by(theorems.ml_invariance(start, parameter.of(rate)))
+        .using(of_rate, giving=parameter.of_ratio(data.failures, total.number))
+        .evaluate()
+    )
+    return [*blocks, Block(f"ML estimate of the {parameter.name}", working)]
+
+
+def _unbiased(total: TotalTime, parameter: Parameter) -> Block:
+    data, start = total.data, parameter.marked(r"\mathrm{UMVU}", hat=True)
+    title, case = f"UMVU estimate of the {parameter.name}", (start, data.r, total.symbol)
+    if parameter.name == "reliability":
+        return Block(title, *_unbiased_reliability(total, start, parameter.argument))
+    if parameter.is_rate:
+        result = theorems.umvu_rate_type_i if data.kind is Kind.TYPE_I else theorems.umvu_rate_type_ii
+        cited = _cite(result, data.facts, *case)
+    else:
+        multiple = 1 if parameter.argument is None else parameters.life_in_means(parameter.argument)
+        cited = _cite(theorems.umvu_mean, data.facts, *case, multiple)
+    return Block(title, _with_numbers(Derivation(start).by(cited), total).evaluate(scientific=parameter.is_rate))
+
+
+def _unbiased_reliability(total: TotalTime, start: Written, at: Any) -> tuple[Text, Derivation]:
+    data, t = total.data, given("t", at)
+    within = at < total.working.expr
+    facts = data.facts if within is S.false else data.facts | {theorems.WITHIN_TOTAL_TIME}
+    type_i = data.kind is Kind.TYPE_I
+    result = theorems.umvu_reliability_type_i if type_i else theorems.umvu_reliability_type_ii
+    cited = _cite(result, facts, start, data.r, total.symbol, t)
+    line = cited.right
+    if within in (S.true, S.false):
+        sides = [t, "=", at] if not at.free_symbols else [t]
+        sign = "≈" if total.number.has(Rounded) else "="
+        comparison = Claim(*sides, "<" if within else "≥", total.symbol, sign, total.number)
+        sentence = say("Since {comparison},", comparison=comparison)
+        line = line if type_i else line.cases[0 if within else 1][0]
+    elif type_i:
+        sentence = say("For {comparison},", comparison=Claim(t, "<", total.symbol))
+    else:
+        sentence = say("The estimate depends on whether {comparison}:", comparison=Claim(t, "<", total.symbol))
+    working = Derivation(start).by(cited, giving=line)
+    return sentence, working if within is S.false else _with_numbers(working, total, t).evaluate()
+
+
+def _with_numbers(working: Derivation, total: TotalTime, *more: Written) -> Derivation:
+    names = (*more, total.data.r)
+    values = {name: meaning(name) for name in names} | {total.symbol: total.number}
+    return working.using(total.working, giving=replace(working.last, values), because=values_of(*names))
+
+
+def _cite(result: Theorem, facts: frozenset[str], *case: Any) -> Instance:
+    """The theorem for this case. Its refusal gains the reason why the hypothesis matters."""
+    try:
+        return result(*case, facts=facts)
+    except HypothesisError as refusal:
+        raise HypothesisError(f"{refusal.message}: {_WHY_NOT[result.missing(facts)[0]]}") from None

@@ -1,0 +1,105 @@
+"""Whether the exponential model fits: reading the p-value of a test that software has run."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sympy import Basic, Rational
+
+from derive.inference.data import Data
+from derive.inference.ttt_plot import Hazard, TttPlot
+from derive.kernel import givens
+from derive.kernel.blocks import Block
+from derive.kernel.solution import Answer, Solution
+from derive.kernel.text import Text, listed, say
+from derive.kernel.written import Percent, Words
+
+_USUAL_PERCENTAGES = (1, 5, 10)
+_LEAST_EXPECTED = 5
+_LARGE_SAMPLE = 30
+
+# By the number of usual levels at which the hypothesis is rejected.
+_VERDICTS = (
+    "The data give no reason to doubt the exponential model.",
+    "The evidence against the exponential model is weak.",
+    "There is fair evidence against the exponential model.",
+    "There is strong evidence against the exponential model.",
+)
+
+
+def read_p_value(data: Data, plot: TttPlot | None, p_value: Any, test: str) -> Solution:
+    """The hypothesis is rejected at levels above the p-value, and kept at the p-value itself."""
+    p = givens.number(p_value, "the p-value", at_least=0, at_most=1)
+    name = f"the {test.removesuffix(' test')} test" if test else "the test"
+    rejecting = [x for x in _USUAL_PERCENTAGES if p < Rational(x, 100)]
+    decision = Answer("Decision at the 5% level", Words("reject" if 5 in rejecting else "do not reject"))
+    content: list[Block | Answer] = [_decision(p, name, rejecting), decision]
+    if plot is not None:
+        content += _against_plot(plot, name, rejecting)
+    if data.failures.is_Integer:
+        content += _chi_square(int(data.failures))
+    return Solution(*content, main=decision)
+
+
+def _decision(p: Basic, name: str, rejecting: list[int]) -> Block:
+    keeping = [x for x in _USUAL_PERCENTAGES if x not in rejecting]
+    if rejecting and keeping:
+        usual = "Of the usual levels, $H_0$ is rejected at {rejecting} but not at {keeping}."
+    elif rejecting:
+        usual = "In particular, $H_0$ is rejected at all the usual levels ({rejecting})."
+    else:
+        usual = "In particular, $H_0$ is rejected at none of the usual levels ({keeping})."
+    return Block(
+        "Reading the p-value",
+        say(
+            r"The null hypothesis of {name} is $H_0\colon T \sim \text{Exponential}(\lambda)$ for some $\lambda > 0$. "
+            "The p-value is the largest significance level at which it is not rejected. So we keep $H_0$ at any "
+            "level up to {p}, and reject it at any higher one.",
+            name=name,
+            p=p,
+        ),
+        say(f"{usual} {_VERDICTS[len(rejecting)]}", rejecting=_percentages(rejecting), keeping=_percentages(keeping)),
+    )
+
+
+def _percentages(levels: list[int]) -> Text:
+    return listed(map(Percent, levels))
+
+
+def _against_plot(plot: TttPlot, name: str, rejecting: list[int]) -> list[Block | Answer]:
+    rejected, strays = 5 in rejecting, plot.hazard is not Hazard.CONSTANT
+    sentence = {
+        (False, False): "The plot and {name} agree: neither speaks against the exponential model.",
+        (True, True): "The plot and {name}, at the 5% level, agree: both speak against the exponential model.",
+        (True, False): "The two disagree: at the 5% level {name} rejects the exponential model, whereas the plot "
+        "shows no clear departure from it.",
+        (False, True): "The two disagree: the plot departs from the exponential model, whereas {name} does not "
+        "reject it at the 5% level.",
+    }[rejected, strays]
+    if rejecting and not rejected and not strays:
+        sentence = "The plot and {name}, at the 5% level, agree: neither rules out the exponential model."
+    return [
+        plot.reading,
+        Block("The test and the TTT plot", say(sentence, name=name)),
+        Answer("The test and the TTT plot", Words("agree" if rejected == strays else "disagree")),
+    ]
+
+
+def _chi_square(failures: int) -> list[Block | Answer]:
+    classes = failures // _LEAST_EXPECTED
+    # One degree of freedom goes to the total, and one to the estimated rate.
+    degrees = classes - 2
+    filled = {0: "not even one such class", 1: "only one such class"}.get(classes, f"up to {classes} such classes")
+    sample = "A single failure fills" if failures == 1 else f"The {failures} failures fill"
+    if failures >= _LARGE_SAMPLE:
+        verdict = ", so the sample is large enough and the test would be reasonable."
+    elif degrees < 1:
+        verdict = ", which leaves no degree of freedom once the rate is estimated. The sample is too small for it."
+    else:
+        verdict = ", too few for the approximation to be trusted or for the test to have much power."
+    title = "Chi-square goodness-of-fit test"
+    text = (
+        "The distribution of this test's statistic under $H_0$ is known only for large samples, and each class "
+        f"should expect at least {_LEAST_EXPECTED} failures. {sample} {filled}{verdict}"
+    )
+    return [Block(title, text), Answer(title, Words("reasonable" if failures >= _LARGE_SAMPLE else "not reasonable"))]

@@ -1,0 +1,80 @@
+"""The total time on test, on which every exponential estimate and interval rests."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+from sympy import Add, Basic, S
+
+from derive.inference import theorems
+from derive.inference.data import Data, Kind
+from derive.kernel.blocks import Block
+from derive.kernel.derivation import Derivation
+from derive.kernel.notation import named
+from derive.kernel.rounding import rounded
+from derive.kernel.solution import Answer, Solution
+from derive.kernel.written import Elided, Plus, Times, Written, hold
+
+_LONGEST_SUM = 8
+
+
+@dataclass(frozen=True)
+class TotalTime:
+    """A test's data with the working that finds its total time."""
+
+    data: Data
+    working: Derivation
+    block: Block
+
+    @classmethod
+    def of(cls, data: Data) -> TotalTime:
+        total = named(r"\tilde{t}", _area_under_units_running(data))
+        working = Derivation(total).by(theorems.total_time_on_test(total, data))
+        for line in _with_numbers(data):
+            working = working.equals(line)
+        working = working.evaluate()
+        return cls(data, working, Block("Total time on test", working))
+
+    @property
+    def symbol(self) -> Written:
+        return hold(self.working.start)
+
+    @property
+    def number(self) -> Written:
+        """The total as the page shows it."""
+        return hold(self.working.last)
+
+    def solution(self) -> Solution:
+        answer = Answer.of(self.working, "Total time on test", self.data.unit)
+        return Solution(self.data.description, self.block, answer)
+
+
+def _end(data: Data) -> Basic:
+    return data.times[-1] if data.times and data.kind is not Kind.TYPE_I else data.stopped_at
+
+
+def _area_under_units_running(data: Data) -> Basic:
+    """The total counted stretch by stretch, so that the formula on the page is checked against another."""
+    if data.replacement:
+        return data.units * _end(data)
+    stretches = pairwise((S.Zero, *(data.times or ()), _end(data)))
+    area = Add(*((data.units - failed) * (end - start) for failed, (start, end) in enumerate(stretches)))
+    return area.expand()
+
+
+def _with_numbers(data: Data) -> list[Written]:
+    end = rounded(_end(data))
+    if data.replacement or not data.times:
+        return [Times(data.units, end)]
+    times = data.times
+    if len(times) <= _LONGEST_SUM:
+        failed = Plus(*map(rounded, times))
+    else:
+        failed = Plus(*map(rounded, times[:3]), Elided(Add(*times[3:-1])), rounded(times[-1]))
+    if data.kind is Kind.COMPLETE:
+        return [failed]
+    lines = [Plus(failed, (hold(data.units) - data.failures) * end)]
+    if not any(x.free_symbols for x in (*times, data.units, end)):
+        lines.append(Plus(rounded(Add(*times)), rounded((data.units - data.failures) * _end(data))))
+    return lines
