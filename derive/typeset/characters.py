@@ -38,7 +38,7 @@ _TEXTUAL = {
     **{
         character: command + "{}"
         for character, command in _commands(
-            '<textless >textgreater |textbar "textquotedbl `textasciigrave €texteuro £pounds ¥textyen ¢textcent §S ¶P '
+            '<textless >textgreater |textbar "textquotedbl `textasciigrave ^textasciicircum €texteuro £pounds ¥textyen ¢textcent §S ¶P '
             "©textcopyright ®textregistered ™texttrademark °textdegree ºtextordmasculine ªtextordfeminine …ldots "
             "–textendash —textemdash ‘textquoteleft ’textquoteright “textquotedblleft ”textquotedblright "
             "„quotedblbase «guillemotleft »guillemotright ¡textexclamdown ¿textquestiondown •textbullet †dag ‡ddag "
@@ -66,6 +66,14 @@ _ACCENTS = {  # in text, in mathematics
     "\u0327": ("c", ""),
     "\u0328": ("k", ""),
 }
+# The embedded engine lacks the AMS symbol fonts. Earlier entries go first.
+_WITHOUT_AMSSYMB = {
+    **{rf"\mathbb{{{latin}}}": double for latin, double in zip("RNPE", "ℝℕℙ𝔼", strict=True)},
+    r"\mathbb": r"\mathbf",
+    r"\leqslant": r"\leq",
+    r"\geqslant": r"\geq",
+    r"\varnothing": r"\emptyset",
+}
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁼⁽⁾ⁿⁱᵏᵗˣᵀ"
 _LOWERED = "₀₁₂₃₄₅₆₇₈₉₊₋₌₍₎ₐₑₒₓₕₖₗₘₙₚₛₜᵢⱼᵣᵤᵥ"
 _CLUSTER = rf"[{_RAISED}]+|[{_LOWERED}]+|.[\u0300-\u036f]*"
@@ -86,6 +94,8 @@ def escaped(text: str) -> str:
 
 def mathematics(source: str) -> str:
     """Typed LaTeX mathematics, with its Unicode and its bare % and # turned into commands."""
+    for command, standby in _WITHOUT_AMSSYMB.items():
+        source = source.replace(command, standby)
     tex = "".join(map(_as_mathematics, _IN_MATHEMATICS.findall(unicodedata.normalize("NFC", source))))
     return tex if r"\begin" in tex else re.sub(r"(?<!\\)&", r"\\&", tex)
 
@@ -100,7 +110,7 @@ def unsettable(tex: str) -> str | None:
 def _as_text(cluster: str) -> str:
     if cluster in _TEXTUAL:
         return _TEXTUAL[cluster]
-    if cluster in "&%$#_{}~^\\[]":
+    if cluster in "&%$#_{}~\\[]":
         from pylatex.utils import escape_latex  # slow to import, and most pages have none of these
 
         return str(escape_latex(cluster))
@@ -113,7 +123,7 @@ def _as_text(cluster: str) -> str:
         return rf"\{command}{{{escaped(unicodedata.normalize('NFKC', cluster))}}}"
     if cluster[0] in MATHEMATICAL:
         return rf"\ensuremath{{{{{_as_mathematics(cluster).strip()}}}}}"
-    letter, *marks = unicodedata.normalize("NFD", cluster)
+    letter, *marks = list(unicodedata.normalize("NFD", cluster))
     if not (letter.isascii() and letter.isalpha() and all(mark in _ACCENTS for mark in marks)):
         return cluster if len(cluster) == 1 else "".join(map(_as_text, cluster))
     for mark in marks:

@@ -36,7 +36,7 @@ _UPRIGHT = _widths(
 _OTHERS = {
     name: width
     for width, names in {
-        0.28: r". , ; : ! | ' [ ] \mid \vert",
+        0.28: r". , ; : ! | ' [ ] \mid \vert \lvert \rvert",
         0.39: r"( ) \langle \rangle \iota \cdot",
         0.45: r"\lfloor \rfloor \lceil \rceil \ell \epsilon",
         0.50: r"0 1 2 3 4 5 6 7 8 9 / * ? \{ \} \$ \star \varepsilon \theta \xi \emptyset \prime",
@@ -220,14 +220,20 @@ def _fraction(command: str, tokens: list[str], style: int) -> Extent:
 
 
 def _cases(inside: list[str]) -> Extent:
-    rows = [[extent(cell, False) for cell in row.split(" & ")] for row in _source(inside).split("\\\\")]
-    columns = [max((row[index].width for row in rows if index < len(row)), default=0.0) for index in range(2)]
-    half = 0.72 * len(rows)
+    rows: list[list[list[str]]] = [[[]]]
+    level = 0
+    for token in reversed(inside):
+        level += token.startswith(r"\begin") - token.startswith(r"\end")
+        if level == 0 and token == r"\\":
+            rows.append([[]])
+        elif level == 0 and token == "&":
+            rows[-1].append([])
+        else:
+            rows[-1][-1].append(token)
+    boxes = [[_row(cell[::-1], _TEXT) for cell in row] for row in rows]
+    columns = [max((row[index].width for row in boxes if index < len(row)), default=0.0) for index in range(2)]
+    half = sum(max(0.72, *(box.reach for box in row)) for row in boxes)
     return Extent(sum(columns) + 2.05, AXIS + half, half - AXIS)
-
-
-def _source(tokens: list[str]) -> str:
-    return "".join(x + " " * (len(x) > 2 or x == "\\") for x in reversed(tokens))
 
 
 def _text_width(tokens: list[str]) -> float:

@@ -16,6 +16,7 @@ from derive.kernel import written as w
 from derive.kernel.notation import Named
 from derive.typeset.characters import RELATIONS, escaped
 from derive.typeset.extent import OPERATOR_NAMES, extent
+from derive.typeset.leftovers import leftover
 from derive.typeset.names import filled, symbol_name
 from derive.typeset.numerals import exact_numeral, rounded_numeral
 from derive.typeset.pieces import BREAK, BREAK_TIMES, Grip, Piece, bracketed, delimiter_size, fenced, run, unmarked
@@ -33,7 +34,7 @@ _CONSTANTS = {
     S.Naturals: Piece(r"\{1, 2, \ldots\}"),
     S.Naturals0: Piece(r"\{0, 1, \ldots\}"),
 }
-_FENCES = {sp.Abs: ("|", "|"), sp.floor: (r"\lfloor", r"\rfloor"), sp.ceiling: (r"\lceil", r"\rceil")}
+_FENCES = {sp.Abs: (r"\lvert", r"\rvert"), sp.floor: (r"\lfloor", r"\rfloor"), sp.ceiling: (r"\lceil", r"\rceil")}
 _FUNCTIONS = {
     sp.log: r"\ln",
     sp.gamma: r"\Gamma",
@@ -48,6 +49,8 @@ _FUNCTIONS = {
 _BIG_OPERATORS = {w.SumOver: r"\sum", w.ProductOver: r"\prod", w.MaxOver: r"\max", w.MinOver: r"\min"}
 _TIMES = rf" {BREAK}\times "
 _COMMA = f", {BREAK}"
+_FENCED = re.compile(r"\\[bB]ig|\(|\[|\\\{")
+_USUAL_VARIABLES = frozenset("tuxy")
 _LARGE_FACTOR = 9.0  # em
 
 
@@ -86,8 +89,6 @@ class Printer:
     def piece(self, node: Basic) -> Piece:
         if node in _CONSTANTS:
             return _CONSTANTS[node]
-        from derive.typeset.leftovers import leftover  # sympy's printer is slow to import, and seldom needed
-
         return leftover(node, lambda part: self.script(part, Grip.PRODUCT))
 
     @piece.register
@@ -111,7 +112,7 @@ class Printer:
 
     @piece.register
     def _plus(self, node: w.Plus) -> Piece:
-        terms = [self.operand(node.args[0], Grip.SUM)]
+        terms = [self.operand(node.args[0], Grip.ATOM if isinstance(node.args[0], w.Cases) else Grip.SUM)]
         for term in node.args[1:]:
             if isinstance(term, w.Elided) and term.args and isinstance(term.args[0], w.Minus):
                 term = w.Minus(term)
@@ -137,9 +138,9 @@ class Printer:
             return self.piece(w.Minus(w.Times(size, *others)))
         pieces = [Piece(r"\cdots") if isinstance(x, w.Elided) else self.piece(x) for x in node.args]
         grip = Grip.OPEN if pieces[-1].grip is Grip.OPEN else Grip.PRODUCT
-        factors = [x.at_least(Grip.PRODUCT).tex for x in pieces[:-1]] + [
-            pieces[-1].tex if grip is Grip.OPEN else pieces[-1].at_least(Grip.PRODUCT).tex
-        ]
+        factors = [x.at_least(Grip.PRODUCT).tex for x in pieces]
+        if grip is Grip.OPEN:
+            factors[-1] = pieces[-1].tex
         parts = factors[:1]
         for index in range(1, len(factors)):
             left, right = unmarked(factors[index - 1]), unmarked(factors[index])
@@ -225,8 +226,6 @@ class Printer:
         inside = self.commas(arguments)
         if function in _FENCES:
             opening, closing = _FENCES[function]
-            if function is sp.Abs:
-                opening, closing = r"\lvert", r"\rvert"
             return Piece(fenced(opening, inside, closing))
         if function in (sp.Min, sp.Max):
             return Piece("\\" + function.__name__.lower() + fenced(r"\{", inside, r"\}"), Grip.FACTOR)
@@ -248,16 +247,13 @@ class Printer:
         return Piece(f"{_BIG_OPERATORS[type(node)]}{scripts} {self.operand(node.body, Grip.OPEN)}", Grip.OPEN)
 
     def _ends(self, node: w.Binder, variable: str = "") -> str:
-        limits = [self.script(x) for x in node.limits]
         return "".join(
-            f"{mark}{{{x}}}" for mark, x in zip("_^", [variable + x for x in limits[:1]] + limits[1:], strict=False)
+            f"{start}{self.script(limit)}}}" for start, limit in zip(["_{" + variable, "^{"], node.limits, strict=False)
         )
 
     @piece.register
     def _integral(self, node: w.IntegralOf) -> Piece:
-        body = self.operand(node.body, Grip.SIGNED)
-        if unmarked(body).startswith("-"):
-            body = bracketed(body)
+        body = self.operand(node.body, Grip.OPEN)
         return Piece(rf"\int{self._ends(node)} {body}\,d{self.script(node.variable, Grip.FACTOR)}", Grip.OPEN)
 
     @piece.register
@@ -265,9 +261,9 @@ class Printer:
         body = self.piece(node.body).tex
         others = node.body.free_symbols - {node.variable}
         # Beside other symbols, only a usual variable of integration goes without saying.
-        usual = str(node.variable) in "tuxy" and not any(str(x) in "tuxy" for x in others)
+        usual = str(node.variable) in _USUAL_VARIABLES and not any(str(x) in _USUAL_VARIABLES for x in others)
         ends = self._ends(node, "" if usual or not others else self.script(node.variable) + "=")
-        size = delimiter_size(body).replace("big", "Big", not delimiter_size(body).endswith("gg")) or "Big"
+        size = size if (size := delimiter_size(body)).endswith("gg") else "Big"
         return Piece(rf"\{size}l[{run([body])}\{size}r]{ends}", Grip.FACTOR)
 
     @piece.register
@@ -294,7 +290,7 @@ class Printer:
         rows = r" \\ ".join(unmarked(f"{{{value}}}, & {condition}") for value, condition in cases)
         tex = rf"\begin{{cases}} {rows} \end{{cases}}"
         if self.fits(tex):
-            return Piece(tex, Grip.OPEN)
+            return Piece(tex, Grip.SUM)
         spelt = (
             run([value, " " + BREAK, r"\text{ otherwise}" if case[1] is S.true else r"\text{ if } " + condition])
             for (value, condition), case in zip(cases, node.cases, strict=True)
@@ -355,25 +351,19 @@ def _is_numeric(node: Basic) -> bool:
 
 def _needs_times(left_node: Basic, left: str, right_node: Basic, right: str) -> bool:
     """Whether two factors side by side would be misread, or be hard to tell apart."""
-    if (
-        right[0].isdigit()
-        or left.endswith(r"\%")
-        or (right.startswith(r"\frac") and not right_node.has(w.DerivativeOf))
-    ):
+    if right[0].isdigit() or right.startswith((r"\frac", r"\#")) or left.endswith(r"\%") or left.startswith(r"\#"):
         return True
-    if any(re.fullmatch(r"\\(?:text|mathrm)\{.*", x) and not x.endswith((")", "]")) for x in (left, right)):
+    if any(x.startswith((r"\text", r"\mathrm")) and not x.endswith((")", "]")) for x in (left, right)):
         return True
-    if _is_numeric(left_node) and _is_numeric(right_node):
+    if _is_numeric(right_node) and (_is_numeric(left_node) or _FENCED.match(right)):
         return not (left_node.is_Integer and right.startswith((r"\pi", r"\sqrt")))
-    if right.startswith(r"\frac") and left[-1].isdigit():
-        return True
-    fenced_both = all(re.match(r"\\[bB]ig|\(|\[|\\\{", x) for x in (left, right))
-    return fenced_both and max(extent(left).width, extent(right).width) > _LARGE_FACTOR
+    both_fenced = bool(_FENCED.match(left) and _FENCED.match(right))
+    return both_fenced and max(extent(left).width, extent(right).width) > _LARGE_FACTOR
 
 
 def _space_between(left: str, right: str) -> str:
     """A thin space sets off a function or a root: λ e^{-λt}, R₁(t) R₂(t), but 2p and p(1 - p)."""
-    if re.match(r"\\(?:exp|ln|log|min|max|sum|prod|int|lim)", right):
+    if re.match(r"\\(?:exp|ln|log|min|max|sum|prod|int|lim)", right) or left.isdigit():
         return " "
     function = re.match(r"e\^|(?!\\[bB]ig)(?:\\?[A-Za-z]+)(?:[_^]\{.*\})?(?:\\[bB]igg?l)?[(\[]", right)
     return r"\," if function or left.startswith(r"\sqrt") or left.endswith("!") or r"\times" in left[-16:] else " "

@@ -9,7 +9,7 @@ from functools import cache
 
 from derive.errors import InputError
 from derive.typeset.characters import GREEK, MATHEMATICAL, escaped, mathematics
-from derive.typeset.extent import OPERATOR_TOKENS, RELATION_TOKENS, TOKEN
+from derive.typeset.extent import OPERATOR_NAMES, OPERATOR_TOKENS, RELATION_TOKENS, TOKEN
 from derive.typeset.pieces import BRACKETS, Grip, Piece, fenced, unmarked
 
 _LETTERS = {**{command[1:]: command for command in GREEK.values()}, **GREEK, "lamda": r"\lambda", "ell": r"\ell"}
@@ -131,7 +131,8 @@ def _grip_for_slot(tokens: list[str], place: int) -> Grip:
 
 def _grip(tex: str) -> Grip:
     """Judged by what stands outside all of its brackets and braces."""
-    outside, level = [], 0
+    outside: list[str] = []
+    level = 0
     for token in TOKEN.findall(tex):
         level -= token in ("}", *BRACKETS.values())
         if level <= 0 and outside[-1:] not in (["^"], ["_"]):
@@ -150,4 +151,6 @@ def _grip(tex: str) -> Grip:
     ):
         if present & signs:
             return grip
-    return Grip.ATOM
+    letters = [x for x in outside if x.isalnum() or x in GREEK.values() or x[1:] in OPERATOR_NAMES]
+    # Capitals together are one name, such as ARL; other letters together are a product.
+    return Grip.PRODUCT if len(letters) > 1 and not "".join(letters).isupper() else Grip.ATOM

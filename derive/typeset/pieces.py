@@ -69,7 +69,7 @@ def delimiter_size(tex: str) -> str:
     if not _MAY_BE_TALL.search(tex):
         return ""
     reach = extent(unmarked(tex)).reach
-    return "Bigg" if reach > 1.55 else "bigg" if reach > 1.0 else "Big" if reach > 0.8 else "big"
+    return "Bigg" if reach > 1.75 else "bigg" if reach > 1.0 else "Big" if reach > 0.8 else "big"
 
 
 def _nesting(tex: str) -> int:
