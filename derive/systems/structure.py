@@ -12,7 +12,16 @@ import sympy as sp
 from sympy import Basic
 
 from derive.errors import InputError
-from derive.systems.arrangement import Arrangement, Component, Group, has_repeats, in_order, occurrences
+from derive.systems.arrangement import (
+    FAILED,
+    Arrangement,
+    Component,
+    Group,
+    has_repeats,
+    in_order,
+    occurrences,
+    rewired,
+)
 from derive.systems.decision import ALWAYS, NEVER, Functions, MinimalSets
 
 Sets: TypeAlias = tuple[tuple[Component, ...], ...]
@@ -33,6 +42,19 @@ class Structure:
         if len(self.components) > MOST_COMPONENTS:
             raise InputError(f"a system can have at most {MOST_COMPONENTS} components, not {len(self.components)}")
         self._functions = Functions()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Structure) and repr(self) == repr(other)
+
+    def __hash__(self) -> int:
+        return hash(self._text)
+
+    def __repr__(self) -> str:
+        return self._text
+
+    @cached_property
+    def _text(self) -> str:
+        return f"Structure({self.arrangement!r}, {self.components!r})"
 
     @cached_property
     def _root(self) -> int:
@@ -112,6 +134,11 @@ class Structure:
         """The components whose state never matters. With none, the structure is coherent."""
         relevant = {self._levels[self._functions.table[node][0]] for node in self._functions.below(self._root)}
         return tuple(name for name in self.components if name not in relevant)
+
+    @cached_property
+    def coherent_part(self) -> Structure:
+        """The same structure without its irrelevant components."""
+        return Structure(rewired(self.arrangement, dict.fromkeys(self.irrelevant, FAILED))) if self.irrelevant else self
 
     @property
     def k_of_n(self) -> int | None:

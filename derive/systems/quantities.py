@@ -1,0 +1,73 @@
+"""The notation φ(X), r(p) and E[·]. Its meaning comes from the decision diagram, which no working displays."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+from sympy import Basic, Dummy
+
+from derive.kernel.meaning import meaning
+from derive.kernel.notation import Named, Notation, function, named
+from derive.kernel.written import Call, Listing, abridged
+from derive.systems.arrangement import Component
+from derive.systems.structure import Structure
+
+MOST_SYMBOLS = 8
+"""Up to this many components, working goes through a formula in X₁, X₂, … or p₁, p₂, …"""
+
+_ARGUMENT = Dummy("argument")
+
+
+@dataclass(frozen=True)
+class _Chance:
+    """The chance that a structure works. On states, which are 0 or 1, it is the structure function."""
+
+    structure: Structure
+
+    def __call__(self, vector: Basic) -> Basic:
+        values = dict(zip(self.structure.components, vector.args, strict=True))
+        few = len({x for x in vector.args if not x.is_Rational}) <= MOST_SYMBOLS
+        if few and (polynomial := self.structure.polynomial(values)) is not None:
+            return polynomial
+        return meaning(Notation("r", routine=_Numerically(self.structure))(*vector.args))
+
+
+@dataclass(frozen=True)
+class _Numerically:
+    structure: Structure
+
+    def __call__(self, *values: Any) -> Any:
+        return self.structure.chance(dict(zip(self.structure.components, values, strict=True)))
+
+
+@dataclass(frozen=True)
+class _Mean:
+    """The mean of a polynomial in independent states, of which every power is the state itself."""
+
+    states: tuple[Basic, ...]
+
+    def __call__(self, polynomial: Basic, *p: Basic) -> Basic:
+        terms = sp.ring(self.states, sp.QQ)[0](polynomial).terms()
+        return sp.Add(
+            *(sp.Mul(sp.QQ.to_sympy(c), *(x for x, n in zip(p, powers, strict=True) if n)) for powers, c in terms)
+        )
+
+
+def chance(template: str, structure: Structure, values: Mapping[Component, Any]) -> Named:
+    """A name for the chance that `structure` works, when its components do so independently with these chances."""
+    return named(template, Call(_Chance(structure), Listing(*(values[name] for name in structure.components))))
+
+
+def reliability_at(structure: Structure, values: Iterable[Any]) -> Named:
+    """r(0.99, 0.99, 0.99), with a value for each component in order."""
+    vector = Listing(*abridged(values, first=2, beyond=4))
+    return function("r#1", _ARGUMENT, Call(_Chance(structure), _ARGUMENT))(vector)
+
+
+def expectation(states: Mapping[Component, Basic], p: Mapping[Component, Basic]) -> Notation:
+    """E[·], for independent states with means `p`."""
+    mean = _Mean(tuple(states[name] for name in p))
+    return function(r"E\left[#1\right]", _ARGUMENT, Call(mean, _ARGUMENT, *p.values()))

@@ -1,0 +1,132 @@
+"""The formula that a lecturer writes for the reliability of independent components."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from sympy import Basic
+
+from derive.kernel.written import Plus, Power, Times, abridged, hold, written
+from derive.systems.arrangement import (
+    FAILED,
+    WORKING,
+    Arrangement,
+    Component,
+    Group,
+    group,
+    has_repeats,
+    in_order,
+    occurrences,
+    rewired,
+)
+from derive.systems.factoring import factored, independent_parts
+from derive.systems.structure import Structure
+from derive.systems.theorems import binomial_tail
+
+_MOST_PIVOTS = 3
+_MOST_STATES = 16
+_MOST_BINOMIAL_TERMS = 4
+
+
+class _TooLong(Exception):
+    """The formula would run past a few lines."""
+
+
+def reliability_formula(structure: Structure, values: Mapping[Component, Any], pairs: bool = False) -> Basic | None:
+    """The reliability in terms of those of the components, or None if that is too long to be of use.
+
+    With `pairs`, two components in parallel are p₁ + p₂ - p₁p₂ or 2p - p².
+    """
+    try:
+        return written(_Reduction(values, pairs).of(factored(structure.arrangement)))
+    except _TooLong:
+        return None
+
+
+def product(factors: Iterable[Any]) -> Basic:
+    """With equal factors gathered into powers, and dots in the middle of a long one."""
+    gathered = (x if times == 1 else Power(x, times) for x, times in Counter(map(written, factors)).items())
+    return Times(*abridged(gathered, beyond=12))
+
+
+def either(chances: Iterable[Any]) -> Basic:
+    """1 - (1 - a)(1 - b)"""
+    listed = list(chances)
+    return hold(listed[0]) if len(listed) == 1 else 1 - product(1 - hold(x) for x in listed)
+
+
+def either_of_two(a: Any, b: Any) -> Basic:
+    return 2 * hold(a) - hold(a) ** 2 if written(a) == written(b) else hold(a) + b - hold(a) * b
+
+
+def is_pair(part: Group) -> bool:
+    return part.in_parallel and len(part.members) == 2 and not any(isinstance(x, Group) for x in part.members)
+
+
+def best_pivot(part: Arrangement) -> Component:
+    """A repeated component that leaves the fewest repeats once its state is known."""
+    counts = Counter(occurrences(part))
+
+    def left_over(name: Component) -> tuple[int, int]:
+        cases = [list(occurrences(factored(rewired(part, {name: state})))) for state in (WORKING, FAILED)]
+        return sum(len(case) - len(set(case)) for case in cases), max(map(len, cases))
+
+    return min(in_order(name for name, count in counts.items() if count > 1), key=left_over)
+
+
+class _Reduction:
+    def __init__(self, values: Mapping[Component, Any], pairs: bool) -> None:
+        self.values = values
+        self.pairs = pairs
+        self.pivots = 0
+
+    def of(self, part: Arrangement) -> Basic:
+        if not isinstance(part, Group):
+            return hold(self.values[part])
+        if not part.members:
+            return hold(int(part == WORKING))
+        apart = independent_parts(part.members) if has_repeats(part) else [[x] for x in part.members]
+        if len(apart) > 1 and part.in_series:
+            return product(self.of(group(len(x), x)) for x in apart)
+        if len(apart) > 1 and part.in_parallel:
+            chances = [self.of(group(1, x)) for x in apart]
+            return either_of_two(*chances) if self.pairs and is_pair(part) else either(chances)
+        if len(apart) == len(part.members):
+            return _at_least(part.k, [self.of(x) for x in part.members])
+        return self._pivoted(part)
+
+    def _pivoted(self, part: Group) -> Basic:
+        self.pivots += 1
+        if self.pivots > _MOST_PIVOTS or len(set(occurrences(part))) > 12:
+            raise _TooLong
+        name = best_pivot(part)
+        p = hold(self.values[name])
+        working, failed = (self.of(factored(rewired(part, {name: state}))) for state in (WORKING, FAILED))
+        return weighted([(p, working), (1 - p, failed)])
+
+
+def weighted(cases: Iterable[tuple[Any, Any]]) -> Basic:
+    """The sum of weight × value, with nothing multiplied by 0 or 1."""
+    return Plus(*(weight if written(x) == 1 else Times(weight, x) for weight, x in cases if written(x) != 0))
+
+
+def _at_least(k: int, chances: list[Basic]) -> Basic:
+    n = len(chances)
+    if len(set(chances)) == 1:
+        p = chances[0]
+        if n - k >= _MOST_BINOMIAL_TERMS:
+            return binomial_tail(k, n, p)
+        terms = (Times(math.comb(n, up), *_powers(p, up, n - up)) for up in range(k, n))
+        return Plus(*terms, p**n)
+    if sum(math.comb(n, up) for up in range(k, n + 1)) > _MOST_STATES:
+        raise _TooLong
+    states = (up for size in range(k, n + 1) for up in itertools.combinations(range(n), size))
+    return Plus(*(Times(*(x if at in up else 1 - x for at, x in enumerate(chances))) for up in states))
+
+
+def _powers(p: Basic, up: int, down: int) -> list[Basic]:
+    return [base if power == 1 else base**power for base, power in ((p, up), (1 - p, down))]

@@ -1,0 +1,151 @@
+"""The working for r(p), the reliability of a system of independent components."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from sympy import Basic
+
+from derive.kernel.blocks import Block
+from derive.kernel.derivation import Derivation
+from derive.kernel.rounding import rounded
+from derive.kernel.solution import Answer, Solution
+from derive.kernel.text import Text, say
+from derive.kernel.written import Plus, abridged, hold, replace, written
+from derive.systems import theorems
+from derive.systems.arrangement import FAILED, WORKING, Arrangement, Component, Group, dual, has_repeats, rewired
+from derive.systems.components import indexed, label
+from derive.systems.factoring import factored, independent_parts
+from derive.systems.quantities import MOST_SYMBOLS, expectation
+from derive.systems.reduction import best_pivot, either, product, reliability_formula, weighted
+from derive.systems.reliabilities import Reliabilities
+from derive.systems.structure import Structure
+
+INDEPENDENT = {"independent"}
+
+
+def reliability(given: Reliabilities, states: Mapping[Component, Basic], phi: Callable[[], Solution]) -> Solution:
+    """By the shortest of: the mean of φ, the binomial sum, reduction, pivoting, and the decision diagram."""
+    structure, whole = given.structure, given.structure.arrangement
+    few = len(structure.components) <= MOST_SYMBOLS
+    k, n = structure.k_of_n, len(structure.components)
+    before: tuple[Block, ...] = ()
+    if given.common is not None and k and 1 < k < n:
+        sentence, working = _by_binomial(given, k, n)
+    elif few and _is_series_parallel(whole) and isinstance(whole, Group):
+        before = phi().blocks
+        sentence, working = _as_mean(given, states, phi().working)
+    elif few and (formula := reliability_formula(structure, given.symbols)) is not None:
+        sentence, working = _by_parts(given, formula)
+    else:
+        sentence, working = _in_summary(given)
+    working = given.finish(working)
+    block = Block("System reliability", sentence, working)
+    return Solution(*before, given.block, block, Answer.of(working, "System reliability"))
+
+
+def _is_series_parallel(part: Arrangement) -> bool:
+    if not isinstance(part, Group):
+        return True
+    return (
+        (part.in_series or part.in_parallel) and not has_repeats(part) and all(map(_is_series_parallel, part.members))
+    )
+
+
+def _as_mean(given: Reliabilities, states: Mapping[Component, Basic], phi: Any) -> tuple[Text, Derivation]:
+    mean = expectation(states, given.symbols)
+    at_means = replace(phi.last, {states[name]: p for name, p in given.symbols.items()})
+    working = (
+        Derivation(given.r(), assuming=given.domain)
+        .equals(mean(phi.start))
+        .using(phi)
+        .by(theorems.mean_of_structure(mean(phi.last), at_means, facts=INDEPENDENT))
+    )
+    sentence = say("The components are independent, and no state is multiplied by itself.")
+    return sentence, _specialised(given, working)
+
+
+def _by_binomial(given: Reliabilities, k: int, n: int) -> tuple[Text, Derivation]:
+    r = given.r()
+    working = (
+        Derivation(r, assuming=given.domain, where=given.specialised)
+        .by(theorems.k_out_of_n_reliability(r, k, n, given.common, facts=INDEPENDENT))
+        .equals(formula_at(given.structure, dict.fromkeys(given.symbols, given.common)))
+    )
+    sentence = "The number of components that work is binomial, and the system needs at least {k} of the {n}."
+    return say(sentence, k=k, n=n), _multiplied_out(given, working)
+
+
+def _by_parts(given: Reliabilities, formula: Basic) -> tuple[Text, Derivation]:
+    r, whole = given.r(), factored(given.structure.arrangement)
+    start = Derivation(r, assuming=given.domain)
+    if not (isinstance(whole, Group) and has_repeats(whole) and len(independent_parts(whole.members)) == 1):
+        working = start.by(theorems.reliability_by_reduction(r, formula, facts=INDEPENDENT))
+        return _how_reduced(given.structure), _specialised(given, working)
+    name = best_pivot(whole)
+    p, subscript = given.symbols[name], str(indexed("p", given.structure.components)[name])[1:].lstrip("_")
+    cases = [given.r(rf"{state}_{{\mathrm{{{subscript}}}}}, ", values={name: state}) for state in (1, 0)]
+    works, fails = (formula_at(Structure(rewired(whole, {name: x})), given.symbols, False) for x in (WORKING, FAILED))
+    working = start.by(theorems.reliability_by_pivoting(r, p, *cases, facts=INDEPENDENT))
+    working = working.equals(weighted([(p, works), (1 - hold(p), fails)]))
+    sentence = "The system does not split into independent parts, so we condition on the state of component {name}."
+    return say(sentence, name=label(name)), _specialised(given, working, pairs=False)
+
+
+def _how_reduced(structure: Structure) -> Text:
+    whole = factored(structure.arrangement)
+    if not isinstance(whole, Group):
+        return say("The system works exactly when component {name} does.", name=label(whole))
+    if has_repeats(whole):
+        return say("We reduce the independent parts, and within them condition on the components that are shared.")
+    if has_repeats(structure.arrangement):
+        return say("The system is equivalent to one in which no component is repeated, whose parts are independent.")
+    return say("The parts of the system share no component, so they are independent.")
+
+
+def _in_summary(given: Reliabilities) -> tuple[Text, Derivation]:
+    r = given.r()
+    start = Derivation(r, assuming=given.domain, where=given.specialised)
+    values = {name: given.specialised[x] for name, x in given.symbols.items()}
+    if (formula := reliability_formula(given.structure, values)) is not None:
+        working = start.by(theorems.reliability_by_reduction(r, formula, facts=INDEPENDENT))
+        return _how_reduced(given.structure), working
+    sentence = say(
+        "We condition on one component after another ({pivoting}). The cases are too many to show; they add up to",
+        pivoting=theorems.reliability_by_pivoting,
+    )
+    return sentence, start.equals(rounded(formula_at(given.structure, values)))
+
+
+def formula_at(structure: Structure, values: Mapping[Component, Any], pairs: bool = True) -> Basic:
+    """The reliability at these values, as a lecturer's formula if that is short, else multiplied out."""
+    if (formula := reliability_formula(structure, values, pairs)) is not None:
+        return formula
+    # Through the chance of failure, so that the check against the structure's own diagram can fail.
+    failure = Structure(dual(structure.arrangement)).probability({name: 1 - x for name, x in values.items()})
+    total = written((1 - failure).expand() if len(set(values.values())) == 1 else 1 - failure)
+    return written(Plus(*abridged(total.args, beyond=30))) if isinstance(total, Plus) else total
+
+
+def _specialised(given: Reliabilities, working: Derivation, pairs: bool = True) -> Derivation:
+    if given.common is None:
+        return _stage_by_stage(given, working.substitute(given.specialised, because=""))
+    formula = formula_at(given.structure, dict.fromkeys(given.symbols, given.common), pairs)
+    working = working.substitute(given.specialised, because=given.alike, giving=formula)
+    return working if _is_series_parallel(factored(given.structure.arrangement)) else _multiplied_out(given, working)
+
+
+def _multiplied_out(given: Reliabilities, working: Derivation) -> Derivation:
+    return working.equals(working.expr.expand()) if len(given.symbols) <= MOST_SYMBOLS else working
+
+
+def _stage_by_stage(given: Reliabilities, working: Derivation) -> Derivation:
+    """The value of each outermost stage or branch, before that of the whole."""
+    whole = factored(given.structure.arrangement)
+    if not (given.are_numbers and isinstance(whole, Group)) or has_repeats(whole):
+        return working
+    if not (whole.in_series or whole.in_parallel) or not any(isinstance(x, Group) for x in whole.members):
+        return working
+    stages = [rounded(formula_at(Structure(member), given.values)) for member in whole.members]
+    return working.equals(product(stages) if whole.in_series else either(stages))

@@ -1,0 +1,145 @@
+"""Replication of the whole system and of each component, and which is better."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from sympy import Basic
+
+from derive.kernel.blocks import Block, Formulas
+from derive.kernel.derivation import Derivation
+from derive.kernel.figures import Diagram
+from derive.kernel.meaning import meaning
+from derive.kernel.notation import Named
+from derive.kernel.numbers import conventions
+from derive.kernel.rounding import as_shown, rounded
+from derive.kernel.solution import Answer, Solution
+from derive.kernel.text import say
+from derive.kernel.written import Claim, Rounded, Words, hold, replace
+from derive.systems import theorems
+from derive.systems.arrangement import Arrangement, Component, any_of, rewired
+from derive.systems.diagram import block_diagram, box_label
+from derive.systems.quantities import chance, reliability_at
+from derive.systems.reduction import reliability_formula
+from derive.systems.reliabilities import Reliabilities
+from derive.systems.reliability import INDEPENDENT
+from derive.systems.structure import Structure
+
+
+class Replication:
+    """`copies` of everything, the original included. A replica is independent of its original and as reliable."""
+
+    def __init__(self, given: Reliabilities, original: Solution, copies: int) -> None:
+        assert original.working is not None
+        self.given, self.original, self.r, self.copies = given, original, original.working, copies
+        self.structure = given.structure
+        names = self.structure.components
+        # Replicas are numbered, so that none can take a name of the author's.
+        self.numbers = [{name: copy * len(names) + at for at, name in enumerate(names)} for copy in range(copies)]
+
+    def _chance(self, template: str, arrangement: Arrangement) -> Named:
+        p: dict[Component, Basic] = {n: self.given.symbols[name] for copy in self.numbers for name, n in copy.items()}
+        return chance(template, Structure(arrangement), p)
+
+    def _diagram(self, arrangement: Arrangement) -> Diagram:
+        labels = {n: box_label(name, stars) for stars, copy in enumerate(self.numbers) for name, n in copy.items()}
+        return block_diagram(arrangement, labels.__getitem__)
+
+    @property
+    def _replicas(self) -> str:
+        return "a replica" if self.copies == 2 else f"{self.copies - 1} replicas"
+
+    @cached_property
+    def of_system(self) -> Solution:
+        arrangement = any_of(rewired(self.structure.arrangement, copy) for copy in self.numbers)
+        quantity = self._chance(r"r_{\mathrm{RSL}}", arrangement)
+        each = [self.given.r(mark=f"^{{{'*' * stars}}}" if stars else "") for stars in range(self.copies)]
+        working = (
+            Derivation(quantity, assuming=self.given.domain, where=self.given.specialised)
+            .by(theorems.system_replication(quantity, *each, facts=INDEPENDENT))
+            .equals(1 - (1 - self.r.start) ** self.copies, because="like replicas")
+            .using(self.r)
+            .evaluate()
+        )
+        sentence = f"The whole system is put in parallel with {self._replicas}, marked with stars."
+        title = "Replication at the system level"
+        block = Block(f"{title} (RSL)", sentence, self._diagram(arrangement), working)
+        return Solution(*self.original.blocks, block, Answer.of(working, title))
+
+    @cached_property
+    def of_components(self) -> Solution:
+        given, structure = self.given, self.structure
+        spared = {name: any_of(copy[name] for copy in self.numbers) for name in structure.components}
+        arrangement = rewired(structure.arrangement, spared)
+        quantity = self._chance(r"r_{\mathrm{RCL}}", arrangement)
+        cited = theorems.component_replication(
+            quantity, lambda p: reliability_at(structure, p), [*given.symbols.values()], self.copies, facts=INDEPENDENT
+        )
+        working = Derivation(quantity, assuming=given.domain, where=given.specialised).by(cited)
+        improved = {name: rounded(1 - (1 - hold(x)) ** self.copies) for name, x in given.values.items()}
+        if given.common is None:
+            working = working.equals(reliability_at(structure, improved.values()))
+        else:
+            value = () if given.common == given.value else ("=", given.value)
+            reason, line = Claim(*given.alike.args, *value), reliability_at(structure, improved.values())
+            working = working.substitute({given.common: given.value}, because=reason, giving=line)
+        working = working.equals(self._formula_at(improved), because="formula for $r$").evaluate()
+        sentence = f"Each component is put in parallel with {self._replicas} of its own."
+        title = "Replication at the component level"
+        block = Block(f"{title} (RCL)", sentence, self._diagram(arrangement), working)
+        return Solution(*self.original.blocks, block, Answer.of(working, title))
+
+    def _formula_at(self, improved: dict[Component, Basic]) -> Basic:
+        """The line that gave the original system's reliability, at the improved values."""
+        given = self.given
+        if given.common is not None:
+            lines = [step.right for step in self.r.steps if given.common in step.right.free_symbols]
+            return replace(lines[-1], {given.common: next(iter(improved.values()))})
+        formula = reliability_formula(self.structure, improved, pairs=given.are_numbers)
+        if formula is None:
+            return rounded(self.structure.probability({name: meaning(x) for name, x in improved.items()}))
+        return formula
+
+    @cached_property
+    def compared(self) -> Solution:
+        system, components = self.of_system.working, self.of_components.working
+        assert system is not None and components is not None
+        if self._are_equal(system, components):
+            choice = "either"
+            line = Claim(components.start, "=", system.start)
+            comment = Block("Comment", say("Since {line}, neither arrangement is better than the other.", line=line))
+        else:
+            choice = "component level"
+            comment = self._comment(system, components)
+        blocks = (*self.of_system.blocks, *self.of_components.blocks, comment)
+        answers = (*self.of_system.answers, *self.of_components.answers, Answer("Better replication", Words(choice)))
+        return Solution(*blocks, *answers)
+
+    def _are_equal(self, system: Derivation, components: Derivation) -> bool:
+        return self.structure.coherent_part.k_of_n == 1 or system.expr == components.expr
+
+    def _comment(self, system: Derivation, components: Derivation) -> Block:
+        order = theorems.replication_order(components.start, system.start, facts={"coherent", "independent"})
+        if not self.given.are_numbers:
+            working = Derivation(components.start, assuming=self.given.domain, where=self.given.specialised).by(order)
+            return Block("Comment", "Replicating the components is never worse, so it should be chosen:", working)
+        better, worse = _told_apart(components.expr, system.expr)
+        line = Claim(components.start, _sign(better), better, ">", worse, _sign(worse), system.start)
+        sentence = say(
+            "Replicating the components gives the higher reliability, as expected ({order}), and should be chosen:",
+            order=order.theorem,
+        )
+        return Block("Comment", sentence, Formulas(line))
+
+
+def _sign(number: Basic) -> str:
+    return "≈" if number.has(Rounded) else "="
+
+
+def _told_apart(a: Basic, b: Basic) -> tuple[Basic, Basic]:
+    """Two numbers, to as many decimals as it takes for them to differ."""
+    for decimals in range(conventions().decimals, 30, 2):
+        shown = rounded(a, decimals=decimals), rounded(b, decimals=decimals)
+        if meaning(as_shown(shown[0])) != meaning(as_shown(shown[1])):
+            break
+    return shown

@@ -1,0 +1,123 @@
+"""Minimal path sets and minimal cut sets, as notation and as working."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from typing import Any
+
+from sympy import Basic, FiniteSet, Symbol
+
+from derive.kernel.blocks import Block, Formulas, Table
+from derive.kernel.meaning import meaning
+from derive.kernel.notation import Named, Notation, named, sequence
+from derive.kernel.solution import Answer, Solution
+from derive.kernel.text import say
+from derive.kernel.written import Claim, Collection, Words
+from derive.systems.components import collection
+from derive.systems.structure import MOST_SETS, Sets, Structure
+
+MOST_LISTED = 30
+
+i, j = Symbol("i", integer=True), Symbol("j", integer=True)
+"""The index of a component, and of a set."""
+
+
+@dataclass(frozen=True)
+class Family:
+    """The minimal path sets of a structure, or its minimal cut sets."""
+
+    structure: Structure
+    kind: str
+    letter: str
+    counter: str
+
+    @property
+    def sizes(self) -> dict[int, int]:
+        return self.structure.path_sizes if self.kind == "path" else self.structure.cut_sizes
+
+    @cached_property
+    def sets(self) -> Sets:
+        return self.structure.paths() if self.kind == "path" else self.structure.cuts()
+
+    @property
+    def total(self) -> int:
+        return sum(self.sizes.values())
+
+    @property
+    def least(self) -> int:
+        """The size of the smallest."""
+        return min(self.sizes)
+
+    @property
+    def is_listed(self) -> bool:
+        """Whether the page shows each set. Only then can `member` be used."""
+        return self.total <= MOST_LISTED
+
+    @property
+    def count(self) -> Named:
+        """p* or q"""
+        return named(self.counter, self.total)
+
+    @cached_property
+    def member(self) -> Notation:
+        """Pⱼ or Kⱼ, for j from 1."""
+        return sequence(self.letter + "_{#1}", map(collection, self.sets))
+
+    @property
+    def title(self) -> str:
+        return f"Minimal {self.kind} sets"
+
+    @cached_property
+    def block(self) -> Block:
+        effect = "whose working keeps the system working" if self.kind == "path" else "whose failure stops the system"
+        opening = say(
+            "There is {count} minimal set of components {effect}"
+            if self.total == 1
+            else "There are {count} minimal sets of components {effect}",
+            count=Claim(self.count, "=", self.total),
+            effect=effect,
+        )
+        if self.is_listed:
+            claims = (Claim(self.member(n), "=", collection(members)) for n, members in enumerate(self.sets, 1))
+            return Block(self.title, say("{opening}:", opening=opening), Formulas(*claims))
+        if self.structure.k_of_n:
+            sentence = "{opening}: every choice of {size} of the {n} components."
+            return Block(self.title, say(sentence, opening=opening, size=self.least, n=len(self.structure.components)))
+        by_size = Table(["Size", "Number of sets"], self.sizes.items())
+        return Block(self.title, say("{opening}, too many to list. By size:", opening=opening), by_size)
+
+    def solution(self) -> Solution:
+        if self.is_listed:
+            return Solution(self.block, Answer(self.title, Collection(*map(collection, self.sets))))
+        smallest, largest = self.least, max(self.sizes)
+        sizes = f"{smallest}" if smallest == largest else f"{smallest} to {largest}"
+        summary = Words(f"{self.total} sets of size {sizes}")
+        if self.total > MOST_SETS:
+            return Solution(self.block, Answer(self.title, summary))
+        return Solution(self.block, _Summary(self.title, summary, family=self))
+
+
+@dataclass(frozen=True)
+class _Summary(Answer):
+    """Sets that the page only counts. They are listed if their value is asked for."""
+
+    family: Family = field(kw_only=True)
+
+    @property
+    def expr(self) -> Basic:
+        return FiniteSet(*(meaning(collection(members)) for members in self.family.sets))
+
+    @property
+    def value(self) -> Any:
+        return frozenset(map(frozenset, self.family.sets))
+
+
+@lru_cache(maxsize=64)
+def path_sets(structure: Structure) -> Family:
+    return Family(structure, "path", r"\mathcal{P}", "p^{*}")
+
+
+@lru_cache(maxsize=64)
+def cut_sets(structure: Structure) -> Family:
+    return Family(structure, "cut", r"\mathcal{K}", "q")

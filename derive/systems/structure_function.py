@@ -1,0 +1,109 @@
+"""The working for φ(X)."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable, Iterator, Mapping
+
+import sympy as sp
+from sympy import Basic
+
+from derive.kernel.blocks import Block
+from derive.kernel.derivation import Derivation
+from derive.kernel.domain import BINARY
+from derive.kernel.notation import sequence
+from derive.kernel.solution import Answer, Solution
+from derive.kernel.text import Text, say
+from derive.kernel.theorems import Instance
+from derive.kernel.written import Call, Cases, Claim, Plus, Times, abridged, hold, written
+from derive.systems import theorems
+from derive.systems.arrangement import Arrangement, Component, Group, has_repeats
+from derive.systems.components import label
+from derive.systems.factoring import from_paths
+from derive.systems.quantities import chance
+from derive.systems.reduction import either, either_of_two, is_pair, product
+from derive.systems.sets import i, path_sets
+from derive.systems.structure import Structure
+
+_MOST_IN_MIN_MAX = 16
+_MOST_VOTE_PATHS = 6
+
+States = Mapping[Component, Basic]
+
+
+def structure_function(structure: Structure, states: States) -> Solution:
+    phi = chance(r"\phi(\underline{X})", structure, states)
+    start = Derivation(phi, assuming=dict.fromkeys(states.values(), BINARY))
+    paths = path_sets(structure.coherent_part)
+    whole = structure.arrangement
+    few_votes = isinstance(whole, Group) and _is_vote(whole) and structure.k_of_n and paths.total <= _MOST_VOTE_PATHS
+    if few_votes or (has_repeats(whole) and paths.is_listed and whole == from_paths(paths.sets)):
+        state = sequence("X_{#1}", {label(name): x for name, x in states.items()})
+        working = start.by(theorems.structure_by_paths(phi, state, paths, facts={"coherent"}))
+        working = working.equals(either(product(states[name] for name in path) for path in paths.sets))
+        blocks = [paths.block]
+    else:
+        working, blocks = _from_blocks(start, whole, states), []
+    block = Block("Structure function", _meaning_of(states), working)
+    return Solution(*blocks, block, Answer.of(working, "Structure function"))
+
+
+def _meaning_of(states: States) -> Text:
+    if all(str(x)[0] == "X" and str(x) != name for name, x in states.items()):
+        return say("Let $X_i$ be 1 if component {i} works and 0 if it does not.", i=i)
+    return say("The state of a component is 1 if it works and 0 if it does not.")
+
+
+def _from_blocks(start: Derivation, whole: Arrangement, states: States) -> Derivation:
+    algebraic = _formula(whole, states, _algebraic)
+    cited = {x.theorem: x for x in _instances(whole, states)} if len(states) <= _MOST_IN_MIN_MAX else {}
+    if not cited:
+        return start.equals(algebraic)
+    working = start.equals(_formula(whole, states, _min_max))
+    working = working.by(
+        *sorted(cited.values(), key=lambda x: x.theorem != theorems.series_structure), giving=algebraic
+    )
+    return working.equals(_formula(whole, states, _with_pairs_expanded))
+
+
+def _is_vote(part: Group) -> bool:
+    return not (part.in_series or part.in_parallel)
+
+
+def _formula(part: Arrangement, states: States, join: Callable[[Group, list[Basic]], Basic]) -> Basic:
+    if not isinstance(part, Group):
+        return states[part]
+    members = [_formula(member, states, join) for member in part.members]
+    if not _is_vote(part):
+        return written(join(part, members))
+    if math.comb(len(members), part.k) > _MOST_VOTE_PATHS:
+        return Cases((1, Claim(Plus(*abridged(members)), "≥", part.k)), (0, True))
+    choices = list(itertools.combinations(range(len(members)), part.k))
+    branches = [Group(part.k, tuple(part.members[at] for at in choice)) for choice in choices]
+    series = [join(x, [members[at] for at in choice]) for x, choice in zip(branches, choices, strict=True)]
+    return join(Group(1, tuple(branches)), series)
+
+
+def _min_max(part: Group, members: list[Basic]) -> Basic:
+    return Call(sp.Min if part.in_series else sp.Max, *members)
+
+
+def _algebraic(part: Group, members: list[Basic]) -> Basic:
+    if part.in_series:
+        return Times(*abridged(members, beyond=12))
+    return 1 - Times(*abridged((1 - hold(x) for x in members), beyond=12))
+
+
+def _with_pairs_expanded(part: Group, members: list[Basic]) -> Basic:
+    return either_of_two(*members) if is_pair(part) else _algebraic(part, members)
+
+
+def _instances(part: Arrangement, states: States) -> Iterator[Instance]:
+    if not isinstance(part, Group):
+        return
+    line = _formula(part, states, _min_max)
+    if isinstance(line, Call):
+        yield (theorems.series_structure if part.in_series else theorems.parallel_structure)(*line.arguments)
+    for member in part.members:
+        yield from _instances(member, states)
