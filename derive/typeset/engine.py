@@ -29,7 +29,7 @@ _EMBEDDED_PROGRAMS = {
     ("win32", "AMD64"): "windows/pdflatex.exe",
 }
 _INSTALL_ADVICE = (
-    "on Debian or Ubuntu, apt-get install texlive-latex-base texlive-latex-recommended texlive-latex-extra "
+    "on Debian or Ubuntu, apt-get install texlive-latex-base texlive-latex-recommended "
     "texlive-pictures lmodern; elsewhere, install TeX Live or MiKTeX"
 )
 
@@ -60,7 +60,7 @@ class Engine:
         log = folder / f"{texlog.JOB}.log"
         with (folder / "terminal.txt").open("w+b") as terminal:
             status = subprocess.run(
-                [self.program, *self._options(inputs), f"{texlog.JOB}.tex"],
+                [self.program, *self._arguments()],
                 cwd=folder,
                 env=self._environment(folder, inputs),
                 stdin=subprocess.DEVNULL,
@@ -70,12 +70,17 @@ class Engine:
             ).returncode
             terminal.seek(0)
             said = log.read_bytes() if log.exists() else terminal.read()
-        return status == 0, said.decode("utf-8", "replace").replace("\r\n", "\n")
+        return status == 0, texlog.decoded(said)
 
-    def _options(self, inputs: Sequence[Path]) -> list[str]:
+    def _arguments(self) -> list[str]:
+        source = f"{texlog.JOB}.tex"
         if self.name == "tectonic":
-            return ["--untrusted", "--keep-logs", "--chatter=minimal"]
-        return ["-no-shell-escape", "-interaction=batchmode", "-halt-on-error", "-file-line-error"]
+            return ["--untrusted", "--keep-logs", "--chatter=minimal", source]
+        if self.name == "lualatex":
+            # LuaTeX would make the PDF's identifier from the name of the temporary folder.
+            source = rf"\pdfvariable suppressoptionalinfo 512\relax\input{{{source}}}"
+        options = ["-no-shell-escape", "-interaction=batchmode", "-halt-on-error", "-file-line-error"]
+        return [*options, f"-jobname={texlog.JOB}", source]
 
     def _environment(self, folder: Path, inputs: Sequence[Path]) -> dict[str, str]:
         environment = dict(os.environ)
