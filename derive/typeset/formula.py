@@ -27,6 +27,7 @@ _CONSTANTS = {
     S.Infinity: Piece(r"+\infty", Grip.SIGNED),
     S.NegativeInfinity: Piece(r"-\infty", Grip.SIGNED),
     S.Exp1: Piece("e"),
+    S.ImaginaryUnit: Piece(r"\mathrm{i}"),
     S.Pi: Piece(r"\pi"),
     S.true: Piece(r"\text{true}"),
     S.false: Piece(r"\text{false}"),

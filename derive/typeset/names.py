@@ -21,6 +21,11 @@ _NAME_COMMANDS = {
     *(rf"\{x}" for x in (*_ACCENTS, "widehat", "widetilde", "overline", "underline", "vec", "prime", "min", "max")),
     *(rf"\{x}" for x in ("text", "mathrm", "mathbf", "mathcal", "mathit", "bm", "boldsymbol", ",", ";")),
 }
+# Characters that TeX reserves, a command left without its argument, a script inside text, a prime after a power.
+_MISTYPED = re.compile(
+    r"[$&#%]|\\(?:\w*(?:hat|bar|tilde|line|dot)|vec|text|math\w\w+|bm|boldsymbol)"
+    r"\s*(?:[_^}]|$)|\\text\{[^}]*[_^\\]|\^.*'"
+)
 _SEPARATORS = {*RELATION_TOKENS, *",;|&", "", "\\"}
 _BEFORE_A_FREE_SLOT = {*_SEPARATORS, *BRACKETS, "{"}
 _AFTER_A_FREE_SLOT = {*_SEPARATORS, *BRACKETS.values(), "}", r"\right"}
@@ -66,7 +71,7 @@ def _word(word: str) -> str:
 
 def _is_latex(name: str) -> bool:
     """Whether a name is meant as LaTeX and is sure to compile."""
-    if not re.search(r"\\|[_^][{(]|[\u0300-\u036f]", name) or re.search(r"[$&#%]", name):
+    if not re.search(r"\\|[_^][{(]|[\u0300-\u036f]", name) or _MISTYPED.search(name):
         return False
     if any(command not in _NAME_COMMANDS for command in re.findall(r"\\(?:[A-Za-z]+|.|$)", name)):
         return False

@@ -148,6 +148,7 @@ def test_numbers_keep_every_digit(number, tex):
         ("cost in %", r"\text{cost in \%}"),
         ("a_{1", r"\text{a\_\{1}"),
         ("a_{1}_{2}", r"\text{a\_\{1\}\_\{2\}}"),
+        (r"\hat", r"\text{\textbackslash{}hat}"),
         (r"\nosuch", r"\text{\textbackslash{}nosuch}"),
     ],
 )
