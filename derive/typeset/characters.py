@@ -38,8 +38,8 @@ _TEXTUAL = {
     **{
         character: command + "{}"
         for character, command in _commands(
-            '<textless >textgreater |textbar "textquotedbl `textasciigrave ^textasciicircum "
-            "€texteuro £pounds ¥textyen ¢textcent §S ¶P '
+            '<textless >textgreater |textbar "textquotedbl `textasciigrave ^textasciicircum '
+            "€texteuro £pounds ¥textyen ¢textcent §S ¶P "
             "©textcopyright ®textregistered ™texttrademark °textdegree ºtextordmasculine ªtextordfeminine …ldots "
             "–textendash —textemdash ‘textquoteleft ’textquoteright “textquotedblleft ”textquotedblright "
             "„quotedblbase «guillemotleft »guillemotright ¡textexclamdown ¿textquestiondown •textbullet †dag ‡ddag "
