@@ -108,11 +108,11 @@ class Data:
         noun = "failure" if self.failures == 1 else "failures"
         failures = say("{r} {noun}", r=stated(self.r), noun=noun)
         if self.kind is Kind.COMPLETE:
-            sentence = "It holds {units}, and so {failures}{end}"
+            sentence = "It has {units} and {failures}{end}"
         else:
             sentence = "It had {units} " + ("running at any moment" if self.replacement else "at the start")
             sentence += " and recorded {failures}{end}"
-        unit = f" ({self.unit})" if self.unit else ""
+        unit = f", in {self.unit}," if self.unit else ""
         end = f". The ordered sample{unit} is" if self.times else "."
         return say(sentence, units=units, failures=failures, end=end)
 
@@ -166,7 +166,7 @@ def recorded(failures: Any, units: Any, stopped_at: Any, replacement: Any, unit:
     for time in times or () if stop is not None else ():
         if (time - stop).is_positive:
             raise InputError(f"a failure at {written(time)} comes after the test stopped, at {written(stop)}")
-    if stop is None and times and times[-1] == 0:
+    if times and times[-1] == 0 and (stop is None or (size == count and not replacement)):
         raise InputError("every failure time is 0, so no time was spent on test")
     complete = size == count and not replacement
     kind = Kind.TYPE_I if stop is not None else Kind.COMPLETE if complete else Kind.TYPE_II
@@ -177,13 +177,19 @@ def _failures(failures: Any) -> tuple[tuple[Basic, ...] | None, Basic]:
     """The ordered times, if they are given, and their number."""
     if isinstance(failures, str | bytes | Mapping | Set) or getattr(failures, "ndim", 1) > 1:
         raise InputError(f"failures must be one list of times or their number, not a {type(failures).__name__}")
-    if not isinstance(failures, Iterable):
+    if not isinstance(failures, Iterable) or getattr(failures, "ndim", 1) == 0:
         count = givens.count(failures, "the number of failures")
         return (() if count == 0 else None), count
-    times = [givens.quantity(time, f"failure time {i}", at_least=0) for i, time in enumerate(failures, 1)]
+    times = [_time(time, f"failure time {i}") for i, time in enumerate(failures, 1)]
     numbers = [time for time in times if not time.free_symbols]
     if len(numbers) == len(times):
         times.sort(key=lambda time: time.p / time.q if time.is_Rational else float(time))
     elif any((a - b).is_positive for a, b in (*pairwise(times), *pairwise(numbers))):
         raise InputError("failure times that hold symbols cannot be sorted: list them from first to last")
     return tuple(times), Integer(len(times))
+
+
+def _time(value: Any, name: str) -> Basic:
+    time = givens.quantity(value, name)
+    # sympy's own comparison would take most of a second over ten thousand times.
+    return time if time.is_Rational and time.p >= 0 else givens.quantity(time, name, at_least=0)

@@ -33,7 +33,7 @@ def estimate(total: TotalTime, parameter: Parameter, method: str) -> Solution:
     by_likelihood = givens.one_of(method, "method", "ml", "umvu") == "ml"
     blocks = _maximum_likelihood(total, parameter) if by_likelihood else [_unbiased(total, parameter)]
     answer = Answer.of(blocks[-1].derivations[-1], str(blocks[-1].title), parameter.unit)
-    return Solution(total.data.description, total.block, MODEL, parameter.block, *blocks, answer)
+    return Solution(total.data.description, total.block, MODEL, *blocks[:-1], parameter.block, blocks[-1], answer)
 
 
 def _maximum_likelihood(total: TotalTime, parameter: Parameter) -> list[Block]:
@@ -92,6 +92,9 @@ def _unbiased_reliability(total: TotalTime, start: Written, at: Any) -> tuple[Te
 def _with_numbers(working: Derivation, total: TotalTime, *more: Written) -> Derivation:
     names = (*more, total.data.r)
     values = {name: meaning(name) for name in names} | {total.symbol: total.number}
+    if meaning(working.last).free_symbols:
+        # This line is then the answer, which should not be left with 2 - 1 in it.
+        values[total.data.r - 1] = total.data.failures - 1
     return working.using(total.working, giving=replace(working.last, values), because=values_of(*names))
 
 

@@ -47,13 +47,13 @@ def interval(total: TotalTime, parameter: Parameter, confidence: Any, side: str)
             raise InputError(f'a test with no failures bounds the {parameter.name} on one side only: side="{found}"')
     rate_side = found if parameter.is_rate else _OPPOSITE[found]
     limits = _rate_limits(total, level, rate_side)
-    blocks = [limits.block] if parameter.is_rate else [limits.block, _carried(limits, parameter, level, found)]
-    working = blocks[-1].derivations[-1]
+    last = limits.block if parameter.is_rate else _carried(limits, parameter, level, found)
+    working = last.derivations[-1]
     answer = Answer.of(working, _title(parameter, found), parameter.unit)
     if found != side:
         answer = _as_interval(working, parameter, level, found)
     remark = _if_complete(total, parameter, limits) if rate_side != "lower" else None
-    return Solution(data.description, total.block, MODEL, parameter.block, *blocks, remark, answer)
+    return Solution(data.description, total.block, MODEL, limits.block, parameter.block, last, remark, answer)
 
 
 def _rate_limits(total: TotalTime, level: Basic, side: str) -> RateLimits:
@@ -131,7 +131,7 @@ def _basis(data: Data, side: str) -> str:
     """Where the degrees of freedom come from, and how far the stated confidence can be trusted."""
     if data.failures == 0:
         return (
-            r"No unit failed, so the data rule out no rate for being too small, and only an upper limit can be "
+            r"No unit failed, so the rate could be arbitrarily close to 0, and only an upper limit can be "
             r"given. It is the rate at which a test with no failures has probability $\alpha$, and it has "
             r"$2r + 2 = 2$ degrees of freedom."
         )

@@ -73,18 +73,19 @@ def mean(unit: str) -> Parameter:
 @cache
 def _mean_block() -> Block:
     expected = named("E(T)", IntegralOf(_t * RATE * exp(-RATE * _t), _t, 0, S.Infinity))
-    return Block("Unknown parameter", r"The mean life $\mu$ is", Derivation(expected).equals(Over(1, RATE)))
+    working = Derivation.define(r"\mu", expected).equals(Over(1, RATE))
+    return Block("Mean life as a function of the rate", working)
 
 
 def reliability(at: Any) -> Parameter:
     time = givens.quantity(at, "the time `at`", at_least=0)
 
     def of(x: Any) -> Written:
-        return Call(exp, Minus(Times(time, x)))
+        return Call(exp, Minus(Times(x, time) if time.free_symbols else Times(time, x)))
 
     survival = function("P(T > #1)", _t, exp(-RATE * _t))(time)
     working = Derivation(function("R(#1)", _t, exp(-RATE * _t))(time)).equals(survival).equals(of(RATE))
-    block = Block("Unknown parameter", working)
+    block = Block("Reliability as a function of the rate", working)
     return Parameter(
         "reliability",
         "R",
@@ -110,7 +111,7 @@ def reliable_life(level: Any, unit: str) -> Parameter:
     working = Derivation(equation, assuming=domain).iff(Claim(_t, "=", of(RATE)))
     life = Notation("R^{-1}(#1)")(kept)
     sentence = say("The reliable life {life} is the time at which $R(t)$ has fallen to {kept}:", life=life, kept=kept)
-    block = Block("Unknown parameter", sentence, working)
+    block = Block("Reliable life as a function of the rate", sentence, working)
     return Parameter(
         "reliable life",
         "R",

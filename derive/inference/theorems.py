@@ -49,7 +49,8 @@ def total_time_on_test(total: Written, data: Data) -> Conclusion:
 @theorem(
     "shape of the TTT plot",
     "The TTT plot of an exponential sample follows the diagonal. An increasing hazard rate makes it concave, "
-    "above the diagonal, and a decreasing one makes it convex, below the diagonal.",
+    "above the diagonal, and a decreasing one makes it convex, below the diagonal. A plot that is "
+    "convex and then concave points to a bathtub-shaped hazard rate, and the reverse to a hump.",
 )
 def ttt_plot_shape(lifetime: Written, hazard: str) -> Claim:
     return fact(lifetime, hazard)

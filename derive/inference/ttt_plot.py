@@ -18,13 +18,16 @@ from derive.kernel.blocks import Block, Formulas, Table
 from derive.kernel.derivation import Derivation
 from derive.kernel.figures import Curve, Plot
 from derive.kernel.notation import sequence
+from derive.kernel.plain import plain
 from derive.kernel.rounding import rounded
 from derive.kernel.solution import Answer, Solution
-from derive.kernel.text import Text, say
+from derive.kernel.text import say
 from derive.kernel.written import Claim, Elided, Listing, Over, Plus, Rounded, SumOver, Words, Written, hold
 
 _i, _j = (Symbol(name, integer=True, positive=True) for name in "ij")
-_WORKED_ROWS = 4
+_WORKED_ROWS = 3
+# In characters: a table with wider rows would not fit the page.
+_WIDEST_ROW = 80
 _MOST_ROWS = 21
 _MOST_MARKED_POINTS = 60
 
@@ -67,8 +70,8 @@ class TttPlot:
         self.size = len(self.times) - 1
         self.last_index = data.n if data.kind is Kind.COMPLETE else data.r
         # Counted unit by unit, whereas the page adds up spacings: each checks the other.
-        failed = accumulate(self.times)
-        self.totals = [done + (data.units - i) * self.times[i] for i, done in enumerate(failed)]
+        pairs = zip(accumulate(self.times), self.times[1:], strict=False)
+        self.totals = [S.Zero, *(done + (data.units - i) * time for i, (done, time) in enumerate(pairs))]
         self.tau = sequence(r"\tau(t_{(#1)})", self.totals, first=0)
 
     def table(self, points: Any) -> Solution:
@@ -79,6 +82,12 @@ class TttPlot:
         if count > _MOST_ROWS:
             indices = [*indices[:8], indices[-1]]
         rows: list[Any] = [self._row(i) for i in indices]
+        worked = {i: self._worked_row(i) for i in indices[1 : _WORKED_ROWS + 1]}
+        examples = []
+        if all(sum(len(plain(cell)) for cell in row) <= _WIDEST_ROW for row in worked.values()):
+            rows[1 : len(worked) + 1] = worked.values()
+        else:
+            examples = [Derivation(self.tau(i)).equals(self._added(i)).evaluate() for i in worked]
         ordinates = [rounded(self._ordinate(i)) for i in indices]
         if count > _MOST_ROWS:
             rows.insert(-1, [r"$\vdots$"] * 4)
@@ -91,7 +100,7 @@ class TttPlot:
             y=ordinate,
             last=self.last_index,
         )
-        block = Block(title, sentence, Table((_i, abscissa, self.tau(_i), ordinate), rows))
+        block = Block(title, *examples, sentence, Table((_i, abscissa, self.tau(_i), ordinate), rows))
         answer = Answer("Ordinates of the TTT plot", Listing(*ordinates))
         return Solution(self.data.description, self._accumulated, block, answer)
 
@@ -147,7 +156,7 @@ class TttPlot:
             seen = say("The points {course}, with a largest vertical gap of {gap}.", course=course, gap=gap)
         verb = "is consistent with" if self.hazard is Hazard.CONSTANT else "suggests"
         sentence = say(
-            "{seen} So the plot {verb} {suggested} ({result}).",
+            "{seen} By {result}, the plot {verb} {suggested}.",
             seen=seen,
             verb=verb,
             suggested=suggested,
@@ -202,15 +211,15 @@ class TttPlot:
     def _ordinate(self, i: int) -> Basic:
         return self.totals[i] / self.totals[-1]
 
-    def _row(self, i: int) -> list[Basic | Text]:
-        if i == 0:
-            return [S.Zero] * 4
-        abscissa, total = Rational(i, self.size), rounded(self.totals[i])
-        ordinate = Over(total, rounded(self.totals[-1]))
-        if i > _WORKED_ROWS:
-            return [Integer(i), rounded(abscissa), total, ordinate if ordinate.free_symbols else rounded(ordinate)]
-        added = self._term(i) if i == 1 else Plus(rounded(self.totals[i - 1]), self._term(i))
-        return [Integer(i), _worked(Over(i, self.size)), _worked(added), _worked(ordinate)]
+    def _added(self, i: int) -> Written:
+        return self._term(i) if i == 1 else Plus(rounded(self.totals[i - 1]), self._term(i))
+
+    def _row(self, i: int) -> list[Basic]:
+        return [Integer(i), *map(rounded, (Rational(i, self.size), self.totals[i], self._ordinate(i)))]
+
+    def _worked_row(self, i: int) -> list[Basic]:
+        ordinate = Over(rounded(self.totals[i]), rounded(self.totals[-1]))
+        return [Integer(i), *map(_worked, (Over(i, self.size), self._added(i), ordinate))]
 
 
 def _worked(line: Written) -> Basic:

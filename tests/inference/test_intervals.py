@@ -114,3 +114,16 @@ def test_questions_share_the_blocks_that_they_rest_on(pumps):
 def test_an_impossible_confidence_or_side_is_refused(pumps, asked):
     with pytest.raises(InputError, match="must be"):
         pumps.rate_interval(**asked)
+
+
+def test_type_i_limits_without_replacement_cover_near_their_level_in_simulation():
+    lives = np.random.default_rng(5).exponential(500, (20_000, 10))
+    failures, totals = (lives < 500).sum(axis=1), np.minimum(lives, 500).sum(axis=1)
+    covered = 0
+    for count in set(failures):
+        # For a given number of failures, the limits for the mean are fixed multiples of the total time.
+        test = LifeTest(failures=[100] * count, units=10, stopped_at=500)
+        lower, upper = np.array(test.mean_interval(confidence=0.9).value) / test.total_time_on_test().value
+        alike = totals[failures == count]
+        covered += ((lower * alike <= 500) & (upper * alike >= 500)).sum()
+    assert 0.89 < covered / 20_000 < 0.95
