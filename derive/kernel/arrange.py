@@ -137,7 +137,7 @@ def _reads_as_decimal(number: Basic) -> bool:
 def _term(expr: Basic, decimal: bool = False) -> Basic:
     if not (expr.is_Mul or expr.is_Pow or expr.is_Number):
         return w.written(expr)
-    factors = _with_scale_inside(list(sp.Mul.make_args(expr)))
+    factors = _with_roots_joined(_with_scale_inside(list(sp.Mul.make_args(expr))))
     numbers = [abs(factor) for factor in factors if factor.is_Number and abs(factor) != 1]
     above: list[Basic] = []
     below: list[Basic] = []
@@ -195,3 +195,19 @@ def _with_scale_inside(factors: list[Basic]) -> list[Basic]:
             inside = sp.Pow(w.hold(power.base / scale), power.exp, evaluate=False)
             return [sp.sign(size), inside, *(x for x in factors if x not in numbers and x != power)]
     return factors
+
+
+def _with_roots_joined(factors: list[Basic]) -> list[Basic]:
+    """sympy turns √(2π) into √2 √π, and its reciprocal into √2 / (2 √π); this turns them back."""
+    radical = next((x for x in factors if x.is_Pow and x.base.is_Integer and x.exp is S.Half), None)
+    roots = [x for x in factors if x.is_Pow and x != radical and abs(x.exp) is S.Half and x.base.is_positive]
+    if radical is None or len({x.exp for x in roots}) != 1:
+        return factors
+    coefficient = sp.Mul(*(x for x in factors if x.is_Rational))
+    if roots[0].exp < 0:
+        if coefficient.q % radical.base:
+            return factors
+        coefficient *= radical.base
+    inside = w.hold(sp.Mul(radical.base, *(x.base for x in roots)))
+    rest = [x for x in factors if not x.is_Rational and x != radical and x not in roots]
+    return [coefficient, sp.Pow(inside, roots[0].exp, evaluate=False), *rest]

@@ -91,6 +91,8 @@ def test_the_course_chooses_the_decimals():
         (exp(-((t / scale) ** shape)), "exp(-(t/delta)^alpha)"),
         (sqrt(t / 570), "sqrt(t/570)"),
         ((t / 570) ** Rational(3, 2), "(t/570)^1.5"),
+        (exp(-(x**2) / 2) / sqrt(2 * sp.pi), "exp(-x^2/2)/sqrt(2*pi)"),
+        (sqrt(2 * sp.pi), "sqrt(2*pi)"),
         (2.5 * t**1.5, "2.5*t^1.5"),
         (2 * exp(-rate * t) - exp(-2 * rate * t), "2*exp(-lambda*t) - exp(-2*lambda*t)"),
         (2 * (1 - hold(p)), "2*(1 - p)"),

@@ -1,0 +1,76 @@
+"""Everything under problems/: its figures, its evidence, its pages, and the check's grip on its every step."""
+
+import dataclasses
+import functools
+import json
+from pathlib import Path
+
+import pytest
+
+from derive import DeriveError
+from derive.exam.course import Course
+from derive.exam.loading import load_exam
+from derive.typeset.document import render
+from derive.typeset.engine import compile_pdf
+from tests.problems.mutants import is_harmless, mutants
+
+PROBLEMS = Path(__file__).parents[2] / "problems"
+COURSE = Course.load(PROBLEMS / "course.toml")
+FILES = {path.stem: path for path in sorted(PROBLEMS.rglob("[!_]*.py"))}
+# The source exams' answers, recomputed with scipy alone.
+FIGURES = json.loads(Path(__file__).with_name("figures.json").read_text())
+
+
+def each(names):
+    """Tests of one problem share a worker, so that it is worked once."""
+    return pytest.mark.parametrize("name", [pytest.param(x, marks=pytest.mark.xdist_group(x)) for x in names])
+
+
+@functools.cache
+def exam(name):
+    return load_exam(FILES[name], COURSE)
+
+
+def steps(name):
+    return list(dict.fromkeys(step for part in exam(name).parts for block in part.blocks for step in block.steps))
+
+
+def numbers(value):
+    return [x for part in value for x in numbers(part)] if isinstance(value, tuple) else [value]
+
+
+@each(FIGURES)
+def test_every_recomputed_figure_is_among_its_parts_answers(name):
+    parts = {part.label: part for part in exam(name).parts}
+    for label, figures in FIGURES[name].items():
+        found = numbers(tuple(answer.value for answer in parts[label].answers.values()))
+        for figure in figures:
+            assert pytest.approx(figure, rel=1e-9, abs=0) in found, f"{label}: {figure}"
+
+
+@each(FILES)
+def test_no_step_is_assumed(name):
+    assert steps(name)
+    assert [step for step in steps(name) if step.evidence == "assumed"] == []
+
+
+@each(FILES)
+def test_nothing_runs_past_the_margin(name):
+    for layout in ("solutions", "paper", "key"):
+        assert "Overfull" not in compile_pdf(render(exam(name), layout, COURSE).tex).log, layout
+
+
+@each(FILES)
+def test_the_kernel_rejects_every_corrupted_step(name):
+    rejected, survivors = 0, []
+    for step in steps(name):
+        for kind, change in mutants(step):
+            try:
+                dataclasses.replace(step, **change)
+            except DeriveError:
+                rejected += 1
+            else:
+                if not is_harmless(step, change):
+                    survivors.append(f"{kind}: {step.left} {step.relation} {step.right} became {change}")
+    assert survivors == []
+    assert rejected > len(steps(name))
