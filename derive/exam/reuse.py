@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from sympy import Basic
 
 from derive.exam.exam import Part
-from derive.kernel.blocks import Block
+from derive.kernel.blocks import Block, Formulas
 from derive.kernel.derivation import Derivation
 from derive.kernel.notation import Named
 from derive.kernel.solution import Answer
@@ -20,7 +20,7 @@ __all__ = ["Recalled", "Reuse", "Shortcut"]
 
 @dataclass(frozen=True)
 class Recalled:
-    """A block of an earlier part, by its title and those of its results that the new working mentions."""
+    """A block of an earlier part, by its title, its displayed formulas and the results that new working mentions."""
 
     source: str
     title: Text
@@ -115,6 +115,9 @@ def _reaches(blocks: Iterable[Block], result: Derivation) -> bool:
 
 
 def _mentioned(block: Block, lines: list[Basic]) -> Iterator[Basic]:
+    for item in block.items:
+        if isinstance(item, Formulas):
+            yield from (formula for formula in item.formulas if isinstance(formula, Claim))
     for chain in block.derivations:
         if not chain.steps or is_statement(chain.start):
             continue

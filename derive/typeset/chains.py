@@ -23,7 +23,7 @@ ROOM = TEXT_WIDTH - 2.5
 
 _WIDEST_LABEL = 11.0
 _REASON_SCALE = 0.77
-_SIGN_WIDTH = 1.5
+_SIGN_WIDTH, _ASSUMED_WIDTH = 1.7, 4.0
 # The widest that a reason may be, in em of the text, when stacked in one, two or three lines.
 _STACK_WIDTHS = (4.6, 7.0, 7.0)
 
@@ -37,6 +37,7 @@ class Row:
     stacked: list[str] = field(default_factory=list)
     note: str = ""
     boxed: bool = False
+    assumed: bool = False
 
 
 @dataclass(frozen=True)
@@ -64,13 +65,17 @@ class _Link:
     sign: str
     line: Basic
     reasons: list[Text]
+    assumed: bool
 
 
 def chain(working: Derivation, prose: Prose, reuse: Reuse, unit: str | None = None) -> Chain:
     """With a `unit`, even an empty one, the last line is a final answer."""
     links = _links(working, prose, reuse)
     stacks = [_stacked(link.reasons) for link in links]
-    signs = [max([_SIGN_WIDTH, *(_reason_width(line) + 0.6 for line in stack or [])]) for stack in stacks]
+    signs = [
+        max([_ASSUMED_WIDTH if link.assumed else _SIGN_WIDTH, *(_reason_width(line) + 0.9 for line in stack or [])])
+        for link, stack in zip(links, stacks, strict=True)
+    ]
     statements = is_statement(working.start)
     label_width = width(working.start)
     beside = bool(links) and not statements and label_width <= _WIDEST_LABEL
@@ -86,6 +91,7 @@ def chain(working: Derivation, prose: Prose, reuse: Reuse, unit: str | None = No
                 [prose.statement(line) for line in stack or []],
                 prose.statement(listed(link.reasons, ", ")) if stack is None else "",
                 ending is not None,
+                link.assumed,
             )
         )
     length = label_width + sum(signs) + sum(width(link.line) for link in links) + text_width(unit or "")
@@ -109,7 +115,7 @@ def display(formulas: Sequence[Basic], boxed: bool = False) -> Display:
     for group in even if len(even) == len(groups) else groups:
         if len(group) == 1:
             first, *rest = broken(formulas[group[0]], ROOM - 2)
-            lines += [first, *(rf"\qquad {line}" for line in rest)]
+            lines += [first, *(rf"\qquad{{}}{line}" for line in rest)]
         else:
             lines.append(r" \qquad ".join(latex(formulas[index]) for index in group))
     return Display(lines, boxed)
@@ -118,7 +124,7 @@ def display(formulas: Sequence[Basic], boxed: bool = False) -> Display:
 def with_unit(line: Basic, unit: str, room: float, prose: Prose) -> list[str]:
     """A formula broken to fit, its later lines indented."""
     first, *rest = broken(line, room - min(text_width(unit), room / 3))
-    lines = [first, *(rf"\quad {more}" for more in rest)]
+    lines = [first, *(rf"\quad{{}}{more}" for more in rest)]
     if unit:
         lines[-1] += rf"\unitname{{{prose.statement(unit)}}}"
     return lines
@@ -142,35 +148,39 @@ def _links(working: Derivation, prose: Prose, reuse: Reuse) -> list[_Link]:
     steps = working.steps
     if shortcut := reuse.shortcut(working):
         skipped, steps = steps[: shortcut.steps], steps[shortcut.steps :]
-        links.append(_Link(shortcut.relation, skipped[-1].right, [as_text(shortcut.source), *_assumed(skipped)]))
-    links += [_Link(step.relation, step.right, _reasons(step, prose, reuse)) for step in steps]
+        links.append(_Link(shortcut.relation, skipped[-1].right, [as_text(shortcut.source)], _assumed(*skipped)))
+    links += [_Link(step.relation, step.right, _reasons(step, prose, reuse), _assumed(step)) for step in steps]
 
     kept: list[_Link] = []
-    waiting: list[Text] = []
     for link in links:
-        repeats = link.sign in "=≈⇔" and latex(link.line) == latex(kept[-1].line if kept else working.start)
-        if repeats and kept:
-            kept[-1].reasons = list(dict.fromkeys(kept[-1].reasons + link.reasons))
-            if (kept[-1].sign, link.sign) == ("=", "≈"):
-                kept[-1].sign = "≈"
-        # A first step that repeats the start hands its reason on, unless there is no step to take it.
-        elif repeats and (link is not links[-1] or not waiting + link.reasons):
-            waiting += link.reasons
+        if kept and _repeats(link, kept[-1].line):
+            kept[-1] = _merged(kept[-1], link, kept[-1])
         else:
-            kept.append(_Link(link.sign, link.line, list(dict.fromkeys(waiting + link.reasons))))
-            waiting = []
+            kept.append(link)
+    # A first step that repeats the start has no sign before it to give its reason to, so the next one takes it.
+    if len(kept) > 1 and _repeats(kept[0], working.start):
+        kept[:2] = [_merged(kept[0], kept[1], kept[1])]
     return kept
+
+
+def _repeats(link: _Link, before: Basic) -> bool:
+    return link.sign in "=≈⇔" and latex(link.line) == latex(before)
+
+
+def _merged(first: _Link, second: _Link, shown: _Link) -> _Link:
+    sign = "≈" if {first.sign, second.sign} == {"=", "≈"} else shown.sign
+    return _Link(sign, shown.line, list(dict.fromkeys(first.reasons + second.reasons)), first.assumed or second.assumed)
 
 
 def _reasons(step: Step, prose: Prose, reuse: Reuse) -> list[Text]:
     citations = [prose.citation(instance.theorem) for instance in step.theorems]
     sources = sorted(filter(None, map(reuse.source_of, step.earlier)))
     own = [prose.reason(step.reason)] if step.reason else []
-    return [*map(as_text, citations + sources), *own, *_assumed([step])]
+    return list(dict.fromkeys([*map(as_text, citations + sources), *own]))
 
 
-def _assumed(steps: Iterable[Step]) -> list[Text]:
-    return [as_text("assumed")] if any(step.evidence is Evidence.ASSUMED for step in steps) else []
+def _assumed(*steps: Step) -> bool:
+    return any(step.evidence is Evidence.ASSUMED for step in steps)
 
 
 def _reason_width(text: Text) -> float:

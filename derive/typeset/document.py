@@ -15,6 +15,7 @@ from derive.errors import InputError, Place
 from derive.exam.course import Course
 from derive.exam.exam import Exam
 from derive.typeset.page import Page
+from derive.typeset.text import unsettable
 
 __all__ = ["LAYOUTS", "Document", "render"]
 
@@ -50,7 +51,10 @@ def render(
     page = Page(exam, layout, course)
     environment = _stock_environment() if templates is None else _Templates(Path(templates))
     try:
-        tex = environment.get_template(f"{layout}.tex").render(page.variables)
+        template = environment.get_template(f"{layout}.tex")
+        tex = template.render(page.variables, other_scripts=False)
+        if unsettable(tex):
+            tex = template.render(page.variables, other_scripts=True)
     except InputError:
         raise
     except jinja2.TemplateSyntaxError as error:

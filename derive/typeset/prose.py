@@ -48,15 +48,21 @@ class Prose:
 
     def sentence(self, text: Any) -> str:
         """Text of a solution. A bare name needs an article or a capital, and "Result 2 (name)" needs neither."""
-        return _set(_cited(as_text(text), self._in_sentence))
+        parts: list[Any] = []
+        for part in as_text(text).parts:
+            bracketed = bool(parts) and isinstance(parts[-1], str) and parts[-1].count("(") > parts[-1].count(")")
+            parts.append(self._in_sentence(part, bracketed) if isinstance(part, Theorem) else part)
+        return _set(Text(tuple(parts)))
 
     def reason(self, text: Text) -> Text:
         """Text for over a sign, with its citations spelt out."""
         return _cited(text, self.citation)
 
-    def _in_sentence(self, theorem: Theorem) -> str:
+    def _in_sentence(self, theorem: Theorem, bracketed: bool) -> str:
         citation = self.citation(theorem)
-        return citation if self.number(theorem) else f"Result {self.cited[theorem]} ({citation})"
+        if self.number(theorem):
+            return re.sub(r"^\(([^()]*)\)$", r"\1", citation) if bracketed else citation
+        return f"Result {self.cited[theorem]}" + (f", {citation}" if bracketed else f" ({citation})")
 
 
 def words(text: Text) -> list[Text]:

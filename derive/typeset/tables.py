@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import ClassVar
@@ -16,6 +17,7 @@ _GAP = 1.2
 _ROOM = TEXT_WIDTH * 1.08
 _NARROWEST_WRAPPED = 7.0
 _MOST_UNBROKEN_LINES = 16
+_DECIMAL = re.compile(r"\$(-?)(\d+)(\.\d+|)\$")
 
 
 @dataclass(frozen=True)
@@ -38,23 +40,24 @@ class Grid:
 
 
 def grids(table: Table, set_text: Callable[[Text], str]) -> list[Grid]:
-    """A table that is too wide even with its text wrapped is cut into bands, each repeating the first column."""
+    """A table that is too wide even with its text wrapped is cut into bands. A first column of labels is repeated."""
     columns = list(zip(table.header, *table.rows, strict=True))
     if not columns:
         return []
     natural = [max(1.0, *map(text_width, column)) * 1.05 for column in columns]
     widths = _narrowed(natural, [_narrowest(column) for column in columns])
-    bands = packed([width + _GAP for width in widths[1:]], _ROOM - widths[0] - _GAP) or [[]]
+    cells = [[set_text(head), *_on_the_point([set_text(cell) for cell in rest])] for head, *rest in columns]
     found = []
-    for band in bands:
-        chosen = [0, *(index + 1 for index in band)]
+    stub = 0 if all(not cell or _DECIMAL.fullmatch(cell) for cell in map(set_text, columns[0])) else 1
+    for band in packed([width + _GAP for width in widths[stub:]], _ROOM - stub * (widths[0] + _GAP)) or [[]]:
+        chosen = [*range(stub), *(index + stub for index in band)]
         squeeze = min(1.0, (_ROOM - _GAP * len(chosen)) / sum(widths[i] for i in chosen))
         shape = [
             Column("p" if widths[i] < natural[i] else _alignment(columns[i][1:]), round(widths[i] * squeeze / _ROOM, 4))
             for i in chosen
         ]
         lines = sum(max(1.0, *(text_width(row[i]) / widths[i] for i in chosen)) for row in table.rows)
-        header, *rows = ([set_text(row[i]) for i in chosen] for row in (table.header, *table.rows))
+        header, *rows = map(list, zip(*(cells[i] for i in chosen), strict=True))
         found.append(Grid(shape, header if any(header) else [], rows, lines > _MOST_UNBROKEN_LINES))
     return found
 
@@ -75,6 +78,22 @@ def _narrowed(natural: list[float], narrowest: list[float]) -> list[float]:
 
 def _alignment(cells: tuple[Text, ...]) -> str:
     parts = [part for cell in cells for part in cell.parts]
-    if any(isinstance(part, str) and "$" not in part and sum(map(str.isalpha, part)) > 3 for part in parts):
-        return "l"
-    return "r" if parts and all(getattr(part, "is_Integer", False) for part in parts) else "c"
+    worded = any(isinstance(part, str) and "$" not in part and sum(map(str.isalpha, part)) > 3 for part in parts)
+    return "l" if worded else "c"
+
+
+def _on_the_point(cells: list[str]) -> list[str]:
+    """A column of plain decimals, padded to one width so that their points align."""
+    numbers = [_DECIMAL.fullmatch(cell) for cell in cells]
+    if not cells or not all(number or not any(map(str.isdigit, x)) for number, x in zip(numbers, cells, strict=True)):
+        return cells
+    found = [number for number in numbers if number]
+    digits, places = (max((len(number[side]) for number in found), default=0) for side in (2, 3))
+    signed = any(number[1] for number in found)
+
+    def padded(sign: str, whole: str, fraction: str) -> str:
+        before = "-" * (signed and not sign) + "0" * (digits - len(whole))
+        after = ("." + "0" * places)[len(fraction) : places]
+        return rf"$\phantom{{{before}}}{{{sign}{whole}{fraction}}}\phantom{{{after}}}$".replace(r"\phantom{}", "")
+
+    return [padded(*number.groups()) if number else cell for number, cell in zip(numbers, cells, strict=True)]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 from sympy import Basic
@@ -23,10 +23,10 @@ from derive.typeset.formula import latex
 from derive.typeset.linebreaks import width
 from derive.typeset.plots import draw_plot
 from derive.typeset.prose import Prose, text_width
-from derive.typeset.tables import grids
+from derive.typeset.tables import Grid, grids
 
 _FIGURE_GAP = 0.6
-_WIDEST_RECALLED = 18.0
+_WIDEST_RECALLED = 32.0
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,11 @@ class Titled:
     kind: ClassVar[str] = "block"
     title: str
     pieces: list[Any]
+
+    @property
+    def opens_with_long_table(self) -> bool:
+        """longtable may start a new page whatever stands before it, so the title must ask for room."""
+        return any(isinstance(piece, Grid) and piece.long for piece in self.pieces[:2])
 
 
 @dataclass(frozen=True)
@@ -81,7 +86,16 @@ def solution(part: Part, reuse: Reuse, prose: Prose) -> list[Any]:
     blocks, apart = list(reuse.blocks), [answer for answer in answers if homes[answer] is None]
     for worked in part.solutions:
         pieces += [_titled(block, units, reuse, prose) for block in blocks if block in worked.blocks]
-        pieces += [result(x, prose, reuse.source_of_answer(x) or "") for x in apart if x in worked.answers]
+        results = [result(x, prose, reuse.source_of_answer(x) or "") for x in apart if x in worked.answers]
+        # An only answer under a title that already names it needs no name.
+        if (
+            len(results) == 1
+            and pieces
+            and not results[0].source
+            and getattr(pieces[-1], "title", "") == results[0].name
+        ):
+            results = [replace(results[0], name="")]
+        pieces += results
         blocks = [block for block in blocks if block not in worked.blocks]
         apart = [answer for answer in apart if answer not in worked.answers]
     return pieces
@@ -135,7 +149,9 @@ def _recalls(recalled: Iterable[Recalled], prose: Prose) -> Iterator[Recall]:
     for source, group in itertools.groupby(sorted(recalled, key=lambda x: x.source), lambda x: x.source):
         entries: dict[str, list[str]] = {}
         for block in group:
-            short = [latex(line, inline=True) for line in block.results if width(line) <= _WIDEST_RECALLED]
+            # All or none, since half a list of path sets would mislead.
+            brief = sum(map(width, block.results)) <= _WIDEST_RECALLED
+            short = [latex(line, inline=True) for line in block.results if brief]
             entries.setdefault(prose.sentence(block.title), []).extend(short)
         yield Recall(source, list(entries.items()))
 

@@ -21,10 +21,10 @@ PARALLEL = Theorem(
 )
 
 
-def row_of_boxes(count, caption=""):
-    boxes = tuple(Box(str(i + 1), 1.2 * i + 1, 0) for i in range(count))
-    ends = ((0, 0), (1.2 * count + 0.8, 0))
-    return Diagram(boxes, (Wire(ends),), terminals=ends, caption=caption)
+def row_of_boxes(count, apart=1.2):
+    boxes = tuple(Box(str(i + 1), apart * i + 1, 0) for i in range(count))
+    ends = ((0, 0), (apart * count + 0.8, 0))
+    return Diagram(boxes, (Wire(ends),), terminals=ends)
 
 
 def sample():
@@ -71,7 +71,9 @@ def awkward():
     long_sum = Plus(*xs)
     exam = Exam("A very long title " * 9, course="W" * 90, instructions="Read this. " * 60)
     fraction = r"$\frac{" + "+".join("a" * 70) + "}{2}$"
-    q = exam.question(f"{'m' * 150} {fraction} ${'+'.join('b' * 90)}$", figure=row_of_boxes(600), title="Long " * 40)
+    q = exam.question(
+        f"{'m' * 150} {fraction} ${'+'.join('b' * 90)}$", figure=row_of_boxes(20, apart=40), title="Long " * 40
+    )
     chain = Derivation(long_sum).equals(Plus(*reversed(xs)), because="the order of terms does not matter " * 6)
     q.part("A long statement. " * 500, chain, points=1)
     many = Derivation(hold(t) + 0)
@@ -128,7 +130,7 @@ def text(exam):
         "297 euros",
         "By Result 1 (parallel system reliability), two",
         "Reliability, from (a)",
-        "From (a): Minimal path sets.",
+        "From (a): Minimal path sets, P1 = {1, 3}",
         "assumed",
         "Decision reject",
         "It fails only if",
@@ -180,6 +182,20 @@ def test_a_title_is_never_parted_from_its_first_line():
     pages, _ = typeset(one_part(blocks))
     assert len(pages) > 4
     assert all(page.count("Title") * 2 == page.count("777") for page in pages)
+
+
+def test_a_statement_is_never_parted_from_its_solution():
+    exam = Exam("T")
+    for k in range(30):
+        exam.question("Statement", Block("Title", "First.", *["Filler."] * (k % 5)))
+    pages, _ = typeset(exam)
+    assert len(pages) > 3
+    assert all(page.count("Question") == page.count("Statement") == page.count("First") for page in pages)
+
+
+def test_decimals_in_a_column_align_on_the_point():
+    tex = body(one_part(Block("B", Table(["x"], [[10.25], [3], ["none"]]))))
+    assert r"$\phantom{0}{3}\phantom{.00}$" in tex and "${10.25}$" in tex
 
 
 @pytest.mark.parametrize("engine", ["pdflatex", "xelatex", "lualatex"])
@@ -248,3 +264,25 @@ def test_an_unknown_layout_or_folder_is_refused(exam, tmp_path):
         render(exam, "poster")
     with pytest.raises(InputError, match="no such folder"):
         render(exam, templates=tmp_path / "missing")
+
+
+def test_a_citation_in_brackets_opens_no_more_of_them():
+    exam = one_part(Block("B", say("So it is ({th}).", th=PARALLEL)))
+    assert "(Result 1, parallel system reliability)." in body(exam)
+    assert "is (1.5)." in body(exam, course=Course(citations={"par": "(1.5)"}))
+
+
+def test_a_wide_table_repeats_its_labels_but_not_its_data():
+    data = list(range(7001, 7040))
+    assert body(one_part(Block("B", Table(range(39), [data])))).count("7001") == 1
+    assert body(one_part(Block("B", Table(range(40), [["Time", *data]])))).count("Time") > 1
+
+
+def test_system_fonts_are_sought_only_for_other_scripts(exam):
+    assert "fontspec" in render(Exam("Надёжность")).tex
+    assert "fontspec" not in render(exam).tex
+
+
+def test_an_answer_does_not_repeat_the_title_above_it():
+    tex = body(one_part(Solution(Block("Verdict", "So."), Answer("Verdict", Words("reject")))))
+    assert tex.count("Verdict") == 1 and r"\answer{\mbox{reject}}" in tex
