@@ -15,10 +15,12 @@ test: $(VENV)/installed-for-tests tex
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist loadgroup
 
 # Does nothing where the embedded engine runs, or where another TeX is installed.
+# The import comes first so that a broken installation is not mistaken for a missing TeX.
 tex: $(VENV)/installed
+	@$(BIN)/python -c 'import derive.typeset.engine'
 	@if ! $(HAS_TEX) && command -v apt-get >/dev/null; then \
 		root=; [ "$$(id -u)" = 0 ] || root="sudo -n"; \
 		if $$root true 2>/dev/null; then \

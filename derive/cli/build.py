@@ -10,7 +10,7 @@ from pathlib import Path
 import click
 
 from derive.cli import batch, output
-from derive.cli.failures import Failure, exit_for
+from derive.cli.failures import Failure, exit_for, note
 from derive.cli.problems import course_option, load, paths_argument, problem_files
 from derive.errors import Place
 from derive.typeset.engine import ENGINES, compile_pdf, find_engine
@@ -32,11 +32,28 @@ class Build:
         exam, course = load(problem, self.course_file)
         document = render(exam, self.layout, course, self.templates)
         inputs = [folder for folder in (problem.parent, self.templates) if folder]
-        compiled = compile_pdf(document.tex, self.engine, place_of=document.place_of, inputs=inputs)
+        compiled = compile_pdf(
+            document.tex,
+            self.engine,
+            place_of=lambda line: document.place_of(line) or self._place_in_templates(document.tex, line),
+            inputs=inputs,
+        )
         pdf, tex = (self.folder / f"{problem.stem}.{suffix}" for suffix in ("pdf", "tex"))
         # The PDF goes first: it is the one that a viewer may have locked.
         output.replace_files({pdf: compiled.pdf, tex: document.tex.encode()})
         return pdf
+
+    def _place_in_templates(self, tex: str, line: int) -> Place | None:
+        """The one line of the author's templates that holds this line of `tex`, if there is just one."""
+        wanted = "".join(tex.split("\n")[line - 1 : line]).strip().encode()
+        places = [
+            Place(str(file), number)
+            for file in (self.templates.glob("*.tex") if self.templates and wanted else ())
+            if file.is_file()
+            for number, text in enumerate(file.read_bytes().splitlines(), 1)
+            if wanted in text
+        ]
+        return places[0] if len(places) == 1 else None
 
 
 @click.command()
@@ -91,8 +108,7 @@ def build(
         failure.report()
     for outcome in batch.each(Build(folder, layout, course_file, templates, engine), problems):
         if isinstance(outcome, Failure):
-            outcome.report()
-            failures.append(outcome)
+            note(outcome, failures)
         else:
             click.echo(outcome)
     exit_for(failures)

@@ -37,12 +37,19 @@ class Failure:
         return cls(error.message, error.place if authors else whole, error.exit_status)
 
     def report(self) -> None:
-        click.echo(f"{shown(self.place)}: {self.message}" if self.place else f"derive: {self.message}", err=True)
+        click.echo(f"{_shown(self.place)}: {self.message}" if self.place else f"derive: {self.message}", err=True)
 
 
-def shown(place: Place) -> str:
+def _shown(place: Place) -> str:
     """problems/test.py:12, with the path relative to the current folder if it lies within it."""
     return str(Place(place.file.removeprefix(os.path.join(os.getcwd(), "")), place.line))
+
+
+def note(failure: Failure, failures: list[Failure]) -> None:
+    """Reports a failure and adds it to the list, unless it is there: a bad course file fails every problem alike."""
+    if failure not in failures:
+        failure.report()
+        failures.append(failure)
 
 
 def exit_for(failures: Iterable[Failure]) -> None:

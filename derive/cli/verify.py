@@ -11,7 +11,7 @@ from pathlib import Path
 import click
 
 from derive.cli import batch
-from derive.cli.failures import Failure, exit_for
+from derive.cli.failures import Failure, exit_for, note
 from derive.cli.problems import course_option, json_option, load, paths_argument, problem_files
 
 
@@ -34,11 +34,10 @@ def verify(paths: tuple[Path, ...], as_json: bool, course_file: Path | None) -> 
     """
     problems = problem_files(paths)
     total = Counter(dict.fromkeys(_kinds(), 0))
-    failures = []
+    failures: list[Failure] = []
     for problem, outcome in zip(problems, batch.each(partial(_tally, course_file=course_file), problems), strict=True):
         if isinstance(outcome, Failure):
-            outcome.report()
-            failures.append(outcome)
+            note(outcome, failures)
             continue
         total.update(outcome.counts)
         if not as_json:

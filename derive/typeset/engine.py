@@ -6,6 +6,7 @@ import importlib.util
 import os
 import platform
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -68,6 +69,8 @@ class Engine:
                 stderr=subprocess.STDOUT,
                 timeout=time_limit,
             ).returncode
+            if status < 0:
+                raise TexError(f"TeX was stopped by the system: {signal.strsignal(-status)}")
             terminal.seek(0)
             said = log.read_bytes() if log.exists() else terminal.read()
         return status == 0, texlog.decoded(said)

@@ -64,14 +64,11 @@ def failure(log: str, tex: str, engine: str) -> Complaint:
         line = _line_starting(excerpt, tex) or line
     elif reason == "Undefined control sequence" and (command := _LAST_COMMAND.match(log, error.end())):
         reason += f" {command[1]}"
-        # TeX reads a whole environment or argument before it sets it, and so names the line where that ends.
-        lines = tex.split("\n")[: line or 0]
-        holding = [n for n, text in enumerate(lines, 1) if re.search(re.escape(command[1]) + "(?![A-Za-z])", text)]
-        if holding and holding[-1] != line:
-            line, excerpt = holding[-1], lines[holding[-1] - 1].partition(command[1])[0] + command[1]
-    elif re.search(r"\.(sty|cls)' not found", reason):
+        if (holder := _last_line_with(command[1], tex, line)) and holder != line:
+            line, excerpt = holder, tex.split("\n")[holder - 1].partition(command[1])[0] + command[1]
+    elif package := re.search(r"`(.+)\.(?:sty|cls)' not found", reason):
         reason += _FEW_PACKAGES if engine == "embedded" else f": install it for {engine}"
-        excerpt = ""
+        line, excerpt = _last_line_with(package[1], tex, line), ""
     elif engine == "lualatex" and "luaotfload" in log and "not found" in log and not in_document:
         reason += " (LuaLaTeX needs luaotfload, which Debian has in texlive-luatex)"
     if len(excerpt) > _LONGEST_EXCERPT:
@@ -113,3 +110,10 @@ def _line_starting(excerpt: str, tex: str) -> int | None:
     wanted = re.sub(r"\s", "", excerpt)
     found = re.search(r"\s*".join(map(re.escape, wanted)), tex) if wanted else None
     return tex.count("\n", 0, found.start()) + 1 if found else None
+
+
+def _last_line_with(word: str, tex: str, reached: int | None) -> int | None:
+    """TeX reads ahead, by as much as a whole environment, so the line that it has reached may be past the fault."""
+    lines = tex.split("\n")[: reached or 0]
+    holding = [number for number, text in enumerate(lines, 1) if re.search(re.escape(word) + "(?![A-Za-z])", text)]
+    return holding[-1] if holding else reached

@@ -56,6 +56,15 @@ def test_a_failed_build_names_the_line_and_leaves_the_previous_files(derive, pro
         assert contents(tmp_path / "build") == before
 
 
+def test_a_tex_failure_in_the_authors_preamble_names_the_template(derive, problem, tmp_path):
+    (tmp_path / "mine").mkdir()
+    lines = [r'\BLOCK{extends "base.tex"}', r"\BLOCK{block preamble}", r"\usepackage{nonesuch}", r"\BLOCK{endblock}"]
+    (tmp_path / "mine/base.tex").write_text("\n".join(lines))
+    result = derive("build", problem("p.py"), "--templates", "mine")
+    assert result.exit_code == 2
+    assert result.stderr.startswith("mine/base.tex:3: TeX failed: File `nonesuch.sty' not found")
+
+
 def test_the_course_file_names_the_course_on_the_page(derive, problem, tmp_path):
     (tmp_path / "course.toml").write_text('name = "Fiabilidade"')
     derive("build", problem("exams/p.py"))

@@ -50,3 +50,10 @@ def test_a_file_that_ends_its_process_does_not_stop_the_rest(derive, problem):
     assert result.exit_code == 2
     assert result.stderr.startswith("a.py: Python died")
     assert result.stdout.startswith("b.py: ")
+
+
+def test_a_bad_course_file_is_reported_once(derive, problem, tmp_path):
+    (tmp_path / "course.toml").write_text("version = 2")
+    result = derive("verify", problem("a.py"), problem("b.py"))
+    assert result.exit_code == 2
+    assert [line.split()[0] for line in result.stderr.splitlines()] == ["course.toml:1:"]
