@@ -89,7 +89,7 @@ def widened(chain: Derivation, to: str | None = None) -> Derivation:
 
 def classify(law: Lifetime) -> Solution:
     grounds = law._ageing_grounds()
-    name = f"Ageing of {law._owner}" if law._owner else "Ageing"
+    name = law._whose("Ageing")
     if grounds.cases:
         comment = "When both conditions hold the hazard rate is constant, and the lifetime is in all eight classes."
         result = Cases(*((_collection(implied(class_of(x))), x.start) for x in grounds.chains))
@@ -99,6 +99,13 @@ def classify(law: Lifetime) -> Solution:
         result = _collection(grounds.classes)
     block = Block(name, grounds.lead, *map(widened, grounds.chains), say(comment))
     return Solution(*law._introduction, *grounds.rests_on, block, Answer(name, result, domain=law._domain))
+
+
+def shown_to_be(law: Lifetime, name: str) -> tuple[Block, ...]:
+    """The working that puts `law` in one class, for a theorem that asks for it."""
+    grounds = law._ageing_grounds()
+    chain = next(chain for chain in grounds.chains if name in implied(class_of(chain)))
+    return (*grounds.rests_on, Block(law._whose("Ageing"), grounds.lead, widened(chain, name)))
 
 
 def _collection(names: tuple[str, ...]) -> Collection:

@@ -10,7 +10,7 @@ from sympy import Basic
 from derive.kernel.derivation import Derivation
 from derive.kernel.meaning import meaning
 from derive.kernel.rounding import rounded
-from derive.kernel.written import Call, Claim, Rounded, is_statement, replace, written
+from derive.kernel.written import Call, Claim, Minus, Power, Rounded, Times, is_statement, replace, written
 
 _LARGEST_FACTORIAL = 20
 
@@ -23,8 +23,9 @@ def shown(value: Any) -> Basic:
 def finished(chain: Derivation) -> Derivation:
     """Works out Γ(1 + 1/0.5) as 2!, tidies the line if that makes it much shorter, and ends in the number."""
     statement = is_statement(chain.last)
-    gammas = {x: _gamma(x) for x in chain.last.atoms(Call) if x.function is sp.gamma}
-    chain = (chain.iff if statement else chain.equals)(replace(chain.last, gammas))
+    tidier = {x: _gamma(x) for x in chain.last.atoms(Call) if x.function is sp.gamma}
+    tidier |= {x: _gathered(x) for x in chain.last.atoms(Power) if _is_decay(x.args[0]) and x.args[1].is_Integer}
+    chain = (chain.iff if statement else chain.equals)(replace(chain.last, tidier))
     result = chain.last.args[-1] if statement else chain.last
     exact = meaning(result, chain.bindings)
     worth = 0.9 if exact.free_symbols else 0.5
@@ -38,6 +39,17 @@ def _gamma(call: Call) -> Basic:
     if argument.is_Integer and argument <= _LARGEST_FACTORIAL:
         return Call(sp.factorial, argument - 1)
     return Call(sp.gamma, argument) if argument.is_Rational else call
+
+
+def _is_decay(node: Basic) -> bool:
+    return isinstance(node, Call) and node.function is sp.exp and isinstance(node.arguments[0], Minus)
+
+
+def _gathered(power: Power) -> Basic:
+    """exp(-x)³ as exp(-3x)."""
+    (exponent,) = power.args[0].arguments[0].args
+    factors = exponent.args if isinstance(exponent, Times) else [exponent]
+    return Call(sp.exp, Minus(Times(power.args[1], *factors)))
 
 
 def _size(line: Basic) -> int:

@@ -116,7 +116,7 @@ class Family(Lifetime):
 
     @cached_property
     def _introduction(self) -> tuple[Block, ...]:
-        title = f"Distribution for {self._owner}" if self._owner else "Distribution"
+        title = self._whose("Distribution")
         variable = say(
             "Let {T} be the time to failure{unit}.", T=self._variable, unit=f" ({self._unit})" if self._unit else ""
         )

@@ -53,7 +53,7 @@ class Exponential(Family):
         return [Claim(Times(self._rate, t), relation, logarithm), Claim(t, relation, logarithm / self._rate)]
 
     def _from_mean(self) -> Derivation:
-        chain = self._chain(Claim(self._mean, "=", self._stated_mean), where=self._parameters).by(self._cite_mean())
+        chain = self._chain(Claim(self._mean, "=", self._stated_mean)).by(self._cite_mean())
         return chain.iff(Claim(self._rate, "=", Over(1, self._stated_mean)))
 
     def _from_hazard(self, hazard: Written) -> list[Any]:
@@ -129,11 +129,11 @@ class Weibull(Family):
         excess = self._values["shape"] - 1
         known = {">": excess.is_positive, "<": excess.is_negative}
         relations = [relation for relation, holds in known.items() if holds] or ["≥", "≤"]
+        cases = len(relations) == 2 and not excess.is_zero
+        shape = self._values["shape"] if cases else self._shape
         chains = tuple(
-            self._chain(Claim(self._shape, relation, 1), where=self._parameters).by(
-                weibull_ageing(self._variable, self._shape, relation)
-            )
-            for relation in relations
+            self._chain(Claim(shape, sign, 1), where=self._parameters).by(weibull_ageing(self._variable, shape, sign))
+            for sign in relations
         )
         lead = say("A Weibull lifetime ages according to its shape, here {shape}.", shape=self._with_value(self._shape))
-        return Grounds(lead, chains, cases=len(chains) == 2 and not excess.is_zero)
+        return Grounds(lead, chains, cases=cases)

@@ -142,6 +142,9 @@ class Lifetime:
         notation = Notation(template, parameters, None if definition is None else written(definition))
         return Named(Attachment(notation), *time, *subscript)
 
+    def _whose(self, title: str) -> str:
+        return f"{title} of {self._owner}" if self._owner else title
+
     def _chain(self, start: Any, *assuming: Any, where: Any = None) -> Derivation:
         return Derivation(start, [self._domain, *assuming], where)
 

@@ -69,16 +69,12 @@ def quantile(law: Lifetime, p: Basic) -> Solution:
 
 
 def _solution(law: Lifetime, working: Working, name: str, unit: str = "") -> Solution:
-    name = _whose(law, name)
+    name = law._whose(name)
     block = Block(name, working.lead, working.chain)
     return Solution(*law._introduction, *working.rests_on, block, Answer.of(working.chain, name, unit))
 
 
 def _time_found(law: Lifetime, working: Working, lead: Text, name: str, label: Basic) -> Solution:
-    chain, name = working.chain, _whose(law, name)
+    chain, name = working.chain, law._whose(name)
     answer = Answer(name, chain.last.args[-1], label, "=", law._unit, chain.domain, chain.bindings, chain)
     return Solution(*law._introduction, *working.rests_on, Block(name, lead, working.lead, chain), answer)
-
-
-def _whose(law: Lifetime, name: str) -> str:
-    return f"{name} of {law._owner}" if law._owner else name

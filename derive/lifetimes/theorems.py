@@ -89,3 +89,15 @@ def weibull_variance(variance: Basic, scale: Basic, shape: Basic) -> Any:
 @theorem("second moment as area", r"A lifetime $T \ge 0$ has $E(T^2) = \int_0^{+\infty} 2t\,R(t)\,dt$.")
 def second_moment_is_area(moment: Basic, reliability: Basic) -> Any:
     return moment, "=", area_under(Times(2, t, reliability))
+
+
+@theorem("exponential moment", r"If $T \sim \mathrm{Exponential}(\lambda)$, then $E(T^2) = 2/\lambda^2$.")
+def exponential_second_moment(moment: Basic, rate: Basic) -> Any:
+    return moment, "=", 2 / hold(rate) ** 2
+
+
+@theorem(
+    "Weibull moment", r"If $T \sim \mathrm{Weibull}(\delta, \alpha)$, then $E(T^2) = \delta^2\,\Gamma(1 + 2/\alpha)$."
+)
+def weibull_second_moment(moment: Basic, scale: Basic, shape: Basic) -> Any:
+    return moment, "=", hold(scale) ** 2 * weibull_gamma(shape, 2)
