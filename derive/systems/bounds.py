@@ -13,6 +13,7 @@ from derive.errors import InputError
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.domain import PROBABILITY
+from derive.kernel.equality import equal
 from derive.kernel.notation import named
 from derive.kernel.rounding import rounded
 from derive.kernel.solution import Answer, Solution
@@ -119,6 +120,8 @@ class Bounds:
         else:
             chains = min_max_chains(self.r, self.structure, given.common, given.each, given.alike, **self.context)
         sentence = "The system is no worse than its best minimal path, and no better than its worst minimal cut."
+        if not (paths.is_listed and cuts.is_listed):
+            sentence += " Where the sets are not listed, the product runs over one that gives the strictest bound."
         return self._solution("Min-max", say(sentence), chains, paths.block, cuts.block)
 
     def _unlike(self, family: Family, bound: Any, extreme: Any, join: Any) -> Derivation:
@@ -150,7 +153,7 @@ class Bounds:
         gains, ties = [], []
         ends = zip(("lower", "upper"), "><" if self.given.are_numbers else "≥≤", strict=True)
         for (end, sign), old, new in zip(ends, loose.answers, strict.answers, strict=True):
-            if old.expr == new.expr:
+            if equal(old.expr, new.expr, new.domain.given(new.bindings)).holds:
                 ties.append(end)
             else:
                 gains.append((end, Claim(new.result, sign, old.result)))
@@ -158,8 +161,8 @@ class Bounds:
             return say("The two pairs of bounds coincide here.")
         verdict = "the min-max bounds are" if not ties else f"the min-max {gains[0][0]} bound is"
         return say(
-            "Since {claims}, {verdict} {how}{tie}. The min-max bounds use the structure of the system, which the "
-            "series-parallel bounds ignore.",
+            "Since {claims}, {verdict} {how}{tie}. Minimal paths and cuts reflect how the components are wired, which "
+            "the series-parallel bounds ignore.",
             claims=listed(claim for _, claim in gains),
             verdict=verdict,
             how="stricter" if self.given.are_numbers else "at least as strict",

@@ -65,13 +65,21 @@ class Functions(Nodes):
             return test
         key = (test, high, low)
         if key not in self._choices:
-            level = min(self.table[x][0] for x in key)
-            off, on = zip(*(self.table[x][1:] if self.table[x][0] == level else (x, x) for x in key), strict=True)
-            self._choices[key] = self.node(level, self.choose(*off), self.choose(*on))
+            a, b, c = self.table[test], self.table[high], self.table[low]
+            level = min(a[0], b[0], c[0])
+            a = a if a[0] == level else (level, test, test)
+            b = b if b[0] == level else (level, high, high)
+            c = c if c[0] == level else (level, low, low)
+            self._choices[key] = self.node(level, self.choose(a[1], b[1], c[1]), self.choose(a[2], b[2], c[2]))
         return self._choices[key]
 
     def at_least(self, k: int, members: Sequence[int]) -> int:
         """The function that holds where `k` or more of `members` do."""
+        # Sorted from the top level down, each member is joined to a diagram that lies mostly below it.
+        members = sorted(members, key=lambda node: self.table[node][0])
+        if k == 1 and len(members) > 2:
+            half = len(members) // 2
+            members = [self.at_least(1, members[:half]), self.at_least(1, members[half:])]
         enough = [ALWAYS] + [NEVER] * k
         for before in reversed(range(len(members))):
             for needed in range(min(k, len(members) - before), max(k - before, 1) - 1, -1):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import TypeVar
 
 from derive.systems.arrangement import (
@@ -27,6 +28,7 @@ def from_paths(paths: Iterable[Iterable[Component]]) -> Arrangement:
     return any_of(all_of(path) for path in paths)
 
 
+@lru_cache(maxsize=256)
 def factored(arrangement: Arrangement) -> Arrangement:
     """The same structure, split wherever its parts share no component. What will not split is left as its paths."""
     if not has_repeats(arrangement):

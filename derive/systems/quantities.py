@@ -29,9 +29,8 @@ class _Chance:
 
     def __call__(self, vector: Basic) -> Basic:
         values = dict(zip(self.structure.components, vector.args, strict=True))
-        few = len({x for x in vector.args if not x.is_Rational}) <= MOST_SYMBOLS
-        if few and (polynomial := self.structure.polynomial(values)) is not None:
-            return polynomial
+        if sum(not x.is_Rational for x in vector.args) <= MOST_SYMBOLS:
+            return self.structure.probability(values)
         return meaning(Notation("r", routine=_Numerically(self.structure))(*vector.args))
 
 

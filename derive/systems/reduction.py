@@ -68,14 +68,19 @@ def is_pair(part: Group) -> bool:
 
 
 def best_pivot(part: Arrangement) -> Component:
-    """A repeated component that leaves the fewest repeats once its state is known."""
+    """A repeated component that leaves the fewest repeats, and then the least nesting, once its state is known."""
     counts = Counter(occurrences(part))
 
     def left_over(name: Component) -> tuple[int, int]:
-        cases = [list(occurrences(factored(rewired(part, {name: state})))) for state in (WORKING, FAILED)]
-        return sum(len(case) - len(set(case)) for case in cases), max(map(len, cases))
+        cases = [factored(rewired(part, {name: state})) for state in (WORKING, FAILED)]
+        found = [list(occurrences(case)) for case in cases]
+        return sum(len(names) - len(set(names)) for names in found), sum(map(_depth, cases))
 
     return min(in_order(name for name, count in counts.items() if count > 1), key=left_over)
+
+
+def _depth(part: Arrangement) -> int:
+    return 1 + max(map(_depth, part.members), default=0) if isinstance(part, Group) else 0
 
 
 class _Reduction:

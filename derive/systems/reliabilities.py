@@ -14,8 +14,9 @@ from derive.kernel.blocks import Block, Formulas
 from derive.kernel.derivation import Derivation
 from derive.kernel.domain import PROBABILITY, Domain
 from derive.kernel.notation import Named, sequence
+from derive.kernel.rounding import rounded
 from derive.kernel.text import say
-from derive.kernel.written import Claim
+from derive.kernel.written import Claim, Plus, replace
 from derive.systems.arrangement import Component
 from derive.systems.components import component, indexed, label
 from derive.systems.quantities import chance
@@ -23,6 +24,7 @@ from derive.systems.sets import i
 from derive.systems.structure import Structure
 
 _LETTERS = ("p", "rho", "theta", "u", "v", "w")
+_MOST_TERMS_REPEATED = 8
 
 
 def given_values(p: Any, names: tuple[Component, ...]) -> dict[Component, Basic]:
@@ -31,7 +33,9 @@ def given_values(p: Any, names: tuple[Component, ...]) -> dict[Component, Basic]
         return indexed("p", names)
     if hasattr(p, "items"):
         pairs = [(component(key), value) for key, value in p.items()]
-    elif isinstance(p, Iterable) and not isinstance(p, str | set | frozenset) and getattr(p, "ndim", 1):
+    elif isinstance(p, Iterable) and not isinstance(p, str | set | frozenset) and getattr(p, "ndim", None) != 0:
+        if any(isinstance(name, str) for name in names):
+            raise InputError("these components have names and so no order; give p as {component: reliability}")
         if len(listed := list(p)) != len(names):
             raise InputError(f"p lists {len(listed)} reliabilities, but the system has {len(names)} components")
         pairs = list(zip(names, listed, strict=True))
@@ -115,7 +119,12 @@ class Reliabilities:
 
     def finish(self, chain: Derivation) -> Derivation:
         """Puts the common value in, if there is one, and ends in a number where it can."""
-        return (chain if self.common is None else chain.substitute({self.common: self.value})).evaluate()
+        if self.common is None:
+            return chain.evaluate()
+        value = {self.common: self.value}
+        if self.are_numbers and isinstance(chain.last, Plus) and len(chain.last.args) > _MOST_TERMS_REPEATED:
+            return chain.substitute(value, giving=rounded(replace(chain.last, value)))
+        return chain.substitute(value).evaluate()
 
     @cached_property
     def block(self) -> Block | None:

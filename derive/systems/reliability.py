@@ -62,7 +62,7 @@ def _as_mean(given: Reliabilities, states: Mapping[Component, Basic], phi: Any) 
         .using(phi)
         .by(theorems.mean_of_structure(mean(phi.last), at_means, facts=INDEPENDENT))
     )
-    sentence = say("The components are independent, and no state is multiplied by itself.")
+    sentence = say("The components are independent, so the mean of a product of their states is a product of means.")
     return sentence, _specialised(given, working)
 
 
@@ -89,7 +89,7 @@ def _by_parts(given: Reliabilities, formula: Basic) -> tuple[Text, Derivation]:
     works, fails = (formula_at(Structure(rewired(whole, {name: x})), given.symbols, False) for x in (WORKING, FAILED))
     working = start.by(theorems.reliability_by_pivoting(r, p, *cases, facts=INDEPENDENT))
     working = working.equals(weighted([(p, works), (1 - hold(p), fails)]))
-    sentence = "The system does not split into independent parts, so we condition on the state of component {name}."
+    sentence = "The system does not split into independent parts, so we condition on component {name}."
     return say(sentence, name=label(name)), _specialised(given, working, pairs=False)
 
 
@@ -123,7 +123,9 @@ def formula_at(structure: Structure, values: Mapping[Component, Any], pairs: boo
     if (formula := reliability_formula(structure, values, pairs)) is not None:
         return formula
     # Through the chance of failure, so that the check against the structure's own diagram can fail.
-    failure = Structure(dual(structure.arrangement)).probability({name: 1 - x for name, x in values.items()})
+    failure = Structure(dual(structure.arrangement), order=structure.order[::-1]).probability(
+        {name: 1 - x for name, x in values.items()}
+    )
     total = written((1 - failure).expand() if len(set(values.values())) == 1 else 1 - failure)
     return written(Plus(*abridged(total.args, beyond=30))) if isinstance(total, Plus) else total
 

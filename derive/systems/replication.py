@@ -8,6 +8,7 @@ from sympy import Basic
 
 from derive.kernel.blocks import Block, Formulas
 from derive.kernel.derivation import Derivation
+from derive.kernel.equality import equal
 from derive.kernel.figures import Diagram
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import Named
@@ -17,13 +18,15 @@ from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import say
 from derive.kernel.written import Claim, Rounded, Words, hold, replace
 from derive.systems import theorems
-from derive.systems.arrangement import Arrangement, Component, any_of, rewired
+from derive.systems.arrangement import Arrangement, Component, any_of, occurrences, rewired
 from derive.systems.diagram import block_diagram, box_label
 from derive.systems.quantities import chance, reliability_at
 from derive.systems.reduction import reliability_formula
 from derive.systems.reliabilities import Reliabilities
 from derive.systems.reliability import INDEPENDENT
 from derive.systems.structure import Structure
+
+_MOST_BOXES = 60
 
 
 class Replication:
@@ -37,11 +40,13 @@ class Replication:
         # Replicas are numbered, so that none can take a name of the author's.
         self.numbers = [{name: copy * len(names) + at for at, name in enumerate(names)} for copy in range(copies)]
 
-    def _chance(self, template: str, arrangement: Arrangement) -> Named:
+    def _chance(self, template: str, arrangement: Arrangement, order: list[int]) -> Named:
         p: dict[Component, Basic] = {n: self.given.symbols[name] for copy in self.numbers for name, n in copy.items()}
-        return chance(template, Structure(arrangement), p)
+        return chance(template, Structure(arrangement, order=order), p)
 
-    def _diagram(self, arrangement: Arrangement) -> Diagram:
+    def _diagram(self, arrangement: Arrangement) -> Diagram | None:
+        if len(list(occurrences(arrangement))) > _MOST_BOXES:
+            return None
         labels = {n: box_label(name, stars) for stars, copy in enumerate(self.numbers) for name, n in copy.items()}
         return block_diagram(arrangement, labels.__getitem__)
 
@@ -52,7 +57,8 @@ class Replication:
     @cached_property
     def of_system(self) -> Solution:
         arrangement = any_of(rewired(self.structure.arrangement, copy) for copy in self.numbers)
-        quantity = self._chance(r"r_{\mathrm{RSL}}", arrangement)
+        order = [copy[name] for copy in self.numbers for name in self.structure.order]
+        quantity = self._chance(r"r_{\mathrm{RSL}}", arrangement, order)
         each = [self.given.r(mark=f"^{{{'*' * stars}}}" if stars else "") for stars in range(self.copies)]
         working = (
             Derivation(quantity, assuming=self.given.domain, where=self.given.specialised)
@@ -61,7 +67,7 @@ class Replication:
             .using(self.r)
             .evaluate()
         )
-        sentence = f"The whole system is put in parallel with {self._replicas}, marked with stars."
+        sentence = f"The whole system is put in parallel with {self._replicas}."
         title = "Replication at the system level"
         block = Block(f"{title} (RSL)", sentence, self._diagram(arrangement), working)
         return Solution(*self.original.blocks, block, Answer.of(working, title))
@@ -71,7 +77,8 @@ class Replication:
         given, structure = self.given, self.structure
         spared = {name: any_of(copy[name] for copy in self.numbers) for name in structure.components}
         arrangement = rewired(structure.arrangement, spared)
-        quantity = self._chance(r"r_{\mathrm{RCL}}", arrangement)
+        order = [copy[name] for name in structure.order for copy in self.numbers]
+        quantity = self._chance(r"r_{\mathrm{RCL}}", arrangement, order)
         cited = theorems.component_replication(
             quantity, lambda p: reliability_at(structure, p), [*given.symbols.values()], self.copies, facts=INDEPENDENT
         )
@@ -116,7 +123,7 @@ class Replication:
         return Solution(*blocks, *answers)
 
     def _are_equal(self, system: Derivation, components: Derivation) -> bool:
-        return self.structure.coherent_part.k_of_n == 1 or system.expr == components.expr
+        return equal(system.expr, components.expr, self.given.domain.given(system.bindings)).holds
 
     def _comment(self, system: Derivation, components: Derivation) -> Block:
         order = theorems.replication_order(components.start, system.start, facts={"coherent", "independent"})

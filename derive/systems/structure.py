@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -23,6 +23,7 @@ from derive.systems.arrangement import (
     rewired,
 )
 from derive.systems.decision import ALWAYS, NEVER, Functions, MinimalSets
+from derive.systems.ordering import decision_order
 
 Sets: TypeAlias = tuple[tuple[Component, ...], ...]
 
@@ -32,13 +33,18 @@ _MOST_TERMS = 5000
 
 
 class Structure:
-    """The structure function of an arrangement. `components` may add some that it does not mention."""
+    """The structure function of an arrangement. `components` may add some that it does not mention.
 
-    def __init__(self, arrangement: Arrangement, components: Iterable[Component] = ()) -> None:
+    `order` is that in which the diagram decides the components. It affects speed alone.
+    """
+
+    def __init__(
+        self, arrangement: Arrangement, components: Iterable[Component] = (), order: Sequence[Component] = ()
+    ) -> None:
         self.arrangement = arrangement
-        # Components that are wired together stay together in the diagram, which keeps it small.
-        self._levels = tuple(dict.fromkeys(occurrences(arrangement)))
-        self.components = in_order((*self._levels, *components))
+        mentioned = set(occurrences(arrangement))
+        self.order = tuple(name for name in order or decision_order(arrangement) if name in mentioned)
+        self.components = in_order((*self.order, *components))
         if len(self.components) > MOST_COMPONENTS:
             raise InputError(f"a system can have at most {MOST_COMPONENTS} components, not {len(self.components)}")
         self._functions = Functions()
@@ -58,7 +64,7 @@ class Structure:
 
     @cached_property
     def _root(self) -> int:
-        nodes = {name: self._functions.node(level, NEVER, ALWAYS) for level, name in enumerate(self._levels)}
+        nodes = {name: self._functions.node(level, NEVER, ALWAYS) for level, name in enumerate(self.order)}
 
         def node(part: Arrangement) -> int:
             if isinstance(part, Group):
@@ -86,7 +92,7 @@ class Structure:
     def _listed(self, family: MinimalSets, kind: str) -> Sets:
         if (count := sum(family.sizes().values())) > MOST_SETS:
             raise InputError(f"this system has {count} minimal {kind} sets, and at most {MOST_SETS} can be listed")
-        ranks = sorted(map(sorted, family.sets([self.components.index(name) for name in self._levels])))
+        ranks = sorted(map(sorted, family.sets([self.components.index(name) for name in self.order])))
         return tuple(tuple(map(self.components.__getitem__, members)) for members in sorted(ranks, key=len))
 
     @cached_property
@@ -123,7 +129,7 @@ class Structure:
 
     def _best(self, family: MinimalSets, weights: Mapping[Component, Any]) -> tuple[Component, ...]:
         def join(level: int, low: Any, high: Any) -> Any:
-            name = self._levels[level]
+            name = self.order[level]
             product = weights[name] * high[0]
             return (product, (name, *high[1])) if product >= low[0] else low
 
@@ -132,7 +138,7 @@ class Structure:
     @cached_property
     def irrelevant(self) -> tuple[Component, ...]:
         """The components whose state never matters. With none, the structure is coherent."""
-        relevant = {self._levels[self._functions.table[node][0]] for node in self._functions.below(self._root)}
+        relevant = {self.order[self._functions.table[node][0]] for node in self._functions.below(self._root)}
         return tuple(name for name in self.components if name not in relevant)
 
     @cached_property
@@ -148,12 +154,12 @@ class Structure:
 
     def chance(self, values: Mapping[Component, Any]) -> Any:
         """The chance of working, for independent components, in whatever arithmetic `values` have."""
-        p = [values[name] for name in self._levels]
+        p = [values[name] for name in self.order]
         return self._functions.fold(self._root, 0, 1, lambda i, low, high: p[i] * high + (1 - p[i]) * low)
 
     def polynomial(self, values: Mapping[Component, Any]) -> Basic | None:
         """`probability` multiplied out in the distinct values, or None if that could be very long."""
-        given = {name: sp.sympify(values[name], strict=True) for name in self._levels}
+        given = {name: sp.sympify(values[name], strict=True) for name in self.order}
         unknowns = Counter(value for value in given.values() if not value.is_Rational)
         if math.prod(count + 1 for count in unknowns.values()) > _MOST_TERMS:
             return None

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Mapping
 import sympy as sp
 from sympy import Basic
 
+from derive.errors import InputError
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.domain import BINARY
@@ -18,7 +19,7 @@ from derive.kernel.text import Text, say
 from derive.kernel.theorems import Instance
 from derive.kernel.written import Call, Cases, Claim, Plus, Times, abridged, hold, written
 from derive.systems import theorems
-from derive.systems.arrangement import Arrangement, Component, Group, has_repeats
+from derive.systems.arrangement import Arrangement, Component, Group, has_repeats, occurrences
 from derive.systems.components import label
 from derive.systems.factoring import from_paths
 from derive.systems.quantities import chance
@@ -28,11 +29,14 @@ from derive.systems.structure import Structure
 
 _MOST_IN_MIN_MAX = 16
 _MOST_VOTE_PATHS = 6
+_MOST_FACTORS = 120
 
 States = Mapping[Component, Basic]
 
 
 def structure_function(structure: Structure, states: States) -> Solution:
+    if has_repeats(structure.arrangement) and (size := len(list(occurrences(structure.arrangement)))) > _MOST_FACTORS:
+        raise InputError(f"this structure function has {size} factors, and at most {_MOST_FACTORS} can be shown")
     phi = chance(r"\phi(\underline{X})", structure, states)
     start = Derivation(phi, assuming=dict.fromkeys(states.values(), BINARY))
     paths = path_sets(structure.coherent_part)

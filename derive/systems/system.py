@@ -40,7 +40,7 @@ class System:
 
     Make one with `series`, `parallel`, `k_out_of_n`, `System.from_structure` or `System.from_paths`. Wherever a
     question takes `p`, it is one reliability for all, `{component: reliability}`, a list in the order of
-    `components`, or left out for the symbols p1, p2, …
+    the components' numbers, or left out for the symbols p1, p2, …
     """
 
     def __init__(self, structure: Structure, symbols: Mapping[Component, Basic] | None = None) -> None:
