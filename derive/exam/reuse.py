@@ -5,15 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from sympy import Basic
+from sympy import Basic, Symbol
 
 from derive.exam.exam import Part
 from derive.kernel.blocks import Block, Formulas
 from derive.kernel.derivation import Derivation
 from derive.kernel.notation import Named
 from derive.kernel.solution import Answer
+from derive.kernel.steps import Step
 from derive.kernel.text import Text
-from derive.kernel.written import Claim, Rounded, is_statement
+from derive.kernel.written import Claim, Rounded
 
 __all__ = ["Recalled", "Reuse", "Shortcut"]
 
@@ -79,21 +80,21 @@ class Reuse:
 
     @property
     def recalled(self) -> tuple[Recalled, ...]:
-        """The blocks left out that a reader would miss.
+        """The blocks left out whose results a reader would miss.
 
         A block is not missed if a step cites it over a sign, or if it only led to another that is left out.
         """
         if not self.blocks:
             return ()
-        old = [block for block in self._part.blocks if block in self._printed]
         cited = [result for block in self._part.blocks for step in block.steps for result in step.earlier]
         cited += [answer.working for answer in self._part.answers.values() if answer.working]
-        lines = [line for block in self.blocks for step in block.steps for line in (step.left, step.right)]
-        return tuple(
-            Recalled(self._name(self._printed[block]), block.title, tuple(_mentioned(block, lines)))
-            for block in old
-            if not any(_reaches([block], result) for result in cited)
-        )
+        steps = [step for block in self.blocks for step in block.steps]
+        found = [
+            Recalled(self._name(self._printed[block]), block.title, tuple(dict.fromkeys(_needed(block, steps))))
+            for block in self._part.blocks
+            if block in self._printed and not any(_reaches([block], result) for result in cited)
+        ]
+        return tuple(block for block in found if block.results)
 
     def _name(self, part: Part) -> str:
         if part.question == self._part.question:
@@ -114,16 +115,21 @@ def _reaches(blocks: Iterable[Block], result: Derivation) -> bool:
     return any(_shared(chain, result) == len(result.steps) > 0 for chain in _chains(blocks))
 
 
-def _mentioned(block: Block, lines: list[Basic]) -> Iterator[Basic]:
+def _needed(block: Block, steps: list[Step]) -> Iterator[Basic]:
+    lines = [line for step in steps for line in (step.left, step.right)]
+    bindings = {pair for step in steps for pair in step.bindings}
     for item in block.items:
         if isinstance(item, Formulas):
             yield from (formula for formula in item.formulas if isinstance(formula, Claim))
-    for chain in block.derivations:
-        if not chain.steps or is_statement(chain.start):
-            continue
-        rounded = chain.last.has(Rounded)
-        # A bound with its number rounded may be no bound at all.
-        if rounded and chain.relation != "=":
-            continue
-        if (isinstance(chain.start, Named) or chain.start.is_Symbol) and any(x.has(chain.start) for x in lines):
-            yield Claim(chain.start, "≈" if rounded else chain.relation, chain.last)
+        elif isinstance(item, Text):
+            # A sentence may only suppose what it states, so it counts just for values that the new steps use.
+            for claim in (part for part in item.parts if isinstance(part, Claim)):
+                if all(sign == "=" for _, sign, _ in claim.links) and claim.links[-1][::2] in bindings:
+                    yield claim
+        elif isinstance(item, Derivation) and item.steps:
+            end = Answer.of(item, "")
+            is_name = isinstance(end.label, Named | Symbol)
+            # A bound with its number rounded may be no bound at all.
+            is_sound = not end.result.has(Rounded) or end.relation == "≈"
+            if is_name and is_sound and any(line.has(end.label) for line in lines):
+                yield Claim(end.label, end.relation, end.result)

@@ -354,6 +354,8 @@ def _needs_times(left_node: Basic, left: str, right_node: Basic, right: str) -> 
     """Whether two factors side by side would be misread, or be hard to tell apart."""
     if right[0].isdigit() or right.startswith((r"\frac", r"\#")) or left.endswith(r"\%") or left.startswith(r"\#"):
         return True
+    if left_node.is_Symbol and right.startswith("[-"):
+        return True
     if any(x.startswith((r"\text", r"\mathrm")) and not x.endswith((")", "]")) for x in (left, right)):
         return True
     if _is_numeric(right_node) and (_is_numeric(left_node) or _FENCED.match(right)):
@@ -366,5 +368,7 @@ def _space_between(left: str, right: str) -> str:
     """A thin space sets off a function or a root: λ e^{-λt}, R₁(t) R₂(t), but 2p and p(1 - p)."""
     if re.match(r"\\(?:exp|ln|log|min|max|sum|prod|int|lim)", right) or left.isdigit():
         return " "
+    if re.fullmatch("[a-z]", left) and re.match("[a-z]_", right):
+        return r"\,"
     function = re.match(r"e\^|(?!\\[bB]ig)(?:\\?[A-Za-z]+)(?:[_^]\{.*\})?(?:\\[bB]igg?l)?[(\[]", right)
     return r"\," if function or left.startswith(r"\sqrt") or left.endswith("!") or r"\times" in left[-16:] else " "

@@ -69,7 +69,9 @@ def delimiter_size(tex: str) -> str:
     if not _MAY_BE_TALL.search(tex):
         return ""
     reach = extent(unmarked(tex)).reach
-    return "Bigg" if reach > 1.75 else "bigg" if reach > 1.0 else "Big" if reach > 0.8 else "big"
+    # The limits of a sum may stand out of its brackets, but a fraction may not.
+    largest = 1.75 if re.search(r"\\(?:sum|prod)", tex) else 1.45
+    return "Bigg" if reach > largest else "bigg" if reach > 1.0 else "Big" if reach > 0.8 else "big"
 
 
 def _nesting(tex: str) -> int:

@@ -57,7 +57,7 @@ class Titled:
 
 @dataclass(frozen=True)
 class Recall:
-    """What is taken from the part `source`: titles, each with the results that are needed here."""
+    """What is taken from the part `source`: the results needed here, by block. Long ones are left to the title."""
 
     kind: ClassVar[str] = "recall"
     source: str
@@ -74,10 +74,12 @@ class Result:
     text: str
     source: str
     beside: bool
+    listed: bool = False
+    """Whether it is one of several under a common title."""
 
 
 def solution(part: Part, reuse: Reuse, prose: Prose) -> list[Any]:
-    """Each answer is boxed where the working reaches it, or else follows the blocks of its own solution."""
+    """Each answer is boxed where the working reaches it, or else ends the block of its name or its own solution."""
     pieces: list[Any] = list(_recalls(reuse.recalled, prose))
     answers = list(part.answers.values())
     items = [item for block in reuse.blocks for item in block.items]
@@ -85,17 +87,15 @@ def solution(part: Part, reuse: Reuse, prose: Prose) -> list[Any]:
     units = {item: answer.unit for answer, item in homes.items() if item is not None}
     blocks, apart = list(reuse.blocks), [answer for answer in answers if homes[answer] is None]
     for worked in part.solutions:
-        pieces += [_titled(block, units, reuse, prose) for block in blocks if block in worked.blocks]
         results = [result(x, prose, reuse.source_of_answer(x) or "") for x in apart if x in worked.answers]
-        # An only answer under a title that already names it needs no name.
-        if (
-            len(results) == 1
-            and pieces
-            and not results[0].source
-            and getattr(pieces[-1], "title", "") == results[0].name
-        ):
-            results = [replace(results[0], name="")]
-        pieces += results
+        shown = [_titled(block, units, reuse, prose) for block in blocks if block in worked.blocks]
+        # All join their blocks or none does, lest the one left over seem to belong to the last block.
+        join = all(not x.source and x.name in [titled.title for titled in shown] for x in results)
+        for titled in shown:
+            own = [x for x in results if join and x.name == titled.title]
+            results = [x for x in results if x not in own]
+            pieces.append(Titled(titled.title, titled.pieces + [replace(x, name="") for x in own]))
+        pieces += [Titled("Answers", [replace(x, listed=True) for x in results])] if len(results) > 1 else results
         blocks = [block for block in blocks if block not in worked.blocks]
         apart = [answer for answer in apart if answer not in worked.answers]
     return pieces
@@ -147,13 +147,12 @@ def _titled(block: Block, units: dict[Item, str], reuse: Reuse, prose: Prose) ->
 
 def _recalls(recalled: Iterable[Recalled], prose: Prose) -> Iterator[Recall]:
     for source, group in itertools.groupby(sorted(recalled, key=lambda x: x.source), lambda x: x.source):
-        entries: dict[str, list[str]] = {}
+        entries = []
         for block in group:
             # All or none, since half a list of path sets would mislead.
             brief = sum(map(width, block.results)) <= _WIDEST_RECALLED
-            short = [latex(line, inline=True) for line in block.results if brief]
-            entries.setdefault(prose.sentence(block.title), []).extend(short)
-        yield Recall(source, list(entries.items()))
+            entries.append((prose.sentence(block.title), [latex(x, inline=True) for x in block.results if brief]))
+        yield Recall(source, entries)
 
 
 def _stated(answer: Answer) -> Basic:

@@ -1,6 +1,6 @@
 from sympy import Symbol
 
-from derive import Answer, Block, Derivation, Exam, Solution, hold, named
+from derive import Answer, Block, Derivation, Exam, Solution, hold, named, say
 from derive.exam.reuse import Reuse, Shortcut
 from derive.kernel.written import Claim
 
@@ -43,7 +43,15 @@ def test_a_block_cited_over_a_sign_is_not_recalled_as_well():
 def test_a_result_is_recalled_only_if_the_new_working_mentions_it():
     (recalled,) = last_part([FIRST, [FIRST, Derivation(r + r).equals(2 * r)]]).recalled
     assert (recalled.source, recalled.results) == ("(a)", (Claim(r, "=", GENERAL.last),))
-    assert last_part([FIRST, [FIRST, Block("Comment", "Good.")]]).recalled[0].results == ()
+    assert last_part([FIRST, [FIRST, Block("Comment", "Good.")]]).recalled == ()
+
+
+def test_a_value_solved_for_or_given_in_a_sentence_is_recalled():
+    a = Symbol("a")
+    solved = Derivation(Claim(2 * a, "=", 6)).iff(Claim(a, "=", 3))
+    givens = Block("Givens", say("Let {x}, not {y}.", x=Claim(p, "=", 0.5), y=Claim(p, "=", 0.25)), solved)
+    (recalled,) = last_part([givens, [givens, Derivation(a * p).substitute({p: 0.5})]]).recalled
+    assert recalled.results == (Claim(p, "=", 0.5), Claim(a, "=", 3))
 
 
 def test_an_answer_wholly_found_before_names_its_part():

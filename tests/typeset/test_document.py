@@ -130,7 +130,7 @@ def text(exam):
         "297 euros",
         "By Result 1 (parallel system reliability), two",
         "Reliability, from (a)",
-        "From (a): Minimal path sets, P1 = {1, 3}",
+        "From (a): P1 = {1, 3}",
         "assumed",
         "Decision reject",
         "It fails only if",
@@ -284,5 +284,7 @@ def test_system_fonts_are_sought_only_for_other_scripts(exam):
 
 
 def test_an_answer_does_not_repeat_the_title_above_it():
-    tex = body(one_part(Solution(Block("Verdict", "So."), Answer("Verdict", Words("reject")))))
+    tex = body(
+        one_part(Solution(Block("Verdict", "So."), Block("Comment", "Good."), Answer("Verdict", Words("reject"))))
+    )
     assert tex.count("Verdict") == 1 and r"\answer{\mbox{reject}}" in tex

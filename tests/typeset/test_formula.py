@@ -163,3 +163,9 @@ def test_a_rounded_value_follows_simeq():
 def test_a_template_with_too_few_arguments_is_refused():
     with pytest.raises(InputError, match="slot #2"):
         latex(Notation("F(#1, #2)")(t))
+
+
+def test_a_symbol_is_set_off_from_a_factor_that_it_could_run_into():
+    n, first, x = sp.symbols("n t_0 x")
+    assert latex(hold(n) * first).startswith(r"n\,t")
+    assert latex(hold(n) * (-hold(sp.log(x))) ** 2).startswith(r"n \times [-")
