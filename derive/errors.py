@@ -8,9 +8,9 @@ import sysconfig
 from dataclasses import dataclass
 from types import FrameType
 
-_LIBRARIES = (
+LIBRARIES = (
     os.path.dirname(__file__) + os.sep,
-    *(sysconfig.get_path(name) + os.sep for name in ("stdlib", "purelib", "platlib")),
+    *(sysconfig.get_path(name) + os.sep for name in ("stdlib", "purelib", "platlib", "scripts")),
     "<frozen",
 )
 
@@ -33,7 +33,7 @@ def authors_place() -> Place | None:
         file = frame.f_code.co_filename
         # Dataclasses run their generated __init__ from "<string>".
         generated = file == "<string>" and frame.f_code.co_name == "__init__"
-        if not generated and not file.startswith(_LIBRARIES):
+        if not generated and not file.startswith(LIBRARIES):
             return Place(file, frame.f_lineno)
         frame = frame.f_back
     return None

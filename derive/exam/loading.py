@@ -13,7 +13,7 @@ from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from types import ModuleType
 
-from derive.errors import _LIBRARIES, DeriveError, InputError, Place
+from derive.errors import LIBRARIES, DeriveError, InputError, Place
 from derive.exam.course import Course
 from derive.exam.exam import Exam
 from derive.kernel.numbers import working_under
@@ -94,7 +94,7 @@ def _explained(error: BaseException, file: str) -> InputError:
     place = Place(file)
     for frame, line in traceback.walk_tb(error.__traceback__):
         name = frame.f_code.co_filename
-        if name == file or not name.startswith((*_LIBRARIES, "<")):
+        if name == file or not name.startswith((*LIBRARIES, "<")):
             place = Place(name, line)
     if isinstance(error, SystemExit):
         return InputError(f"the file called exit({'' if error.code is None else repr(error.code)})", place)
@@ -140,7 +140,7 @@ def _is_authors(module: ModuleType, folders: tuple[str, ...]) -> bool:
     if not isinstance(origin, str):
         return False
     origin = os.path.abspath(origin)
-    return origin.startswith(folders) and not origin.startswith(_LIBRARIES)
+    return origin.startswith(folders) and not origin.startswith(LIBRARIES)
 
 
 @contextmanager

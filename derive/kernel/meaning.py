@@ -125,11 +125,20 @@ def _each(nodes: Iterable[Basic], scope: Scope) -> Iterator[Basic]:
 
 
 def _call(function: Any, arguments: list[Basic]) -> Basic:
+    if function in (sp.Max, sp.Min):
+        # sympy compares every pair of symbolic arguments, which takes seconds for a few dozen.
+        many = len({x for x in arguments if not x.is_Number}) > 4
+        return function(*arguments, evaluate=not many and not _needs_numerics(arguments))
     if function in (sp.factorial, sp.gamma, sp.binomial):
         size = arguments[-1] if len(arguments) == 1 else min(arguments[1], arguments[0] - arguments[1], key=_size)
         if _size(size) > _LARGEST_FACTORIAL:
             return function(*arguments, evaluate=False)
     return function(*arguments)
+
+
+def _needs_numerics(parts: Iterable[Basic]) -> bool:
+    """sympy would compare these by its own quadrature, which is slow and can miss the mass."""
+    return any(part.has(sp.Integral, sp.Sum, sp.Product, sp.Limit, Computed) for part in parts)
 
 
 def _size(number: Basic) -> Any:
@@ -157,7 +166,7 @@ def _named(node: Named, scope: Scope) -> Basic:
 def _link(left: Basic, relation: str, right: Basic, scope: Scope) -> Basic:
     sides = _read(left, scope), _read(right, scope)
     if relation in _RELATIONS:
-        return _RELATIONS[relation](*sides)
+        return _RELATIONS[relation](*sides, evaluate=not _needs_numerics(sides))
     if relation in "⇔⇒":
         return (sp.Equivalent if relation == "⇔" else sp.Implies)(*sides)
     if relation in "∈∉" and isinstance(sides[1], sp.Tuple | sp.Set):
@@ -177,10 +186,10 @@ def _binder(node: w.Binder, scope: Scope) -> Basic:
     limits = list(_each(node.limits, scope))
     if fold := _FOLDS.get(type(node)):
         if len(limits) == 1 and isinstance(limits[0], sp.FiniteSet | sp.Tuple):
-            return fold(*(_read(node.body, scope | {node.variable: i}) for i in limits[0].args))
+            return _call(fold, [_read(node.body, scope | {node.variable: i}) for i in limits[0].args])
         if len(limits) == 2 and all(x.is_Integer for x in limits) and limits[1] - limits[0] < _MOST_TERMS:
             indices = map(sp.Integer, range(limits[0], limits[1] + 1))
-            return fold(*(_read(node.body, scope | {node.variable: i}) for i in indices))
+            return _call(fold, [_read(node.body, scope | {node.variable: i}) for i in indices])
         if len(limits) != 2 or fold in (sp.Max, sp.Min):
             return Unknown(f"{node} at {limits}", real=True)
     variable, body = _bound(node.body, node.variable, scope)
