@@ -9,8 +9,9 @@ from sympy import Basic
 
 from derive.kernel.derivation import Derivation
 from derive.kernel.meaning import meaning
+from derive.kernel.numbers import decimal_places
 from derive.kernel.rounding import rounded
-from derive.kernel.written import Call, Claim, Minus, Power, Rounded, Times, is_statement, replace, written
+from derive.kernel.written import Call, Claim, Minus, Over, Power, Rounded, Times, is_statement, replace, written
 
 _LARGEST_FACTORIAL = 20
 
@@ -25,13 +26,25 @@ def finished(chain: Derivation) -> Derivation:
     statement = is_statement(chain.last)
     tidier = {x: _gamma(x) for x in chain.last.atoms(Call) if x.function is sp.gamma}
     tidier |= {x: _gathered(x) for x in chain.last.atoms(Power) if _is_decay(x.args[0]) and x.args[1].is_Integer}
+    tidier |= {x: Power(x.args[0], meaning(x.args[1])) for x in chain.last.atoms(Power) if _is_whole(x.args[1])}
     chain = (chain.iff if statement else chain.equals)(replace(chain.last, tidier))
     result = chain.last.args[-1] if statement else chain.last
     exact = meaning(result, chain.bindings)
-    worth = 0.9 if exact.free_symbols else 0.5
-    if not exact.is_Rational and not result.has(Rounded) and _size(written(exact)) <= worth * _size(result):
+    if not result.has(Rounded) and _reads_better(exact, result):
         chain = chain.iff(Claim(*chain.last.args[:-1], exact)) if statement else chain.equals(exact)
     return chain.evaluate() if not exact.free_symbols else chain
+
+
+def _reads_better(exact: Basic, line: Basic) -> bool:
+    """sympy's form is kept only if it is much shorter, and has not split (t/570)^0.5 or lost the sign of -ln p."""
+    if exact.is_Rational or any(x.base.is_Rational or isinstance(x.base, sp.log) for x in exact.atoms(sp.Pow)):
+        return False
+    return _size(written(exact)) <= (0.9 if exact.free_symbols else 0.5) * _size(line)
+
+
+def _is_whole(exponent: Basic) -> bool:
+    """1/0.5"""
+    return isinstance(exponent, Over) and not exponent.free_symbols and meaning(exponent).is_Integer
 
 
 def _gamma(call: Call) -> Basic:
@@ -54,5 +67,5 @@ def _gathered(power: Power) -> Basic:
 
 def _size(line: Basic) -> int:
     if line.is_Rational:
-        return 1 + (abs(line.p) * line.q).bit_length() // 30
+        return (3 if decimal_places(line) is None else 1) + (abs(line.p) * line.q).bit_length() // 30
     return 1 + sum(map(_size, line.args))

@@ -16,7 +16,8 @@ from derive.kernel.domain import Domain
 from derive.kernel.notation import Named, Notation
 from derive.kernel.solution import Solution
 from derive.kernel.written import Attachment, Times, Written, written
-from derive.lifetimes import ageing, questions
+from derive.lifetimes import questions
+from derive.lifetimes.ageing import Grounds, classify
 from derive.lifetimes.theorems import area_under, t
 
 _SUBSCRIPT = Symbol("subscript")
@@ -70,7 +71,7 @@ class Lifetime:
 
     def ageing(self) -> Solution:
         """The ageing classes of T, as a set of names such as "IHR"."""
-        return self._once(ageing.classify)
+        return self._once(classify)
 
     @property
     def _survival(self) -> Basic | None:
@@ -106,7 +107,7 @@ class Lifetime:
     def _variance_working(self) -> questions.Working:
         raise NotImplementedError
 
-    def _ageing_grounds(self) -> ageing.Grounds:
+    def _ageing_grounds(self) -> Grounds:
         raise NotImplementedError
 
     @property

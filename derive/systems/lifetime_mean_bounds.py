@@ -56,7 +56,7 @@ def _lower(life: SystemLifetime) -> Bound:
     if {"parallel", "DHRA"} <= facts and len(everyone) > 1 and life._independent:
         return _by_means(life, title, theorems.dhra_parallel_mean_bound, everyone, "The components are DHRA.")
     if "parallel" in facts and ("DHRA" in facts or "NBUE" not in facts):
-        reason = "The system lasts at least as long as each of its components."
+        reason = say("The system lasts at least as long as each of its components.")
         blocks, chain = _by_means(life, title, theorems.parallel_outlives_components, everyone, reason)
         if "DHRA" in facts and not life._independent:
             blocks = (*_ageing(life, "DHRA"), *blocks, _if_independent(life))
