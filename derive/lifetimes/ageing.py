@@ -91,7 +91,7 @@ def classify(law: Lifetime) -> Solution:
     grounds = law._ageing_grounds()
     name = law._whose("Ageing")
     if grounds.cases:
-        comment = "When both conditions hold the hazard rate is constant, and the lifetime is in all eight classes."
+        comment = "With shape 1 the hazard rate is constant, and the lifetime is in all eight classes."
         result = Cases(*((_collection(implied(class_of(x))), x.start) for x in grounds.chains))
     else:
         alone = len(grounds.chains) == 1

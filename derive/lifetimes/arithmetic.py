@@ -51,7 +51,7 @@ def _gamma(call: Call) -> Basic:
     argument = meaning(call.arguments[0])
     if argument.is_Integer and argument <= _LARGEST_FACTORIAL:
         return Call(sp.factorial, argument - 1)
-    return Call(sp.gamma, argument) if argument.is_Rational else call
+    return Call(sp.gamma, argument) if argument.is_Rational and decimal_places(argument) is not None else call
 
 
 def _is_decay(node: Basic) -> bool:

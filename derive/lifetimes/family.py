@@ -85,11 +85,16 @@ class Family(Lifetime):
     def _authors_names(self) -> frozenset[str]:
         return frozenset(symbol.name for value in self._values.values() for symbol in value.free_symbols)
 
+    @property
+    def _sought(self) -> str | None:
+        """The parameter that is found from a stated mean."""
+        return None if self._stated_mean is None else next(iter(self._letters))
+
     @cached_property
     def _symbols(self) -> dict[str, Basic]:
         """A parameter that is given as a symbol keeps it."""
         return {
-            role: self._values[role] if self._values[role].is_Symbol else self._letter(letter)
+            role: self._values[role] if self._values[role].is_Symbol and role != self._sought else self._letter(letter)
             for role, letter in self._letters.items()
         }
 
@@ -127,13 +132,12 @@ class Family(Lifetime):
         stated = say("{variable} Then {law}.", variable=variable, law=law)
         if self._stated_mean is None:
             return (Block(title, stated),)
-        found = say("{stated} The {role} follows from the mean.", stated=stated, role=next(iter(self._letters)))
+        found = say("{stated} The {role} follows from the mean.", stated=stated, role=self._sought)
         return (Block(title, found, self._from_mean()),)
 
     def _told(self, role: str) -> Text:
         symbol = self._symbols[role]
-        sought = self._stated_mean is not None and role == next(iter(self._letters))
-        return say("{role} {value}", role=role, value=symbol if sought else self._with_value(symbol))
+        return say("{role} {value}", role=role, value=symbol if role == self._sought else self._with_value(symbol))
 
     def _with_value(self, symbol: Basic) -> Basic:
         if symbol not in self._parameters:

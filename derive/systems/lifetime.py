@@ -20,7 +20,7 @@ from derive.kernel.notation import Notation
 from derive.kernel.solution import Solution
 from derive.kernel.text import Text, say
 from derive.kernel.theorems import Instance
-from derive.kernel.written import Call, Claim, abridged, replace, written
+from derive.kernel.written import Call, Claim, abridged, hold, replace, written
 from derive.lifetimes import Lifetime
 from derive.lifetimes.ageing import Grounds
 from derive.lifetimes.arithmetic import finished
@@ -122,25 +122,29 @@ class SystemLifetime(Lifetime):
     def _survival(self) -> Basic | None:
         if not self._independent:
             return None
-        if self._terms is None or (self._common is None and len(self._terms) > 8 * MOST_TERMS_WORKED):
-            return self._formula(t)
-        return combination(self._terms, (term.survival for term in self._terms))
+        if self._terms is not None and (self._common or len(self._terms) <= 8 * MOST_TERMS_WORKED):
+            return self._multiplied_out(t)
+        return self._formula(t)
 
-    def _formula(self, time: Basic) -> Basic:
-        """R(time) in the components' reliabilities, as the structure suggests it."""
-        formula = reliability_formula(self._structure, {x: law._reliability(time) for x, law in self._laws.items()})
-        if formula is not None:
-            return written(formula)
+    def _multiplied_out(self, time: Basic) -> Basic | None:
         if self._terms is None:
-            raise InputError("the reliability function of so many unlike components is too long to write; use bounds")
+            return None
         return replace(combination(self._terms, (term.survival for term in self._terms)), {t: time})
+
+    def _formula(self, time: Basic) -> Basic | None:
+        """R(time) in the components' reliabilities, as the structure suggests it. None if that is very long."""
+        formula = reliability_formula(self._structure, {x: law._reliability(time) for x, law in self._laws.items()})
+        return self._multiplied_out(time) if formula is None else written(formula)
 
     def _cite_reliability(self, time: Basic) -> Instance:
         theorem = theorems.system_lifetime
         if self._facts & {"series", "parallel"}:
             theorem = theorems.series_lifetime if "series" in self._facts else theorems.parallel_lifetime
+        formula = self._formula(time)
+        if formula is None:
+            raise InputError("the reliability function of so many unlike components is too long to write; use bounds")
         try:
-            return theorem(self._reliability(time), self._formula(time), facts=self._facts)
+            return theorem(self._reliability(time), formula, facts=self._facts)
         except HypothesisError as error:
             advice = "associated components allow only reliability_bounds, failure_probability_bounds and mean_bounds"
             raise HypothesisError(f"{error.message}: {advice}") from None
@@ -174,7 +178,7 @@ class SystemLifetime(Lifetime):
         if failing and "parallel" in self._facts:
             chain = chain.equals(product(law._failure(time) for law in self._laws.values()))
         elif self._common and not self._facts & {"series", "parallel"} and self._terms and len(self._terms) <= 5:
-            expanded = replace(combination(self._terms, (term.survival for term in self._terms)), {t: time})
+            expanded = hold(self._multiplied_out(time))
             chain = chain.equals(1 - expanded if failing else expanded)
         return self._with_components(chain, time)
 
@@ -196,17 +200,21 @@ class SystemLifetime(Lifetime):
         assert mean.working is not None
         chain = self._chain(self._variance, where=self._parameters).equals(self._second_moment - self._mean**2)
         block = Block("Second moment of the system's lifetime", second.lead, second.chain)
-        return Working(finished(chain.using(second.chain, mean.working)), (*mean.blocks, block))
+        return Working(finished(chain.using(second.chain, mean.working)), (*mean.blocks, *second.rests_on, block))
 
     def _moment(self, order: int) -> Working:
         formula = self._cite_reliability(t)
         quantity, theorem = (self._mean, mean_is_area) if order == 1 else (self._second_moment, second_moment_is_area)
         chain = self._chain(quantity, where=self._parameters).by(theorem(quantity, self._reliability(t)))
+        short = self._terms is not None and (self._common or len(self._terms) <= 4 * MOST_TERMS_WORKED)
+        if short and self._terms and all(recognised(term.laws) for term in self._terms):
+            survival = self._chain(self._reliability(t)).by(formula).equals(self._multiplied_out(t))
+            block = Block("Reliability function of the system", survival)
+            lead = "We recognise each term as the reliability function of a known law."
+            chain = integrated(chain.using(survival), self._terms, order)
+            return Working(chain, (block,), lead if len(self._terms) > 1 else None)
         chain = chain.by(formula, giving=moment_integral(formula.right, order))
-        if self._terms is not None and all(recognised(term.laws) for term in self._terms):
-            lead = "Multiplied out, each term is the reliability function of a law whose moments we know."
-            return Working(integrated(chain, self._terms, order), lead=lead if len(self._terms) > 1 else None)
-        lead = "The integral has no closed form here, so it is evaluated numerically."
+        lead = "The integral has no short closed form here, so it is evaluated numerically."
         symbolic = meaning(self._mean, chain.bindings).free_symbols
         return Working(numerically(chain, self._distinct), lead=None if symbolic else lead)
 

@@ -45,8 +45,8 @@ def failure_probability_bounds(life: SystemLifetime, time: Basic, method: str) -
     chances = {1 - law._reliability(time): law._failure(time) for law in life._distinct}
     start = life._chain(life._failure(time), in_range(time)).equals(1 - life._reliability(time))
     ends = []
-    for bound in reversed(chains):
-        chain = start.using(bound, giving=_complement(bound.last))
+    for end, bound in zip(("upper", "lower"), reversed(chains), strict=True):
+        chain = start.using(bound, giving=_complement(bound.last), because=f"{end} bound")
         ends.append(life._with_components(chain.equals(replace(chain.last, chances)), time))
     before = (*before, Block(_title("reliability", method), lead, *chains))
     turned = "An upper bound on the reliability gives a lower bound on the probability of failure, and the reverse."

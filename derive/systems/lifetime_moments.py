@@ -114,7 +114,7 @@ def integrated(chain: Derivation, terms: Sequence[Term], order: int = 1) -> Deri
     """From the integral of the sum of `terms` to its value. The chain must have the parameters' values already."""
     laws = list(dict.fromkeys(law for term in terms for law in term.laws))
     known = [found for term in terms if (found := recognised(term.laws))]
-    if len(known) < len(terms) or (len(laws) > 1 and len(terms) > 4 * MOST_TERMS_WORKED):
+    if len(known) < len(terms):
         return numerically(chain, laws)
     moments = [found.moment(order) for found in known]
     if len(terms) <= MOST_TERMS_WORKED:

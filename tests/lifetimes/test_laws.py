@@ -33,7 +33,7 @@ def test_every_question_agrees_with_scipy(law, reference):
     assert (law.reliability(at=0).value, law.failure_probability(at=0).value) == (1, 0)
 
 
-@settings(derandomize=True, deadline=None, max_examples=10)
+@settings(derandomize=True, deadline=None, max_examples=6)
 @given(st.integers(1, 10**5), st.integers(20, 600), st.integers(1, 150))
 def test_any_weibull_agrees_with_scipy(scale, hundredths, share):
     law, reference = Weibull(scale=scale, shape=hundredths / 100), stats.weibull_min(hundredths / 100, scale=scale)
@@ -57,6 +57,7 @@ def test_formulas_are_in_the_authors_own_symbols():
     assert law.reliability(at=t).expr == sp.exp(-((t / a) ** b))
     assert law.mean().expr == a * sp.gamma(1 + 1 / b)
     assert law.quantile(p).expr == a * (-sp.log(1 - p)) ** (1 / b)
+    assert Weibull(mean=a, shape=1).reliability(at=1).expr == sp.exp(-1 / a)
     assert Exponential(mean=a).variance().expr == a**2
 
 

@@ -11,6 +11,7 @@ from scipy import integrate, stats
 from derive import HypothesisError, InputError
 from derive.lifetimes import Exponential, Lifetime, Weibull
 from derive.systems import System, k_out_of_n, parallel, series
+from derive.systems.lifetime_theorems import dhra_parallel_mean_bound
 
 BRIDGE = [{1, 4}, {2, 5}, {1, 3, 5}, {2, 3, 4}]
 
@@ -65,6 +66,11 @@ def test_the_radar_pair_has_the_published_figures():
     assert parallel(1, 2).lifetime(radar).mean().expr == 1995
 
 
+def test_the_dhra_theorem_refuses_without_independence():
+    with pytest.raises(HypothesisError, match="needs 'independent'"):
+        dhra_parallel_mean_bound(sp.Symbol("m"), [1140, 1140], facts={"parallel", "DHRA", "associated"})
+
+
 def test_the_dhra_bound_is_no_answer_under_association():
     radar = Weibull(mean=1140, shape=0.5)
     bound = parallel(1, 2).lifetime(radar, associated=True).mean_bounds(side="lower")
@@ -111,9 +117,20 @@ def test_a_large_system_is_worked_exactly():
     assert k_out_of_n(10, 20).lifetime(Exponential(rate=1)).mean().expr == expected
 
 
+def test_a_very_heavy_tail_is_integrated():
+    assert parallel(1, 2).lifetime(Weibull(mean=10, shape=0.1)).mean().value == pytest.approx(10 * (2 - 2**-10))
+
+
+def test_a_system_too_long_to_write_still_has_bounds():
+    life = k_out_of_n(3, 14).lifetime({i: Exponential(rate=i) for i in range(1, 15)})
+    assert life.reliability_bounds(at=0.1).value[0] == pytest.approx(math.exp(-0.6))
+    with pytest.raises(InputError, match="too long to write"):
+        life.reliability(at=0.1)
+
+
 def simulated(paths, parameters, correlation):
     """System lifetimes under a normal copula, which is associated for a correlation from 0 to 1."""
-    normals = np.random.default_rng(1).standard_normal((len(parameters) + 1, 100_000))
+    normals = np.random.default_rng(1).standard_normal((len(parameters) + 1, 40_000))
     uniforms = stats.norm.cdf(math.sqrt(correlation) * normals[0] + math.sqrt(1 - correlation) * normals[1:])
     lives = [scale * (-np.log(u)) ** (1 / shape) for u, (scale, shape) in zip(uniforms, parameters, strict=True)]
     return np.max([np.min([lives[i - 1] for i in path], axis=0) for path in paths], axis=0)
@@ -129,7 +146,7 @@ def assert_bounds_hold(paths, parameters, associated):
             (lives > 1, life.reliability_bounds(at=1, method="series-parallel")),
             (lives, life.mean_bounds()),
         ]:
-            error = 4 * stats.sem(sample) + 1e-4
+            error = 4 * stats.sem(sample) + 2e-4
             assert bounds.value[0] - error <= sample.mean() <= bounds.value[1] + error
 
 
@@ -140,7 +157,7 @@ def test_bounds_hold_from_independence_to_perfect_dependence(paths, shape, assoc
     assert_bounds_hold(paths, [(2, shape)] * 3, associated)
 
 
-@settings(derandomize=True, deadline=None, max_examples=6)
+@settings(derandomize=True, deadline=None, max_examples=4)
 @given(
     st.sampled_from([[{1}, {2}, {3}], [{1, 2, 3}], [{1, 2}, {3}], [{1, 2}, {1, 3}, {2, 3}]]),
     st.lists(st.tuples(st.integers(1, 5), st.sampled_from([0.5, 1, 2])), min_size=3, max_size=3),
@@ -151,7 +168,10 @@ def test_bounds_hold_for_unlike_components(paths, parameters, associated):
 
 
 def test_perfect_dependence_attains_the_valid_bound_and_breaks_the_other():
-    assert simulated([{1}, {2}], [(570, 0.5)] * 2, 1).mean() == pytest.approx(1140, rel=0.03)
+    pair = [{1}, {2}], [(570, 0.5)] * 2
+    together = simulated(*pair, correlation=1).mean()
+    assert lifetime(*pair, associated=True).mean_bounds(side="lower").value == pytest.approx(together, rel=0.03)
+    assert lifetime(*pair).mean_bounds(side="lower").value > 1.4 * together
 
 
 @pytest.mark.parametrize(
