@@ -225,6 +225,19 @@ class Evaluation:
     def _along(self, body: Basic, variable: Basic) -> Callable[[Any], Any]:
         return lambda x: self.with_values({variable: x}, body)
 
+    def integrand(self, body: Basic, variable: Basic) -> Callable[[Any], Any]:
+        """Far out, 1 - (1 - R)² is all rounding error, and a long tail adds that up. There more digits are used."""
+
+        def at(x: Any) -> Any:
+            self.lost = 0
+            value = self.with_values({variable: x}, body)
+            if self.lost < 20:
+                return value
+            with mp.extraprec(2 * quadrature.BITS):
+                return self.with_values({variable: x}, body)
+
+        return at
+
 
 @lru_cache(maxsize=2048)
 def _limiting(expr: Basic, at: tuple[Any, ...], seed: int, bits: int) -> tuple[Any, Any, int]:
@@ -253,11 +266,11 @@ def _integral(run: Evaluation, body: Basic, variable: Basic, lower: Any, upper: 
     if body.is_Add:
         # Term by term, each term's mass is found at its own scale. Terms may diverge where their sum does not.
         try:
-            parts = [quadrature.integral(run._along(x, variable), lower, upper, corners) for x in body.args]
+            parts = [quadrature.integral(run.integrand(x, variable), lower, upper, corners) for x in body.args]
             return mp.fsum(part[0] for part in parts), mp.fsum(part[1] for part in parts)
         except Undecided:
             pass
-    return quadrature.integral(run._along(body, variable), lower, upper, corners)
+    return quadrature.integral(run.integrand(body, variable), lower, upper, corners)
 
 
 def kinks(expr: Basic, variable: Basic) -> list[Basic]:

@@ -129,6 +129,8 @@ def _trials(pair: Basic, atoms: list[Basic], domain: Domain) -> Iterator[tuple[P
     points = list(itertools.islice(domain.points(symbols), count))
     for seed, point in enumerate(points):
         yield from _trial(atoms, point, seed)
+    if slow and pair[0] is S.true:
+        return  # A bound on an integral gets the points alone, as an equality does: a scan would take minutes.
     solved_for = [x for x in symbols if any(atom.lhs == x for atom in atoms)]
     for symbol in (solved_for or symbols)[:3]:
         for seed, base in enumerate(points[: 1 if len(symbols) == 1 else 2]):

@@ -62,7 +62,7 @@ class Attachment(Atom):
 
     def _hashable_content(self) -> tuple[Any, ...]:
         # sympy orders terms by comparing these tuples, so something comparable comes first.
-        return (str(self.content), _Unordered(self.content))
+        return ("" if isinstance(self.content, Basic) else str(self.content), _Unordered(self.content))
 
     def _sympystr(self, printer: Any) -> str:
         return str(getattr(self.content, "__name__", self.content))
