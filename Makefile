@@ -9,7 +9,8 @@ HAS_TEX := $(BIN)/python -c 'from derive.typeset.engine import find_engine; find
 .NOTPARALLEL:
 
 pdfs: tex
-	$(BIN)/derive build problems -o build
+	$(BIN)/derive build $(filter-out problems/lectures %.toml,$(wildcard problems/*)) -o build
+	$(BIN)/derive build problems/lectures --layout lecture -o build
 
 test: $(VENV)/installed-for-tests tex
 	$(BIN)/ruff check .

@@ -73,7 +73,7 @@ class Build:
     metavar="NAME",
     default="solutions",
     show_default=True,
-    help="solutions (worked), paper (questions only) or key (final answers).",
+    help="solutions (worked), paper (questions only), key (final answers) or lecture (examples).",
 )
 @course_option
 @click.option(

@@ -19,7 +19,7 @@ from derive.typeset.text import unsettable
 
 __all__ = ["LAYOUTS", "Document", "render"]
 
-LAYOUTS = ("solutions", "paper", "key")
+LAYOUTS = ("solutions", "paper", "key", "lecture")
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 # A wheel holds the templates inside the package, and a checkout beside it.

@@ -20,7 +20,7 @@ _AVERAGE_ANSWER_LINES = 10
 
 @dataclass(frozen=True)
 class SetPart:
-    """`solution` is filled for the solutions layout alone, and `answers` for the key."""
+    """`solution` is filled for the solutions and lecture layouts, and `answers` for the key."""
 
     mark: str
     label: str
@@ -44,14 +44,6 @@ class SetQuestion:
     parts: list[SetPart]
 
 
-@dataclass(frozen=True)
-class Cited:
-    index: int
-    name: str
-    number: str
-    statement: str
-
-
 class Page:
     """The `variables` of the templates, and the author's `places` by the comment that marks each in the .tex."""
 
@@ -71,10 +63,7 @@ class Page:
             "layout": layout,
             "exam": {**heading, "points": self._points(exam.points), "mark": HEADING_MARK, "end_mark": END_MARK},
             "questions": questions,
-            "results": [
-                Cited(index, *map(prose.statement, (_capital(x.name), prose.number(x), x.statement)))
-                for x, index in prose.cited.items()
-            ],
+            "results": prose.results(),
             "has_figures": any(
                 _has_figures([*question.figures, *(x for part in question.parts for x in part.figures + part.solution)])
                 for question in questions
@@ -103,7 +92,7 @@ class Page:
             self._points(part.points),
             self._figures(part),
             self._answer_lines(part),
-            solution(part, Reuse(part, before), prose) if self._layout == "solutions" else [],
+            solution(part, Reuse(part, before), prose) if self._layout in ("solutions", "lecture") else [],
             [result(answer, prose) for answer in part.answers.values()] if self._layout == "key" else [],
         )
 
@@ -123,17 +112,12 @@ class Page:
 
     def _points(self, points: Fraction | None) -> str:
         """All with a decimal place if any needs one: 1.0 and 2.5."""
-        if points is None:
+        if points is None or self._layout == "lecture":
             return ""
         if points.denominator > 1:
             return f"{float(points):.2f}".removesuffix("0")
         whole = all(part.points is None or part.points.denominator == 1 for part in self._exam.parts)
         return str(points) if whole else f"{points}.0"
-
-
-def _capital(name: str) -> str:
-    """k-out-of-n and χ² keep their small letter."""
-    return name[0].upper() + name[1:] if name[:2].isascii() and name[:2].isalpha() else name
 
 
 def _has_figures(pieces: list[Any]) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 from sympy import Basic
@@ -26,6 +27,14 @@ _LONG_WORD = re.compile(r"(\S{36,})")
 _LONGEST_MATHEMATICS = 14.0
 
 
+@dataclass(frozen=True)
+class Cited:
+    index: int
+    name: str
+    number: str
+    statement: str
+
+
 class Prose:
     """Sets text, and keeps the theorems cited in it, numbered in order of first use."""
 
@@ -41,6 +50,13 @@ class Prose:
         """What stands over a sign, as plain text."""
         self.cited.setdefault(theorem, len(self.cited) + 1)
         return self.number(theorem) or theorem.name
+
+    def results(self, after: int = 0) -> list[Cited]:
+        """The theorems cited so far, but for the first `after`."""
+        return [
+            Cited(index, *map(self.statement, (_capital(x.name), self.number(x), x.statement)))
+            for x, index in list(self.cited.items())[after:]
+        ]
 
     def statement(self, text: Any) -> str:
         """Text that must stand without the appendix."""
@@ -63,6 +79,11 @@ class Prose:
         if self.number(theorem):
             return re.sub(r"^\(([^()]*)\)$", r"\1", citation) if bracketed else citation
         return f"Result {self.cited[theorem]}" + (f", {citation}" if bracketed else f" ({citation})")
+
+
+def _capital(name: str) -> str:
+    """k-out-of-n and χ² keep their small letter."""
+    return name[0].upper() + name[1:] if name[:2].isascii() and name[:2].isalpha() else name
 
 
 def words(text: Text) -> list[Text]:

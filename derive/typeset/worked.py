@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
@@ -22,7 +22,7 @@ from derive.typeset.diagrams import WIDEST, Drawing, draw_diagram
 from derive.typeset.formula import latex
 from derive.typeset.linebreaks import width
 from derive.typeset.plots import draw_plot
-from derive.typeset.prose import Prose, text_width
+from derive.typeset.prose import Cited, Prose, text_width
 from derive.typeset.tables import Grid, grids
 
 _FIGURE_GAP = 0.6
@@ -48,6 +48,7 @@ class Titled:
     kind: ClassVar[str] = "block"
     title: str
     pieces: list[Any]
+    first_cited: Sequence[Cited] = ()
 
     @property
     def opens_with_long_table(self) -> bool:
@@ -94,7 +95,7 @@ def solution(part: Part, reuse: Reuse, prose: Prose) -> list[Any]:
         for titled in shown:
             own = [x for x in results if join and x.name == titled.title]
             results = [x for x in results if x not in own]
-            pieces.append(Titled(titled.title, titled.pieces + [replace(x, name="") for x in own]))
+            pieces.append(replace(titled, pieces=titled.pieces + [replace(x, name="") for x in own]))
         pieces += [Titled("Answers", [replace(x, listed=True) for x in results])] if len(results) > 1 else results
         blocks = [block for block in blocks if block not in worked.blocks]
         apart = [answer for answer in apart if answer not in worked.answers]
@@ -129,6 +130,7 @@ def exhibits(items: Iterable[Any], set_text: Callable[[Any], str]) -> Iterator[A
 
 
 def _titled(block: Block, units: dict[Item, str], reuse: Reuse, prose: Prose) -> Titled:
+    cited_before = len(prose.cited)
     title = prose.sentence(block.title)
     pieces: list[Any] = []
     for shown, run in itertools.groupby(block.items, lambda item: isinstance(item, Diagram | Plot | Table)):
@@ -142,7 +144,7 @@ def _titled(block: Block, units: dict[Item, str], reuse: Reuse, prose: Prose) ->
                 pieces.append(chain(item, prose, reuse, units.get(item)))
             elif isinstance(item, Formulas) and item.formulas:
                 pieces.append(display(item.formulas, boxed=item in units))
-    return Titled(title, pieces)
+    return Titled(title, pieces, prose.results(cited_before))
 
 
 def _recalls(recalled: Iterable[Recalled], prose: Prose) -> Iterator[Recall]:

@@ -56,7 +56,7 @@ def test_no_step_is_assumed(name):
 
 @each(FILES)
 def test_nothing_runs_past_the_margin(name):
-    for layout in ("solutions", "paper", "key"):
+    for layout in ("lecture",) if FILES[name].parent.name == "lectures" else ("solutions", "paper", "key"):
         assert "Overfull" not in compile_pdf(render(exam(name), layout, COURSE).tex).log, layout
 
 

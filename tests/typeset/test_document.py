@@ -230,7 +230,7 @@ def test_a_line_of_tex_leads_back_to_the_authors_line(exam, layout):
     def place(words):
         return document.place_of(next(i for i, line in enumerate(lines, 1) if words in line))
 
-    assert place("{2.5}") == exam.parts[1].place != exam.parts[0].place
+    assert place("{(b)}") == exam.parts[1].place != exam.parts[0].place
     assert place("Pumps") == exam.questions[0].place
     assert place("documentclass") is place(r"\end{document}") is None
 
@@ -288,3 +288,15 @@ def test_an_answer_does_not_repeat_the_title_above_it():
         one_part(Solution(Block("Verdict", "So."), Block("Comment", "Good."), Answer("Verdict", Words("reject"))))
     )
     assert tex.count("Verdict") == 1 and r"\answer{\mbox{reject}}" in tex
+
+
+def test_a_lecture_states_each_theorem_once_before_its_first_use_and_shows_no_points():
+    square = Theorem("the square", "A square is multiplied out.", lambda: ((t + 1) ** 2, "=", t**2 + 2 * t + 1))
+    handout = Exam("Handout")
+    for _ in range(2):
+        handout.question("Expand.", Derivation((t + 1) ** 2).by(square), points=7)
+    tex = body(handout, "lecture")
+    assert tex.count("A square is multiplied out.") == 1
+    assert tex.index("Example 1") < tex.index("A square is") < tex.index("the square") < tex.index("Example 2")
+    assert "{7}" not in tex
+    assert "Total" not in tex
