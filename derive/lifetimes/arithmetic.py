@@ -14,6 +14,7 @@ from derive.kernel.rounding import rounded
 from derive.kernel.written import Call, Claim, Minus, Over, Power, Rounded, Times, is_statement, replace, written
 
 _LARGEST_FACTORIAL = 20
+_MOST_OPERATIONS = 60
 
 
 def shown(value: Any) -> Basic:
@@ -69,3 +70,16 @@ def _size(line: Basic) -> int:
     if line.is_Rational:
         return (3 if decimal_places(line) is None else 1) + (abs(line.p) * line.q).bit_length() // 30
     return 1 + sum(map(_size, line.args))
+
+
+def tidied(line: Basic, *others: Basic) -> Basic:
+    """The shortest of a few cheap ways to write a formula, or `line` itself if none is shorter."""
+    exact = meaning(line)
+    if line.has(Rounded) or exact.has(sp.Integral, sp.Piecewise):
+        return line
+    forms = [exact, sp.powsimp(sp.factor_terms(exact)), *others]
+    if sp.count_ops(exact) <= _MOST_OPERATIONS:
+        forms.append(sp.powsimp(sp.factor_terms(sp.expand_mul(exact))))
+        if exact.is_rational_function():
+            forms.append(sp.factor(exact))
+    return min([line, *map(written, forms)], key=_size)

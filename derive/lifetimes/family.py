@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import copy
 from functools import cached_property
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
 
-from sympy import Basic, Symbol
+from sympy import Basic
 
 from derive.errors import InputError
 from derive.kernel import givens
@@ -35,8 +34,6 @@ class Family(Lifetime):
     _values: dict[str, Basic]
     _stated_mean: Basic | None = None
     _stated_hazard: Basic | None = None
-    _suffix = ""
-    _reserved: frozenset[str] = frozenset()
 
     def _set(self, unit: Any, **values: Basic) -> None:
         if not isinstance(unit, str):
@@ -72,15 +69,6 @@ class Family(Lifetime):
         """The items that show the stated hazard to be this family's."""
         raise NotImplementedError
 
-    def _for_component(self, subscript: Basic, suffix: str, reserved: frozenset[str]) -> Self:
-        """The same law, with T₁, R₁ and λ₁ for T, R and λ. Its letters keep clear of the `reserved` names."""
-        twin = copy.copy(self)
-        for name in [name for name in vars(twin) if isinstance(getattr(type(self), name, None), cached_property)]:
-            delattr(twin, name)
-        twin._subscript, twin._suffix, twin._reserved = subscript, f"_{suffix}", reserved
-        twin._owner = f"component {plain(subscript)}"
-        return twin
-
     @property
     def _authors_names(self) -> frozenset[str]:
         return frozenset(symbol.name for value in self._values.values() for symbol in value.free_symbols)
@@ -97,13 +85,6 @@ class Family(Lifetime):
             role: self._values[role] if self._values[role].is_Symbol and role != self._sought else self._letter(letter)
             for role, letter in self._letters.items()
         }
-
-    def _letter(self, letter: str) -> Basic:
-        """A symbol for a positive quantity of this law, which the author has not used for something else."""
-        name = letter + self._suffix
-        while name in self._authors_names | self._reserved:
-            name += "0" if "_" in name else "_0"
-        return Symbol(name, positive=True)
 
     @cached_property
     def _parameters(self) -> dict[Basic, Basic]:

@@ -1,16 +1,74 @@
-"""The inverse of a reliability function that has no closed one."""
+"""The time at which a reliability function falls to a level."""
 
 from __future__ import annotations
 
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mpmath import mp
-from sympy import Basic
+from sympy import Basic, oo
 
+from derive.errors import InputError
+from derive.kernel.derivation import Derivation
 from derive.kernel.evaluation import Evaluation, Undecided
+from derive.kernel.logic import always
+from derive.kernel.meaning import meaning
 from derive.kernel.notation import Notation
+from derive.kernel.text import say
+from derive.kernel.written import Claim
+from derive.lifetimes.arithmetic import finished
+from derive.lifetimes.pieces import Piece
+from derive.lifetimes.questions import Working
 from derive.lifetimes.theorems import t
+
+if TYPE_CHECKING:
+    from derive.lifetimes.lifetime import Lifetime
+
+
+def solved(law: Lifetime, chain: Derivation, level: Basic, relation: str) -> Working:
+    from derive.calculus.equations import solve_for
+
+    piece, lead = _crossing(law, meaning(level), relation, chain), None
+    if len(law._pieces) > 1:
+        lead = say("The reliability passes {level} in the stretch {stretch}.", level=level, stretch=piece.condition(t))
+    within = [t >= meaning(piece.lower), piece.upper == oo or t <= meaning(piece.upper)]
+    chain = Derivation(chain.start, [chain.domain, *within], law._parameters).iff(chain.last)
+    chain = chain.iff(Claim(piece.formula, relation, level))
+    turned = "≤" if relation == "≥" else "="
+    if is_invertible(meaning(piece.formula)):
+        try:
+            closed = solve_for(chain, t)
+        except InputError:
+            closed = chain
+        if isinstance(closed.last, Claim) and closed.last.links[0][:2] == (t, turned):
+            return Working(closed.evaluate() if len(closed.last.links) == 1 else closed, law._groundwork, lead)
+    survival = meaning(law._reliability(t), chain.bindings)
+    if survival.free_symbols != {t} or level.free_symbols:
+        raise InputError("this reliability function has no closed inverse, so the givens must be numbers")
+    name = "R^{-1}(#1)" if law._subscript is None else f"R_{{{law._subscript}}}^{{-1}}(#1)"
+    chain = chain.iff(Claim(t, turned, inverse(name, survival)(level)), "$R$ decreases")
+    return Working(
+        finished(chain), law._groundwork, say("{lead} The last step is solved numerically.", lead=lead or "")
+    )
+
+
+def is_invertible(survival: Basic) -> bool:
+    """Whether t stands in one place, or the function is a quadratic or the exponential of one."""
+    inner = survival.args[0] if survival.func.__name__ == "exp" else survival
+    return survival.count(t) == 1 or (inner.is_polynomial(t) is True and inner.as_poly(t).degree() <= 2)
+
+
+def _crossing(law: Lifetime, level: Basic, relation: str, chain: Derivation) -> Piece:
+    """Where R stays at the level for a while, a quantile is the start of that time and a reliable life its end."""
+    domain = chain.domain.given(tuple(law._parameters.items()))
+    for piece, following in zip(law._pieces, law._pieces[1:], strict=False):
+        left = meaning(following.at(following.lower))
+        passed = left < level if relation == "≥" else left <= level
+        if always(passed, domain).holds:
+            return piece
+        if not always(~passed, domain).holds:
+            raise InputError("the piece of R(t) in which this level lies depends on the symbols: give them numbers")
+    return law._pieces[-1]
 
 
 def inverse(template: str, survival: Basic) -> Notation:

@@ -5,14 +5,16 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from sympy import Basic, S
+from sympy import Basic, S, Symbol, oo
 
+from derive.errors import InputError
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.notation import Notation, named
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import Text, say
-from derive.kernel.written import Claim, hold
+from derive.kernel.written import Claim, Over, Plus, Root, hold
+from derive.lifetimes.arithmetic import finished
 from derive.lifetimes.theorems import t
 
 if TYPE_CHECKING:
@@ -36,21 +38,64 @@ def in_range(time: Basic) -> list[Any]:
 def reliability(law: Lifetime, time: Basic) -> Solution:
     name = "Reliability function" if time == law._time else "Reliability"
     chain = law._chain(law._reliability(time), in_range(time))
-    return _solution(law, law._reliability_working(chain, time), name)
+    return set_out(law, law._reliability_working(chain, time), name)
 
 
 def failure_probability(law: Lifetime, time: Basic) -> Solution:
     name = "Distribution function" if time == law._time else "Probability of failure"
     chain = law._chain(law._failure(time), in_range(time)).equals(1 - law._reliability(time))
-    return _solution(law, law._reliability_working(chain, time), name)
+    return set_out(law, law._reliability_working(chain, time), name)
 
 
 def mean(law: Lifetime) -> Solution:
-    return _solution(law, law._mean_working(), "Expected lifetime", law._unit)
+    return set_out(law, law._mean_working(), "Expected lifetime", law._unit)
 
 
 def variance(law: Lifetime) -> Solution:
-    return _solution(law, law._variance_working(), "Variance", f"{law._unit}²" if law._unit else "")
+    return set_out(law, law._variance_working(), "Variance", f"{law._unit}²" if law._unit else "")
+
+
+def standard_deviation(law: Lifetime) -> Solution:
+    spread = law.variance()
+    chain = law._chain(law._deviation, where=law._parameters).equals(Root(law._variance))
+    chain = chain.using(chain_of(spread), giving=oo if spread.expr == oo else None)
+    return set_out(law, Working(finished(chain), spread.blocks), "Standard deviation", law._unit)
+
+
+def coefficient_of_variation(law: Lifetime) -> Solution:
+    average, spread = law.mean(), law.variance()
+    if oo in (average.expr, spread.expr):
+        which = "mean" if average.expr == oo else "variance"
+        raise InputError(f"this lifetime has an infinite {which}, so it has no coefficient of variation")
+    ratio = Over(Root(law._variance), law._mean)
+    chain = law._chain(law._named("CV(T@)", ratio), where=law._parameters).equals(ratio)
+    chain = chain.using(chain_of(spread), chain_of(average))
+    return set_out(law, Working(finished(chain), (*average.blocks, *spread.blocks)), "Coefficient of variation")
+
+
+def conditional_reliability(law: Lifetime, further: Basic, age: Basic) -> Solution:
+    end = age + further
+    before, after = (chain_of(law._once(reliability, x)) for x in (age, end))
+    if before.expr == 0:
+        raise InputError(f"no unit survives to the age {age}, so nothing can be conditional on that")
+    ratio = Over(law._reliability(end), law._reliability(age))
+    template = law._reliability(t).notation.template.partition("(")[0].replace("R", "T", 1).replace("#2", "#3")
+    subscript = () if law._subscript is None else (law._subscript,)
+    slots = [Symbol(f"slot{index}") for index in range(2 + len(subscript))]
+    notation = Notation(rf"P({template} > #1 \mid {template} > #2)", tuple(slots), ratio)
+    start = notation(Plus(age, further) if further != 0 != age else end, age, *subscript)
+    chain = law._chain(start, in_range(age), in_range(further), where=law._parameters).equals(ratio)
+    chain = finished(chain.using(*dict.fromkeys([after, before])))
+    rests_on = [block for x in (age, end) for block in law._once(reliability, x).blocks]
+    own = [block for block in rests_on if before in block.derivations or after in block.derivations]
+    lead = say("The unit has reached age {age}, and must last until {end}.", age=age, end=end)
+    block = Block(law._whose("Conditional reliability"), lead, *dict.fromkeys([before, after]), chain)
+    return Solution(*(x for x in rests_on if x not in own), block, Answer.of(chain, str(block.title)))
+
+
+def chain_of(solution: Solution) -> Derivation:
+    assert solution.working is not None
+    return solution.working
 
 
 def reliable_life(law: Lifetime, level: Basic) -> Solution:
@@ -68,7 +113,7 @@ def quantile(law: Lifetime, p: Basic) -> Solution:
     return _time_found(law, law._solved(chain, level, "="), lead, name, Notation("t_{#1}")(p))
 
 
-def _solution(law: Lifetime, working: Working, name: str, unit: str = "") -> Solution:
+def set_out(law: Lifetime, working: Working, name: str, unit: str = "") -> Solution:
     name = law._whose(name)
     block = Block(name, working.lead, working.chain)
     return Solution(*law._introduction, *working.rests_on, block, Answer.of(working.chain, name, unit))

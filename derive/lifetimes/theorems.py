@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from sympy import Basic, Symbol, exp, gamma, oo
+from sympy import Basic, Symbol, exp, gamma, log, oo
 
 from derive.kernel.theorems import theorem
-from derive.kernel.written import Call, IntegralOf, Minus, Over, Times, Written, hold
+from derive.kernel.written import Call, DerivativeOf, IntegralOf, Minus, Over, Times, Written, hold
 
 t = Symbol("t", positive=True)
 
@@ -32,6 +32,39 @@ def area_under(curve: Any) -> Written:
 @theorem("mean as area", r"A lifetime $T \ge 0$ has mean $E(T) = \int_0^{+\infty} R(t)\,dt$.")
 def mean_is_area(mean: Basic, reliability: Basic) -> Any:
     return mean, "=", area_under(reliability)
+
+
+@theorem("density", r"A lifetime has density $f(t) = -R'(t)$.")
+def density_is_slope(density: Basic, reliability: Basic, time: Basic) -> Any:
+    return density, "=", -DerivativeOf(reliability, time)
+
+
+@theorem("hazard rate", r"A lifetime has hazard rate $\lambda(t) = f(t)/R(t)$ wherever $R(t) > 0$.")
+def hazard_is_ratio(hazard: Basic, density: Basic, reliability: Basic) -> Any:
+    return hazard, "=", Over(density, reliability)
+
+
+@theorem("cumulative hazard", r"The cumulative hazard is $\Lambda(t) = \int_0^t \lambda(u)\,du = -\ln R(t)$.")
+def cumulative_hazard_is_logarithm(total: Basic, reliability: Basic) -> Any:
+    return total, "=", -Call(log, reliability)
+
+
+@theorem(
+    "reliability from hazard",
+    r"A lifetime has $R(t) = e^{-\Lambda(t)}$, where $\Lambda(t) = \int_0^t \lambda(u)\,du$.",
+)
+def reliability_from_hazard(reliability: Basic, total: Basic) -> Any:
+    return reliability, "=", Call(exp, Minus(total))
+
+
+@theorem("residual life", r"The mean residual life is $m(t) = E(T - t \mid T > t) = \int_t^{+\infty} R(u)\,du / R(t)$.")
+def residual_life_is_area(residual: Basic, area: Basic, reliability: Basic) -> Any:
+    return residual, "=", Over(area, reliability)
+
+
+@theorem("heavy tail", r"If $t^k R(t)$ does not tend to 0 as $t \to +\infty$, then $E(T^k) = +\infty$.", "heavy tail")
+def heavy_tail(moment: Basic) -> Any:
+    return moment, "=", oo
 
 
 @theorem("exponential law", r"If $T \sim \mathrm{Exponential}(\lambda)$, then $R(t) = e^{-\lambda t}$ for $t \ge 0$.")
