@@ -32,14 +32,26 @@ class Wire:
 
 
 @dataclass(frozen=True)
+class Sign:
+    """A fault tree's symbol for a gate or a basic event, centred on (x, y) and drawn over the wires."""
+
+    shape: Literal["and", "or", "event"]
+    x: float
+    y: float
+    label: Label = ""
+    size: float = 0.8
+
+
+@dataclass(frozen=True)
 class Diagram:
-    """A block diagram in centimetres, y upwards. It is scaled down if it is wider than the text."""
+    """A block diagram or a fault tree in centimetres, y upwards. It is scaled down if it is wider than the text."""
 
     boxes: tuple[Box, ...]
     wires: tuple[Wire, ...]
     junctions: tuple[Point, ...] = ()
     terminals: tuple[Point, ...] = ()
     caption: Label = ""
+    signs: tuple[Sign, ...] = ()
 
 
 @dataclass(frozen=True)

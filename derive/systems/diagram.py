@@ -33,7 +33,7 @@ def _tidy(point: Point) -> Point:
     return round(point[0], 4), round(point[1], 4)
 
 
-def _box_width(text: str) -> float:
+def box_width(text: str) -> float:
     letters = sum(sign not in "$^{}\\" for sign in text)
     return max(_BOX_WIDTH, round(_LETTER_WIDTH * (letters + 1), 4))
 
@@ -52,14 +52,14 @@ class _Sheet:
     def _size(self, part: Arrangement) -> tuple[float, float]:
         """Width and height, with the leads on either side."""
         if not isinstance(part, Group):
-            return _box_width(self.label(part)) + 2 * _GAP, _ROW
+            return box_width(self.label(part)) + 2 * _GAP, _ROW
         widths, heights = zip(*map(self.size, part.members), strict=True)
         if part.in_series:
             return sum(widths), max(heights)
         return max(widths) + 2 * _GAP + self._voter_width(part), sum(heights)
 
     def _voter_width(self, part: Group) -> float:
-        return 0 if part.in_parallel else _box_width(_vote(part)) + _GAP
+        return 0 if part.in_parallel else box_width(_vote(part)) + _GAP
 
     def wire(self, *points: Point) -> None:
         if len(set(tidy := tuple(map(_tidy, points)))) > 1:
@@ -67,7 +67,7 @@ class _Sheet:
 
     def _box(self, text: str, left: float, y: float, width: float) -> None:
         self.wire((left, y), (left + width, y))
-        self.boxes.append(Box(text, *_tidy((left + width / 2, y)), _box_width(text)))
+        self.boxes.append(Box(text, *_tidy((left + width / 2, y)), box_width(text)))
 
     def draw(self, part: Arrangement, left: float, y: float, width: float) -> None:
         """Draws `part` so that it is entered at (left, y) and left at (left + width, y)."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -43,7 +43,10 @@ class Structure:
     ) -> None:
         self.arrangement = arrangement
         mentioned = set(occurrences(arrangement))
-        self.order = tuple(name for name in order or decision_order(arrangement) if name in mentioned)
+        self._decide([name for name in order or decision_order(arrangement) if name in mentioned], components)
+
+    def _decide(self, order: Sequence[Component], components: Iterable[Component]) -> None:
+        self.order = tuple(order)
         self.components = in_order((*self.order, *components))
         if len(self.components) > MOST_COMPONENTS:
             raise InputError(f"a system can have at most {MOST_COMPONENTS} components, not {len(self.components)}")
@@ -72,6 +75,11 @@ class Structure:
             return nodes[part]
 
         return node(self.arrangement)
+
+    @cached_property
+    def blocks(self) -> Arrangement | None:
+        """Its arrangement, if no component is repeated there."""
+        return None if has_repeats(self.arrangement) else self.arrangement
 
     @cached_property
     def _paths(self) -> MinimalSets:
@@ -152,6 +160,32 @@ class Structure:
         k = self.least_path_size
         return k if self.path_sizes == {k: math.comb(len(self.components), k)} else None
 
+    def is_function(self, build: Callable[[Sequence[Component], Functions], int]) -> bool:
+        """Whether `build`, given the order of the components, makes this very structure function."""
+        return build(self.order, self._functions) == self._root
+
+    @cached_property
+    def working_counts(self) -> dict[int, int]:
+        """For each number of components up, in how many such states the system works."""
+        # In base 2^(n+1), the digits of Σ Nᵢ xⁱ are the counts, and Σ Nᵢ xⁱ = (1 + x)ⁿ r(x / (1 + x)).
+        n = len(self.components)
+        x = 2 << n
+        whole = (1 + x) ** n
+        total = self._functions.fold(self._root, 0, whole, lambda _, low, high: (low + x * high) // (1 + x))
+        return {up: count for up in range(n + 1) if (count := total // x**up % x)}
+
+    def stages(self, values: Mapping[Component, Any]) -> list[tuple[int, Any, Any]]:
+        """After each component of `order`: the open cases, and the chances that it is sure to work and to fail."""
+        chances: dict[int, Any] = {NEVER: 0, ALWAYS: 0, self._root: 1}
+        found = []
+        for level, name in enumerate(self.order):
+            for node in [x for x in chances if self._functions.table[x][0] == level]:
+                weight, (_, low, high) = chances.pop(node), self._functions.table[node]
+                chances[low] = chances.get(low, 0) + weight * (1 - values[name])
+                chances[high] = chances.get(high, 0) + weight * values[name]
+            found.append((len(chances) - 2, chances[ALWAYS], chances[NEVER]))
+        return found
+
     def chance(self, values: Mapping[Component, Any]) -> Any:
         """The chance of working, for independent components, in whatever arithmetic `values` have."""
         p = [values[name] for name in self.order]
@@ -172,7 +206,7 @@ class Structure:
         """The exact chance of working, for independent components that work with these chances."""
         if (expanded := self.polynomial(values)) is not None:
             return expanded
-        if not has_repeats(self.arrangement) and isinstance(whole := self.arrangement, Group):
+        if isinstance(whole := self.blocks, Group):
             parts = [Structure(member).probability(values) for member in whole.members]
             if whole.in_series or whole.in_parallel:
                 return sp.Mul(*parts) if whole.in_series else 1 - sp.Mul(*(1 - x for x in parts))
