@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from derive.calculus.explain import explain
     from derive.errors import DeriveError, HypothesisError, InputError, StepError
     from derive.exam.exam import Exam
     from derive.kernel.blocks import Block, Table
@@ -27,6 +28,7 @@ _HOMES = {
     "StepError": "errors",
     "Table": "kernel.blocks",
     "Theorem": "kernel.theorems",
+    "explain": "calculus.explain",
     "hold": "kernel.written",
     "named": "kernel.notation",
     "say": "kernel.text",
@@ -44,6 +46,7 @@ __all__ = [
     "StepError",
     "Table",
     "Theorem",
+    "explain",
     "hold",
     "named",
     "say",

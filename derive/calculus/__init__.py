@@ -1,0 +1,1 @@
+"""General working: algebra, derivatives, limits, integrals, sums and equations."""

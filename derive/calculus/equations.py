@@ -1,0 +1,176 @@
+"""Solving an equation or an inequality for one symbol, by steps that keep its solutions."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable
+from functools import partial
+
+import sympy as sp
+from sympy import Basic
+
+from derive.calculus.bands import Band, End, allowed_values, bands_of, occurrences, statement
+from derive.calculus.deadline import WORK, bounded
+from derive.calculus.monotone import Move, undo, worked
+from derive.calculus.rearranging import rearrange
+from derive.calculus.rewriting import holds, then_line, unfolded
+from derive.calculus.roots import by_signs, is_true
+from derive.errors import InputError, StepError
+from derive.kernel import written as w
+from derive.kernel.derivation import Because, Derivation
+from derive.kernel.domain import Domain
+from derive.kernel.meaning import has_unknowns, meaning
+from derive.kernel.rounding import is_known, rounded, value_of
+from derive.kernel.text import listed, say
+
+NUMERICALLY = "numerically"
+_MOST_STEPS = 16
+
+
+def solve_for(symbol: Basic) -> Callable[[Derivation], Derivation]:
+    """For `chain.then`: solves the last line, ending in x = …, x ≤ …, a ≤ x ≤ b, several of these, or x ∈ ∅.
+
+    What a step must suppose of other symbols (that a divisor is not zero) is said over its sign, and joins the
+    chain's domain. An inequality whose direction depends on them is refused.
+    """
+    if not getattr(symbol, "is_Symbol", False):
+        raise InputError(f"can only solve for a symbol, not for {symbol!r}")
+    return partial(_solved, x=symbol)
+
+
+def solutions(chain: Derivation, x: Basic) -> list[Band]:
+    """The solutions of a solved chain, with the ends that the assumptions on x put to them."""
+    allowed = allowed_values(x, chain.domain)
+    bands = bands_of(chain.last, x) or []
+    return [Band(x, band.lower or allowed.lower, band.upper or allowed.upper) for band in bands]
+
+
+def _solved(chain: Derivation, x: Basic) -> Derivation:
+    if not w.is_statement(chain.last):
+        raise InputError(f"{chain.last} is no equation or inequality, so it cannot be solved")
+    chain = then_line(chain, unfolded(chain.last, x, chain))
+    if x in dict(chain.bindings) or not occurrences(chain.last, x):
+        raise InputError(f"{x} is not an unknown of {chain.last}")
+    try:
+        result = _within_domain(_by_signs(_by_steps(chain, x), x), x)
+        if _agrees_at_ends(chain, result, x):
+            return result
+    except StepError:
+        pass
+    # A step can gain or lose a root at which some side is undefined, so the statement is then solved as it stands.
+    return _within_domain(_by_signs(chain, x, "where defined"), x)
+
+
+def _is_solved(band: Band, x: Basic) -> bool:
+    return band.middle == x and not any(occurrences(end.value, x) for end in band.ends)
+
+
+def _by_steps(chain: Derivation, x: Basic) -> Derivation:
+    bands = bands_of(chain.last, x)
+    seen = []
+    while bands and not all(_is_solved(band, x) for band in bands) and len(seen) < _MOST_STEPS:
+        seen.append(bands)
+        moves = [Move([band]) if _is_solved(band, x) else _move(band, x, chain) for band in bands]
+        bands = [band for move in moves for band in move.bands]
+        if bands in seen:
+            break
+        provided = list(dict.fromkeys(claim for move in moves for claim in move.provided))
+        reasons: list[Because] = list(dict.fromkeys(move.reason for move in moves if move.reason is not None))
+        if provided:
+            chain = copy.copy(chain)
+            chain.domain &= Domain.of(provided)
+            reasons.append(say("if {conditions}", conditions=listed(provided)))
+        if any(not band.ends for band in bands):
+            bands = [Band(x)]
+        chain = then_line(chain, statement(bands, x), listed(reasons, ", "))
+    if bands and all(_is_solved(band, x) for band in bands):
+        chain = then_line(chain, statement(bands, x))
+    return chain
+
+
+def _move(band: Band, x: Basic, chain: Derivation) -> Move:
+    once = occurrences(band.middle, x) == 1 or len(band.ends) == 2
+    move = undo(band, x, chain) if once else None
+    return move or bounded(rearrange, band, x, chain, work=2 * WORK) or undo(band, x, chain) or Move([band])
+
+
+def _by_signs(chain: Derivation, x: Basic, reason: str | None = None) -> Derivation:
+    bands = bands_of(chain.last, x)
+    if bands is not None and all(_is_solved(band, x) for band in bands):
+        return chain
+    claim = meaning(chain.last, chain.bindings)
+    if has_unknowns(claim):
+        raise InputError(f"{chain.last} cannot be solved for {x}: it holds a function that nothing defines")
+    found = bounded(by_signs, claim, x, chain.domain.given(chain.bindings), work=20 * WORK)
+    if found is None:
+        raise InputError(f"no way was found to solve {chain.last} for {x}")
+    if any(band.claim.has(w.Rounded) for band in found):
+        reason = NUMERICALLY
+        found = [new for band in found if (new := _restricted(band, x, chain))]
+    elif bands and not bands[0].is_equation and bands[0].ends[0].value == 0:
+        factored = isinstance(bands[0].middle, w.Times | w.Over | w.Minus)
+        reason = reason or ("signs of the factors" if factored else "sign between the zeros")
+    return then_line(chain, statement(found, x), reason)
+
+
+def _within_domain(chain: Derivation, x: Basic) -> Derivation:
+    """Drops what the assumptions on x rule out, and rounds inwards for a whole number."""
+    bands = bands_of(chain.last, x) or []
+    kept = [new for band in bands if (new := _restricted(band, x, chain))]
+    if kept != bands:
+        allowed = allowed_values(x, chain.domain)
+        chain = then_line(chain, statement(kept, x), allowed.claim if allowed.ends else None)
+    if chain.domain.range(x).integer and all(is_known(meaning(e.value, chain.bindings)) for b in kept for e in b.ends):
+        whole = [new for band in kept if (new := _whole(band, chain))]
+        if whole != kept:
+            chain = then_line(chain, rounded(chain.last, chain.bindings))
+            chain = then_line(chain, statement(whole, x), say("{x} is whole", x=x))
+    return chain
+
+
+def _restricted(band: Band, x: Basic, chain: Derivation) -> Band | None:
+    allowed = allowed_values(x, chain.domain)
+    for small, large in ((allowed.lower, band.upper), (band.lower, allowed.upper), (band.lower, band.upper)):
+        if small and large and holds(chain, large.value, "≤" if small.strict or large.strict else "<", small.value):
+            return None
+    if band.is_equation:
+        value = band.ends[0].value
+        return Band.of(x, "=", worked(value)) if meaning(value).is_Rational else band
+    lower, upper = band.lower, band.upper
+    if (
+        lower
+        and (end := allowed.lower)
+        and holds(chain, lower.value, "<" if lower.strict > end.strict else "≤", end.value)
+    ):
+        lower = None
+    if (
+        upper
+        and (end := allowed.upper)
+        and holds(chain, end.value, "<" if upper.strict > end.strict else "≤", upper.value)
+    ):
+        upper = None
+    return Band(x, lower, upper) if lower or upper or not band.ends else band
+
+
+def _whole(band: Band, chain: Derivation) -> Band | None:
+    def inwards(end: End | None, direction: int) -> End | None:
+        if end is None:
+            return None
+        nearest = sp.Integer(round(value_of(end.value, chain.bindings)))
+        inside = holds(chain, *(end.value, end.sign, nearest)[::direction])
+        return End(nearest if inside else nearest + direction)
+
+    lower, upper = inwards(band.lower, 1), inwards(band.upper, -1)
+    return None if lower and upper and lower.value > upper.value else Band(band.middle, lower, upper)
+
+
+def _agrees_at_ends(start: Derivation, result: Derivation, x: Basic) -> bool:
+    """Whether the first line and the last agree at each root and end, where the check of a step is least sure."""
+    first, last = (meaning(chain.last, result.bindings) for chain in (start, result))
+    if first.free_symbols - {x} or has_unknowns(first):
+        return True
+    allowed = allowed_values(x, result.domain)
+    ends = {meaning(end.value, result.bindings) for band in solutions(result, x) for end in band.ends}
+    ends |= {end.value for end in allowed.ends}
+    ends -= {end.value for end in allowed.ends if end.strict}
+    return all(is_true(first, x, end, {}) == is_true(last, x, end, {}) for end in ends)
