@@ -1,5 +1,7 @@
-"""Systems of components: structure, reliability, replication and bounds."""
+"""Systems of components: structure, reliability, importance, replication and bounds."""
 
-from derive.systems.system import System, k_out_of_n, parallel, series
+from derive.systems.fault_tree import FaultTree
+from derive.systems.fault_tree_gates import and_gate, or_gate, vote_gate
+from derive.systems.system import System, coherence, k_out_of_n, parallel, series
 
-__all__ = ["System", "k_out_of_n", "parallel", "series"]
+__all__ = ["FaultTree", "System", "and_gate", "coherence", "k_out_of_n", "or_gate", "parallel", "series", "vote_gate"]

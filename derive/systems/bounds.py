@@ -1,4 +1,4 @@
-"""Bounds on the reliability of a coherent system whose components are associated."""
+"""Bounds on the reliability of a coherent system whose components are associated or independent."""
 
 from __future__ import annotations
 
@@ -23,6 +23,7 @@ from derive.systems import theorems
 from derive.systems.components import collection, label
 from derive.systems.reduction import either, product
 from derive.systems.reliabilities import Reliabilities
+from derive.systems.replication import told_apart
 from derive.systems.sets import Family, cut_sets, j, path_sets
 from derive.systems.structure import Structure
 
@@ -72,8 +73,8 @@ def _best_set(family: Family, p: dict[Any, Basic]) -> tuple[Any, ...]:
 class Bounds:
     """The pairs of bounds on r(p). Irrelevant components are left out, which makes the system coherent."""
 
-    def __init__(self, given: Reliabilities) -> None:
-        self.given = given
+    def __init__(self, given: Reliabilities, independent: bool = False) -> None:
+        self.given, self.independent = given, independent
         self.structure = given.structure.coherent_part
         # Association leaves r(p) unknown. Independence is one case of it, at which the kernel tests each bound.
         self.r = given.r()
@@ -82,11 +83,13 @@ class Bounds:
 
     @cached_property
     def _hypotheses(self) -> Block:
-        sentence = say("The system is coherent and its components are associated, as the bounds below require.")
+        kind = "independent, and therefore associated" if self.independent else "associated"
+        sentence = say("The system is coherent and its components are {kind}, as the bounds below require.", kind=kind)
         if idle := self.given.structure.irrelevant:
             sentence = say(
                 "We leave out {idle}, on which the system does not depend. What remains is coherent and its "
-                "components are associated, as the bounds below require.",
+                "components are {kind}, as the bounds below require.",
+                kind=kind,
                 idle=listed(say("component {name}", name=label(name)) for name in idle),
             )
         return Block("Hypotheses", sentence)
@@ -140,13 +143,68 @@ class Bounds:
         return working.equals(Call(extreme, *abridged(map(rounded, terms), beyond=12)))
 
     @cached_property
+    def path_cut(self) -> Solution:
+        given, paths, cuts = self.given, path_sets(self.structure), cut_sets(self.structure)
+        facts = FACTS | {"independent"} if self.independent else FACTS
+        for family in (paths, cuts):
+            family.refuse_unlisted("a path-cut bound")
+        start = Derivation(self.r, **self.context)
+        reason = None if given.common is None else given.alike
+        lower = start.by(theorems.cut_product_lower_bound(self.r, given.each, cuts, facts=facts))
+        upper = start.by(theorems.path_product_upper_bound(self.r, given.each, paths, facts=facts))
+        chains = (
+            lower.equals(product(either(self.values[name] for name in cut) for cut in cuts.sets), reason),
+            upper.equals(either(product(self.values[name] for name in path) for path in paths.sets), reason),
+        )
+        sentence = say(
+            "Treating the minimal cuts as independent stages in series can only understate the reliability, and "
+            "treating the minimal paths as independent branches in parallel can only overstate it."
+        )
+        return self._solution("Path-cut", sentence, chains, paths.block, cuts.block)
+
+    @cached_property
     def compared(self) -> Solution:
         loose, strict = self.series_parallel, self.min_max
+        if self.independent and path_sets(self.structure).is_listed and cut_sets(self.structure).is_listed:
+            return self._of_three(loose, strict, self.path_cut)
         lower, upper = strict.answers
         span = Span(lower.result, upper.result)
         best = Answer("Strictest bounds", span, self.r, "∈", domain=lower.domain, bindings=lower.bindings)
-        comment = Block("Comment on the strictest bounds", self._comment(loose, strict))
+        left_out = (
+            "The minimal sets are too many for the path-cut product bounds to be written out."
+            if self.independent
+            else "The path-cut product bounds are sometimes stricter, but they need independent components and can "
+            "fail under association, so they may not be used here."
+        )
+        comment = Block("Comment on the strictest bounds", self._comment(loose, strict), left_out)
         return Solution(*loose.blocks, *strict.blocks, comment, *loose.answers, *strict.answers, main=best)
+
+    def _of_three(self, loose: Solution, min_max: Solution, path_cut: Solution) -> Solution:
+        sentences = [say("The series-parallel bounds are never stricter than the min-max bounds.")]
+        ends = []
+        sides = (("lower", ">", sp.Max), ("upper", "<", sp.Min))
+        for (end, sign, extreme), a, b in zip(sides, min_max.answers, path_cut.answers, strict=True):
+            if equal(a.expr, b.expr, b.domain.given(b.bindings)).holds:
+                ends.append(a.result)
+                sentences.append(say("The min-max and path-cut {end} bounds coincide.", end=end))
+            elif self.given.are_numbers:
+                name, best, other = ("min-max", a, b) if extreme(a.expr, b.expr) == a.expr else ("path-cut", b, a)
+                ends.append(best.result)
+                first, second = told_apart(best.expr, other.expr)
+                sentence = "The strictest {end} bound is the {name} one, since {claim}."
+                sentences.append(say(sentence, end=end, name=name, claim=Claim(first, sign, second)))
+            else:
+                ends.append(Call(extreme, a.result, b.result))
+                sentence = "Of the other two {end} bounds, we take whichever is stricter at the values in hand."
+                sentences.append(say(sentence, end=end))
+        lower = path_cut.answers[0]
+        span = Answer("Strictest bounds", Span(*ends), self.r, "∈", domain=lower.domain, bindings=lower.bindings)
+        comment = Block(
+            "Comment on the strictest bounds", Text(tuple(x for s in sentences for x in (*s.parts, " "))[:-1])
+        )
+        pairs = (loose, min_max, path_cut)
+        answers = (answer for pair in pairs for answer in pair.answers)
+        return Solution(*(block for pair in pairs for block in pair.blocks), comment, *answers, main=span)
 
     def _comment(self, loose: Solution, strict: Solution) -> Text:
         """A minimal set is a subset of the components, so a min-max bound is never the looser one."""

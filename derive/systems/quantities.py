@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +13,7 @@ from derive.kernel.meaning import meaning
 from derive.kernel.notation import Named, Notation, function, named
 from derive.kernel.written import Call, Listing, abridged
 from derive.systems.arrangement import Component
+from derive.systems.components import indexed
 from derive.systems.structure import Structure
 
 MOST_SYMBOLS = 8
@@ -70,3 +71,22 @@ def expectation(states: Mapping[Component, Basic], p: Mapping[Component, Basic])
     """E[·], for independent states with means `p`."""
     mean = _Mean(tuple(states[name] for name in p))
     return function(r"E\left[#1\right]", _ARGUMENT, Call(mean, _ARGUMENT, *p.values()))
+
+
+def state_vector(structure: Structure, working: Collection[Component]) -> list[int]:
+    return [int(name in working) for name in structure.components]
+
+
+def phi_at(phi: Callable[[Basic], Basic], state: Iterable[int]) -> Named:
+    """φ(0, 1, 1), where `phi` takes the whole vector."""
+    return function(r"\phi#1", _ARGUMENT, Call(phi, _ARGUMENT))(Listing(*abridged(state, first=8, last=4, beyond=24)))
+
+
+def structure_at(structure: Structure, state: Iterable[int]) -> Named:
+    return phi_at(_Chance(structure), state)
+
+
+def fixed(structure: Structure, name: Component, state: int) -> str:
+    """The 1₃ of r(1₃, p), as part of a notation's template."""
+    subscript = str(indexed("p", structure.components)[name])[1:].lstrip("_")
+    return rf"{state}_{{\mathrm{{{subscript}}}}}"

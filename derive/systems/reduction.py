@@ -10,7 +10,7 @@ from typing import Any
 
 from sympy import Basic
 
-from derive.kernel.written import Plus, Power, Times, abridged, hold, written
+from derive.kernel.written import Minus, Plus, Power, Times, abridged, hold, written
 from derive.systems.arrangement import (
     FAILED,
     WORKING,
@@ -49,8 +49,27 @@ def reliability_formula(structure: Structure, values: Mapping[Component, Any], p
 
 def product(factors: Iterable[Any]) -> Basic:
     """With equal factors gathered into powers, and dots in the middle of a long one."""
-    gathered = (x if times == 1 else Power(x, times) for x, times in Counter(map(written, factors)).items())
-    return Times(*abridged(gathered, beyond=12))
+    powers = (x if times == 1 else Power(x, times) for x, times in Counter(map(written, factors)).items())
+    return Times(*abridged(powers, beyond=12))
+
+
+def total(terms: Iterable[Any]) -> Basic:
+    """With equal terms gathered into multiples, and dots in the middle of a long one."""
+    counted = Counter(map(written, terms)).items()
+    multiples = (x if n == 1 else Times(n, *(x.args if isinstance(x, Times) else [x])) for x, n in counted)
+    return Plus(*abridged(multiples, beyond=15))
+
+
+def gathered(line: Basic) -> Basic:
+    """The same line, with p·p as p² and p + p as 2p throughout."""
+    if isinstance(line, Times):
+        return written(product(map(gathered, line.args)))
+    if isinstance(line, Plus):
+        parts = [gathered(x) for x in line.args]
+        return written(
+            Plus(*parts) if any(parts.count(x) > 1 and isinstance(x, Minus) for x in parts) else total(parts)
+        )
+    return Minus(gathered(line.args[0])) if isinstance(line, Minus) else line
 
 
 def either(chances: Iterable[Any]) -> Basic:

@@ -19,7 +19,7 @@ from derive.kernel.text import say
 from derive.kernel.written import Claim, Plus, replace
 from derive.systems.arrangement import Component
 from derive.systems.components import component, indexed, label
-from derive.systems.quantities import chance
+from derive.systems.quantities import chance, fixed
 from derive.systems.sets import i
 from derive.systems.structure import Structure
 
@@ -102,6 +102,15 @@ class Reliabilities:
     def r(self, before: str = "", mark: str = "", values: Mapping[Component, Any] | None = None) -> Named:
         """r(p) for independent components. `before` and `mark` make it r(1₃, p) or r(p*)."""
         return chance(f"r({before}{self.vector}{mark})", self.structure, self.symbols | dict(values or {}))
+
+    def r_if(self, name: Component, state: int) -> Named:
+        """r(1₃, p) or r(0₃, p)"""
+        return self.r(f"{fixed(self.structure, name, state)}, ", values={name: state})
+
+    @property
+    def shown(self) -> dict[Component, Basic]:
+        """Each component's reliability as the common p, or else as its value."""
+        return {name: self.values[name] if self.common is None else self.common for name in self.symbols}
 
     @property
     def vector(self) -> str:

@@ -7,19 +7,23 @@ from typing import Any
 
 from sympy import Basic
 
+from derive.errors import InputError
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.rounding import rounded
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import Text, say
-from derive.kernel.written import Plus, abridged, hold, replace, written
+from derive.kernel.written import Cases, Plus, abridged, hold, replace, written
 from derive.systems import theorems
 from derive.systems.arrangement import FAILED, WORKING, Arrangement, Component, Group, dual, has_repeats, rewired
-from derive.systems.components import indexed, label
+from derive.systems.components import label
 from derive.systems.factoring import factored, independent_parts
+from derive.systems.network_reliability import swept_reliability
+from derive.systems.network_structure import NetworkStructure
 from derive.systems.quantities import MOST_SYMBOLS, expectation
-from derive.systems.reduction import best_pivot, either, product, reliability_formula, weighted
+from derive.systems.reduction import best_pivot, either, gathered, product, reliability_formula, weighted
 from derive.systems.reliabilities import Reliabilities
+from derive.systems.sets import i
 from derive.systems.structure import Structure
 
 INDEPENDENT = {"independent"}
@@ -27,7 +31,9 @@ INDEPENDENT = {"independent"}
 
 def reliability(given: Reliabilities, states: Mapping[Component, Basic], phi: Callable[[], Solution]) -> Solution:
     """By the shortest of: the mean of φ, the binomial sum, reduction, pivoting, and the decision diagram."""
-    structure, whole = given.structure, given.structure.arrangement
+    if isinstance(structure := given.structure, NetworkStructure) and structure.is_large:
+        return swept_reliability(given)
+    whole = structure.arrangement
     few = len(structure.components) <= MOST_SYMBOLS
     k, n = structure.k_of_n, len(structure.components)
     before: tuple[Block, ...] = ()
@@ -40,6 +46,53 @@ def reliability(given: Reliabilities, states: Mapping[Component, Basic], phi: Ca
         sentence, working = _by_parts(given, formula)
     else:
         sentence, working = _in_summary(given)
+    return _solution(given, sentence, working, *before)
+
+
+def by_reduction(given: Reliabilities) -> Solution:
+    if has_repeats(factored(given.structure.arrangement)):
+        raise InputError(
+            "this system does not reduce to parts in series, in parallel or k-out-of-n; "
+            "use method='pivoting' or method='inclusion-exclusion'"
+        )
+    formula = reliability_formula(given.structure, given.symbols) if len(given.symbols) <= MOST_SYMBOLS else None
+    return _solution(given, *(_in_summary(given) if formula is None else _by_parts(given, formula)))
+
+
+def by_structure(given: Reliabilities, states: Mapping[Component, Basic], found: Callable[[], Solution]) -> Solution:
+    """As the mean of the structure function in the form that was `found`, multiplied out first if it must be."""
+    if len(states) > MOST_SYMBOLS:
+        raise InputError(f"the mean of the structure function is shown for at most {MOST_SYMBOLS} components")
+    phi, blocks = found().working, found().blocks
+    assert phi is not None
+    if phi.last.has(Cases) or max(phi.expr.as_poly(*states.values()).degree_list()) > 1:
+        phi = Derivation(phi.start).using(phi).equals(given.structure.probability(states))
+        sentence = say("A state is 0 or 1, so $X_i^2 = X_i$. We use this to multiply out before taking means.")
+        blocks = (*blocks, Block("Structure function multiplied out", sentence, phi))
+    mean = expectation(states, given.symbols)
+    of_means = replace(phi.last, {x: mean(x) for x in states.values()})
+    working = (
+        Derivation(given.r(), assuming=given.domain)
+        .equals(mean(phi.start))
+        .using(phi)
+        .by(theorems.mean_of_structure(mean(phi.last), of_means, facts=INDEPENDENT))
+        .equals(replace(phi.last, {states[name]: p for name, p in given.symbols.items()}))
+    )
+    if given.common is None:
+        working = working.substitute(given.specialised, because="")
+    else:
+        line = gathered(replace(working.last, given.specialised))
+        working = working.substitute(given.specialised, because=given.alike, giving=line)
+    sentence = say(
+        "The components are independent, so the mean of a product of their states is a product of means, and the mean "
+        "of the state of component {i} is {p}.",
+        i=i,
+        p=given.each(i),
+    )
+    return _solution(given, sentence, working, *blocks)
+
+
+def _solution(given: Reliabilities, sentence: Text, working: Derivation, *before: Block) -> Solution:
     working = given.finish(working)
     block = Block("System reliability", sentence, working)
     return Solution(*before, given.block, block, Answer.of(working, "System reliability"))
@@ -84,8 +137,7 @@ def _by_parts(given: Reliabilities, formula: Basic) -> tuple[Text, Derivation]:
         working = start.by(theorems.reliability_by_reduction(r, formula, facts=INDEPENDENT))
         return _how_reduced(given.structure), _specialised(given, working)
     name = best_pivot(whole)
-    p, subscript = given.symbols[name], str(indexed("p", given.structure.components)[name])[1:].lstrip("_")
-    cases = [given.r(rf"{state}_{{\mathrm{{{subscript}}}}}, ", values={name: state}) for state in (1, 0)]
+    p, cases = given.symbols[name], [given.r_if(name, state) for state in (1, 0)]
     works, fails = (formula_at(Structure(rewired(whole, {name: x})), given.symbols, False) for x in (WORKING, FAILED))
     working = start.by(theorems.reliability_by_pivoting(r, p, *cases, facts=INDEPENDENT))
     working = working.equals(weighted([(p, works), (1 - hold(p), fails)]))

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from functools import cached_property
 
+import sympy as sp
 from sympy import Basic
 
+from derive.errors import InputError
 from derive.kernel.blocks import Block, Formulas
 from derive.kernel.derivation import Derivation
 from derive.kernel.equality import equal
@@ -15,12 +18,12 @@ from derive.kernel.notation import Named
 from derive.kernel.numbers import conventions
 from derive.kernel.rounding import as_shown, rounded
 from derive.kernel.solution import Answer, Solution
-from derive.kernel.text import say
+from derive.kernel.text import Text, say
 from derive.kernel.written import Claim, Rounded, Words, hold, replace
 from derive.systems import theorems
 from derive.systems.arrangement import Arrangement, Component, any_of, occurrences, rewired
 from derive.systems.diagram import block_diagram, box_label
-from derive.systems.quantities import chance, reliability_at
+from derive.systems.quantities import MOST_SYMBOLS, chance, reliability_at
 from derive.systems.reduction import reliability_formula
 from derive.systems.reliabilities import Reliabilities
 from derive.systems.reliability import INDEPENDENT
@@ -96,6 +99,42 @@ class Replication:
         block = Block(f"{title} (RCL)", sentence, self._diagram(arrangement), working)
         return Solution(*self.original.blocks, block, Answer.of(working, title))
 
+    def gain(self, replicated: Solution) -> Solution:
+        """The relative increase in reliability, per cent, that `of_system` or `of_components` brings."""
+        new, old = replicated.working, self.r
+        assert new is not None
+        if old.expr == 0:
+            raise InputError("the system's reliability is 0, so a gain relative to it has no meaning")
+        working = Derivation.define("G", (hold(new.start) - old.start) / old.start * 100, where=dict(old.bindings))
+        comment = None
+        if self.given.are_numbers:
+            # The two reliabilities share their leading digits, and the difference must still show its own.
+            gap = new.expr - old.expr
+            decimals = conventions().decimals + (min(max(-math.floor(sp.log(gap, 10).evalf()), 0), 12) if gap else 0)
+            after, before = (hold(rounded(x.expr, decimals=decimals)) for x in (new, old))
+            working = working.using(new, old, giving=(after - before) / before * 100).evaluate()
+            comment = self._worth(working, 1 - old.expr, 1 - new.expr)
+        else:
+            working = working.using(new, old)
+            if len(working.expr.free_symbols) == 1 and len(self.given.symbols) <= MOST_SYMBOLS:
+                working = working.equals(working.expr.factor())
+        block = Block("Relative gain", "As a percentage of the original reliability, the gain is", working, comment)
+        gain = Answer.of(working, "Relative gain", unit="%")
+        return Solution(*replicated.blocks, block, *replicated.answers, main=gain)
+
+    @staticmethod
+    def _worth(gain: Derivation, before: Basic, after: Basic) -> Text:
+        if before == after:
+            return say("The system cannot fail as it is, so replication adds nothing.")
+        sentence = (
+            "Replication raises the reliability by only {gain}%, so it is hard to justify unless a failure is very "
+            "costly: the probability of one falls from {before} to {after}."
+            if gain.value < 1
+            else "Replication raises the reliability by {gain}%: the probability of failure falls from {before} to "
+            "{after}."
+        )
+        return say(sentence, gain=gain.result(), before=rounded(before), after=rounded(after))
+
     def _formula_at(self, improved: dict[Component, Basic]) -> Basic:
         """The line that gave the original system's reliability, at the improved values."""
         given = self.given
@@ -130,7 +169,7 @@ class Replication:
         if not self.given.are_numbers:
             working = Derivation(components.start, assuming=self.given.domain, where=self.given.specialised).by(order)
             return Block("Comment", "Replicating the components is never worse, so it should be chosen:", working)
-        better, worse = _told_apart(components.expr, system.expr)
+        better, worse = told_apart(components.expr, system.expr)
         line = Claim(components.start, _sign(better), better, ">", worse, _sign(worse), system.start)
         sentence = say(
             "Replicating the components gives the higher reliability, as expected ({order}), and should be chosen:",
@@ -143,7 +182,7 @@ def _sign(number: Basic) -> str:
     return "≈" if number.has(Rounded) else "="
 
 
-def _told_apart(a: Basic, b: Basic) -> tuple[Basic, Basic]:
+def told_apart(a: Basic, b: Basic) -> tuple[Basic, Basic]:
     """Two numbers, to as many decimals as it takes for them to differ."""
     for decimals in range(conventions().decimals, 30, 2):
         shown = rounded(a, decimals=decimals), rounded(b, decimals=decimals)

@@ -8,6 +8,7 @@ from typing import Any
 
 from sympy import Basic, FiniteSet, Symbol
 
+from derive.errors import InputError
 from derive.kernel.blocks import Block, Formulas, Table
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import Named, Notation, named, sequence
@@ -53,6 +54,12 @@ class Family:
     def is_listed(self) -> bool:
         """Whether the page shows each set. Only then can `member` be used."""
         return self.total <= MOST_LISTED
+
+    def refuse_unlisted(self, purpose: str) -> None:
+        if not self.is_listed:
+            raise InputError(
+                f"{purpose} would run over {self.total} minimal {self.kind} sets, and at most {MOST_LISTED} are shown"
+            )
 
     @property
     def count(self) -> Named:

@@ -13,18 +13,19 @@ from derive.errors import InputError
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.domain import BINARY
-from derive.kernel.notation import sequence
+from derive.kernel.notation import Notation, sequence
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import Text, say
 from derive.kernel.theorems import Instance
 from derive.kernel.written import Call, Cases, Claim, Plus, Times, abridged, hold, written
 from derive.systems import theorems
-from derive.systems.arrangement import Arrangement, Component, Group, has_repeats, occurrences
+from derive.systems.arrangement import Arrangement, Component, Group, dual, has_repeats, occurrences
 from derive.systems.components import label
+from derive.systems.diagram_choice import system_diagram
 from derive.systems.factoring import from_paths
 from derive.systems.quantities import chance
 from derive.systems.reduction import either, either_of_two, is_pair, product
-from derive.systems.sets import i, path_sets
+from derive.systems.sets import Family, i, path_sets
 from derive.systems.structure import Structure
 
 _MOST_IN_MIN_MAX = 16
@@ -34,32 +35,79 @@ _MOST_FACTORS = 120
 States = Mapping[Component, Basic]
 
 
-def structure_function(structure: Structure, states: States) -> Solution:
-    if has_repeats(structure.arrangement) and (size := len(list(occurrences(structure.arrangement)))) > _MOST_FACTORS:
+PHI = r"\phi(\underline{X})"
+
+
+def refuse_long(arrangement: Arrangement) -> None:
+    if has_repeats(arrangement) and (size := len(list(occurrences(arrangement)))) > _MOST_FACTORS:
         raise InputError(f"this structure function has {size} factors, and at most {_MOST_FACTORS} can be shown")
-    phi = chance(r"\phi(\underline{X})", structure, states)
-    start = Derivation(phi, assuming=dict.fromkeys(states.values(), BINARY))
+
+
+def _start(template: str, structure: Structure, states: States) -> Derivation:
+    return Derivation(chance(template, structure, states), assuming=dict.fromkeys(states.values(), BINARY))
+
+
+def structure_function(structure: Structure, states: States) -> Solution:
+    refuse_long(structure.arrangement)
+    start = _start(PHI, structure, states)
     paths = path_sets(structure.coherent_part)
     whole = structure.arrangement
     few_votes = isinstance(whole, Group) and _is_vote(whole) and structure.k_of_n and paths.total <= _MOST_VOTE_PATHS
     if few_votes or (has_repeats(whole) and paths.is_listed and whole == from_paths(paths.sets)):
-        state = sequence("X_{#1}", {label(name): x for name, x in states.items()})
-        working = start.by(theorems.structure_by_paths(phi, state, paths, facts={"coherent"}))
-        working = working.equals(either(product(states[name] for name in path) for path in paths.sets))
-        blocks = [paths.block]
-    else:
-        working, blocks = _from_blocks(start, whole, states), []
-    block = Block("Structure function", _meaning_of(states), working)
+        return _solution(by_paths(start, states, paths), states, paths.block)
+    return _solution(from_blocks(start, whole, states), states)
+
+
+def structure_by_sets(structure: Structure, states: States, family: Family) -> Solution:
+    family.refuse_unlisted("the structure function")
+    work = by_paths if family.kind == "path" else _by_cuts
+    return _solution(work(_start(PHI, structure, states), states, family), states, family.block)
+
+
+def by_paths(start: Derivation, states: States, paths: Family) -> Derivation:
+    working = start.by(theorems.structure_by_paths(start.start, _each(states), paths, facts={"coherent"}))
+    return working.equals(either(product(states[name] for name in path) for path in paths.sets))
+
+
+def _by_cuts(start: Derivation, states: States, cuts: Family) -> Derivation:
+    working = start.by(theorems.structure_by_cuts(start.start, _each(states), cuts, facts={"coherent"}))
+    return working.equals(product(either(states[name] for name in cut) for cut in cuts.sets))
+
+
+def dual_structure(structure: Structure, states: States) -> Solution:
+    whole, mirrored = structure.arrangement, dual(structure.arrangement)
+    refuse_long(whole)
+    complements = {name: 1 - hold(x) for name, x in states.items()}
+    start = _start(r"\phi^{D}(\underline{X})", Structure(mirrored, structure.components), states)
+    at_complements = chance(r"\phi(\underline{1} - \underline{X})", structure, complements)
+    working = (
+        start.by(theorems.dual_structure(start.start, at_complements))
+        .equals(1 - hold(_formula(whole, complements, _algebraic)))
+        .equals(_formula(mirrored, states, _algebraic))
+    )
+    sentence = "The dual works exactly when the original fails with every state reversed."
+    outcome = "Series and parallel change places, and the minimal cut sets of the original are the dual's path sets."
+    drawn = system_diagram(Structure(mirrored)) if len(list(occurrences(mirrored))) <= _MOST_FACTORS // 2 else None
+    block = Block("Dual structure", sentence, working, outcome, drawn)
+    return Solution(block, Answer.of(working, "Dual structure function"))
+
+
+def _each(states: States) -> Notation:
+    return sequence("X_{#1}", {label(name): x for name, x in states.items()})
+
+
+def _solution(working: Derivation, states: States, *blocks: Block) -> Solution:
+    block = Block("Structure function", meaning_of(states), working)
     return Solution(*blocks, block, Answer.of(working, "Structure function"))
 
 
-def _meaning_of(states: States) -> Text:
+def meaning_of(states: States) -> Text:
     if all(str(x)[0] == "X" and str(x) != name for name, x in states.items()):
         return say("Let $X_i$ be 1 if component {i} works and 0 if it does not.", i=i)
     return say("The state of a component is 1 if it works and 0 if it does not.")
 
 
-def _from_blocks(start: Derivation, whole: Arrangement, states: States) -> Derivation:
+def from_blocks(start: Derivation, whole: Arrangement, states: States) -> Derivation:
     algebraic = _formula(whole, states, _algebraic)
     cited = {x.theorem: x for x in _instances(whole, states)} if len(states) <= _MOST_IN_MIN_MAX else {}
     if not cited:

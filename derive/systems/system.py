@@ -7,25 +7,33 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from sympy import Basic, Symbol
+from sympy import Basic, S, Symbol
 
 from derive.errors import InputError
 from derive.kernel import givens
 from derive.kernel.figures import Diagram
+from derive.kernel.meaning import meaning
 from derive.kernel.numbers import conventions
 from derive.kernel.solution import Solution
-from derive.systems.arrangement import Arrangement, Component, group
+from derive.kernel.written import Written
+from derive.systems.arrangement import Arrangement, Component, dual, group
 from derive.systems.bounds import Bounds
 from derive.systems.components import component, indexed
-from derive.systems.diagram import block_diagram
+from derive.systems.diagram_choice import system_diagram
 from derive.systems.factoring import factored, from_paths
+from derive.systems.importance import birnbaum, criticality, structural
+from derive.systems.inclusion_exclusion import by_inclusion_exclusion, by_rare_events
+from derive.systems.network import read_network
+from derive.systems.network_structure import NetworkStructure
+from derive.systems.pivoting import default_pivot, reliability_by_pivoting, structure_by_pivoting
 from derive.systems.reading import read_structure
+from derive.systems.relevance import coherence_of, incoherence, relevance
 from derive.systems.reliabilities import Reliabilities, given_values
-from derive.systems.reliability import reliability
+from derive.systems.reliability import by_reduction, by_structure, reliability
 from derive.systems.replication import Replication
 from derive.systems.sets import cut_sets, path_sets
 from derive.systems.structure import MOST_COMPONENTS, Structure
-from derive.systems.structure_function import structure_function
+from derive.systems.structure_function import dual_structure, structure_by_sets, structure_function
 
 if TYPE_CHECKING:
     from derive.systems.lifetime import SystemLifetime
@@ -38,14 +46,14 @@ _MOST_COPIES = 5
 class System:
     """A monotone system of components that either work or have failed.
 
-    Make one with `series`, `parallel`, `k_out_of_n`, `System.from_structure` or `System.from_paths`. Wherever a
+    Make one with `series`, `parallel`, `k_out_of_n`, or one of the `System.from_…` methods. Wherever a
     question takes `p`, it is one reliability for all, `{component: reliability}`, a list in the order of
     the components' numbers, or left out for the symbols p1, p2, …
     """
 
     def __init__(self, structure: Structure, symbols: Mapping[Component, Basic] | None = None) -> None:
         if not isinstance(structure, Structure):
-            raise InputError("make a system with series, parallel, k_out_of_n, from_structure or from_paths")
+            raise InputError("make a system with series, parallel, k_out_of_n, or a System.from_… method")
         self.structure = structure
         self._symbols = dict(symbols or {})
         self._counted = False
@@ -68,6 +76,17 @@ class System:
         everything = [name for path in names for name in path]
         return cls(Structure(arrangement, everything), _authors_symbols(x for path in paths for x in path))
 
+    @classmethod
+    def from_cuts(cls, sets: Iterable[Iterable[Any]]) -> System:
+        """From cut sets: the system fails when all the components of one have. They need not be minimal."""
+        mirrored = cls.from_paths([_listed(cut, "a cut set") for cut in _listed(sets, "the cut sets")])
+        return mirrored.dual()
+
+    @classmethod
+    def from_network(cls, links: Mapping[Any, Any], source: Any, sink: Any, *, directed: bool = False) -> System:
+        """From `{component: (node, node)}`. It works when the links that work lead from `source` to `sink`."""
+        return cls(NetworkStructure(read_network(links, source, sink, directed)), _authors_symbols(links))
+
     @property
     def components(self) -> tuple[Component, ...]:
         """Numbers in order, then names."""
@@ -75,11 +94,38 @@ class System:
 
     def diagram(self) -> Diagram:
         """The block diagram, for `figure=`."""
-        return block_diagram(self.structure.arrangement)
+        return system_diagram(self.structure)
 
-    def structure_function(self) -> Solution:
-        """φ(X), which is 1 when the system works."""
-        return self._once("structure function", lambda: structure_function(self.structure, self._states))
+    def dual(self) -> System:
+        """The system whose path sets are this one's cut sets."""
+        return System(Structure(dual(self.structure.arrangement), self.components), self._symbols)
+
+    def dual_structure(self) -> Solution:
+        """The working for 1 - φ(1 - X), the structure function of the dual."""
+        return dual_structure(self.structure, self._states)
+
+    def relevance(self, component: Any) -> Solution:
+        """The value is "relevant", shown by a state vector, or "irrelevant"."""
+        return relevance(self.structure, self._component(component))
+
+    def coherence(self) -> Solution:
+        """The value is "coherent" or "not coherent"."""
+        return coherence_of(self.structure)
+
+    def structure_function(self, *, method: str | None = None, pivot: Any = None) -> Solution:
+        """φ(X), which is 1 when the system works: from its blocks, or by "paths", "cuts" or "pivoting".
+
+        Naming a `pivot` is enough to ask for the pivotal decomposition around it.
+        """
+        structure, states = self.structure, self._states
+        method, name = self._method(method, pivot, "paths", "cuts", "pivoting")
+        ways: dict[str | None, Callable[[], Solution]] = {
+            None: lambda: structure_function(structure, states),
+            "paths": lambda: structure_by_sets(structure, states, path_sets(structure.coherent_part)),
+            "cuts": lambda: structure_by_sets(structure, states, cut_sets(structure.coherent_part)),
+            "pivoting": lambda: structure_by_pivoting(structure, states, self._pivot(name)),
+        }
+        return self._once(("structure function", method, name), ways[method])
 
     def minimal_paths(self) -> Solution:
         """The value is a frozenset of frozensets of components."""
@@ -89,34 +135,73 @@ class System:
         """The value is a frozenset of frozensets of components."""
         return cut_sets(self.structure.coherent_part).solution()
 
-    def reliability(self, p: Any = None) -> Solution:
-        """r(p), the chance that the system works when its components are independent."""
-        return self._reliability(self._given(p))
+    def reliability(self, p: Any = None, *, method: str | None = None, pivot: Any = None) -> Solution:
+        """r(p), the chance that the system works when its components are independent.
+
+        The working is the shortest, or by "reduction", "pivoting", "inclusion-exclusion" or "structure" (the mean of
+        φ, decomposed around `pivot` if one is named). "rare-event" gives a lower bound.
+        """
+        given = self._given(p)
+        method, name = self._method(
+            method, pivot, "reduction", "pivoting", "inclusion-exclusion", "structure", "rare-event"
+        )
+        ways: dict[str | None, Callable[[], Solution]] = {
+            None: lambda: self._reliability(given),
+            "reduction": lambda: by_reduction(given),
+            "pivoting": lambda: reliability_by_pivoting(given, self._pivot(name)),
+            "inclusion-exclusion": lambda: by_inclusion_exclusion(given),
+            "structure": lambda: by_structure(given, self._states, lambda: self.structure_function(pivot=name)),
+            "rare-event": lambda: by_rare_events(given),
+        }
+        solution = self._once((given, method, name), ways[method])
+        if method != "rare-event":
+            self._worked[(given, "latest"), conventions()] = solution
+        return solution
+
+    def importance(self, p: Any = None, *, measure: str = "birnbaum", component: Any = None) -> Solution:
+        """The "birnbaum", "structural" or "criticality" importance of one component, or of each in order.
+
+        For several components with numbers, the value ends with the names of the most important.
+        """
+        givens.one_of(measure, "measure", "birnbaum", "structural", "criticality")
+        names = self.components if component is None else (self._component(component),)
+        if measure == "structural":
+            if p is not None:
+                raise InputError("structural importance does not depend on the reliabilities, so leave p out")
+            return structural(self._given(S.Half), names)
+        given = self._given(p)
+        return birnbaum(given, names) if measure == "birnbaum" else criticality(given, names, self._latest(given))
 
     def replication(self, p: Any = None, *, level: str | None = None, copies: int = 2) -> Solution:
         """The reliability with `copies` of the whole "system" or of each "component", all independent.
 
         With no `level` the value is that of each, in this order, and then the better level.
         """
-        count = int(givens.count(givens.number(copies, "copies", at_most=_MOST_COPIES), "copies", at_least=2))
-        given = self._given(p)
-        replication = self._once((given, count), lambda: Replication(given, self._reliability(given), count))
+        replication = self._replication(p, copies)
         if level is None:
             return replication.compared
         whole = givens.one_of(level, "level", "system", "component") == "system"
         return replication.of_system if whole else replication.of_components
 
-    def bounds(self, p: Any = None, *, method: str | None = None) -> Solution:
-        """Lower and upper bounds on r(p) for associated components: "series-parallel" or "min-max".
+    def replication_gain(self, p: Any = None, *, level: str = "system", copies: int = 2) -> Solution:
+        """The relative increase in reliability, per cent, from replicating the "system" or each "component"."""
+        givens.one_of(level, "level", "system", "component")
+        return self._replication(p, copies).gain(self.replication(p, level=level, copies=copies))
 
-        With no `method` both are worked and compared, and the value is the stricter pair.
+    def bounds(self, p: Any = None, *, method: str | None = None, independent: bool | None = None) -> Solution:
+        """Lower and upper bounds on r(p): "series-parallel", "min-max" or "path-cut".
+
+        The components are associated, unless they are said to be `independent` or "path-cut" is asked for. With no
+        `method` every pair that applies is worked, and the value is the strictest bound at each end.
         """
         given = self._given(p)
-        bounds = self._once((given, "bounds"), lambda: Bounds(given))
+        free = method == "path-cut" if independent is None else bool(independent)
+        bounds = self._once((given, "bounds", free), lambda: Bounds(given, free))
         if method is None:
             return bounds.compared
-        min_max = givens.one_of(method, "method", "series-parallel", "min-max") == "min-max"
-        return bounds.min_max if min_max else bounds.series_parallel
+        if givens.one_of(method, "method", "series-parallel", "min-max", "path-cut") == "path-cut":
+            return bounds.path_cut
+        return bounds.min_max if method == "min-max" else bounds.series_parallel
 
     def lifetime(self, law: Any, *, associated: bool = False) -> SystemLifetime:
         """The system's lifetime, when those of its components follow `law`. They are independent unless told."""
@@ -138,12 +223,52 @@ class System:
     def _reliability(self, given: Reliabilities) -> Solution:
         return self._once(given, lambda: reliability(given, self._states, self.structure_function))
 
+    def _latest(self, given: Reliabilities) -> Solution:
+        """The working for r(p) that the author last asked for, so that later parts go on from it."""
+        return self._once((given, "latest"), lambda: self._reliability(given))
+
+    def _replication(self, p: Any, copies: int) -> Replication:
+        count = int(givens.count(givens.number(copies, "copies", at_most=_MOST_COPIES), "copies", at_least=2))
+        given = self._given(p)
+        original = self._latest(given)
+        return self._once((given, count, original.working), lambda: Replication(given, original, count))
+
+    def _component(self, given: Any) -> Component:
+        if (name := component(given)) not in self.components:
+            raise InputError(f"there is no component {name!r}; they are {', '.join(map(repr, self.components))}")
+        return name
+
+    def _pivot(self, name: Component | None) -> Component:
+        return default_pivot(self.structure) if name is None else name
+
+    def _method(self, method: str | None, pivot: Any, *choices: str) -> tuple[str | None, Component | None]:
+        if method is not None:
+            givens.one_of(method, "method", *choices)
+        if pivot is None:
+            return method, None
+        if method not in (None, "pivoting", "structure"):
+            raise InputError(f"method={method!r} takes no pivot")
+        return method or "pivoting", self._component(pivot)
+
     def _once(self, question: Any, work: Callable[[], T]) -> T:
         """Later parts rest on earlier ones, whose steps need checking only once."""
         key = (question, conventions())
         if key not in self._worked:
             self._worked[key] = work()
         return self._worked[key]
+
+
+def coherence(formula: Any) -> Solution:
+    """Whether a structure function is coherent. Unlike a `System`, it may be constant or not monotone."""
+    try:
+        system = formula if isinstance(formula, System) else System.from_structure(formula)
+    except InputError:
+        if isinstance(formula, Basic) and (
+            reason := incoherence(meaning(formula) if isinstance(formula, Written) else formula)
+        ):
+            return reason
+        raise
+    return system.coherence()
 
 
 def series(*members: Any) -> System:

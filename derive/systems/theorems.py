@@ -13,7 +13,7 @@ from sympy import Basic
 
 from derive.kernel.meaning import meaning
 from derive.kernel.theorems import theorem
-from derive.kernel.written import Call, MaxOver, MinOver, ProductOver, SumOver, Times, hold
+from derive.kernel.written import Call, MaxOver, MinOver, Minus, Plus, ProductOver, SumOver, Times, hold
 from derive.systems.sets import Family, i, j
 
 Indexed = Callable[[Basic], Any]
@@ -171,3 +171,106 @@ def min_max_upper_bound(quantity: Basic, p: Indexed, cuts: Family | Basic) -> Co
     if isinstance(cuts, Family):
         return quantity, "≤", MinOver(1 - ProductOver(1 - hold(p(i)), i, cuts.member(j)), j, 1, cuts.count)
     return quantity, "≤", 1 - ProductOver(1 - hold(p(i)), i, cuts)
+
+
+@theorem(
+    "cut product",
+    r"A coherent system of independent components with minimal cut sets $\mathcal{K}_1, \dots, \mathcal{K}_q$ "
+    r"has $r(\underline{p}) \ge \prod_{j=1}^q [1 - \prod_{i \in \mathcal{K}_j} (1 - p_i)]$.",
+    "coherent",
+    "independent",
+)
+def cut_product_lower_bound(quantity: Basic, p: Indexed, cuts: Family) -> Conclusion:
+    return quantity, "≥", ProductOver(1 - ProductOver(1 - hold(p(i)), i, cuts.member(j)), j, 1, cuts.count)
+
+
+@theorem(
+    "path product",
+    r"A coherent system of independent components with minimal path sets $\mathcal{P}_1, \dots, \mathcal{P}_{p^*}$ "
+    r"has $r(\underline{p}) \le 1 - \prod_{j=1}^{p^*} (1 - \prod_{i \in \mathcal{P}_j} p_i)$.",
+    "coherent",
+    "independent",
+)
+def path_product_upper_bound(quantity: Basic, p: Indexed, paths: Family) -> Conclusion:
+    return quantity, "≤", 1 - ProductOver(1 - ProductOver(p(i), i, paths.member(j)), j, 1, paths.count)
+
+
+@theorem(
+    "rare events",
+    r"A coherent system of independent components fails with probability at most "
+    r"$\sum_{j=1}^q \prod_{i \in \mathcal{K}_j} (1 - p_i)$, a sum over its minimal cut sets. The bound is close when "
+    r"failures are rare.",
+    "coherent",
+    "independent",
+)
+def rare_event_bound(quantity: Basic, p: Indexed, cuts: Family) -> Conclusion:
+    return quantity, "≥", 1 - SumOver(ProductOver(1 - hold(p(i)), i, cuts.member(j)), j, 1, cuts.count)
+
+
+@theorem(
+    "incl.-excl.",
+    r"The probability that at least one of $m$ events occurs is $S_1 - S_2 + \dots + (-1)^{m+1} S_m$, where $S_k$ "
+    r"adds the probabilities of all the intersections of $k$ of them.",
+)
+def inclusion_exclusion(quantity: Basic, sums: list[Basic], complement: bool) -> Conclusion:
+    """With `complement`, `quantity` is the chance that none of the events occurs."""
+    terms = [1, *sums] if complement else sums
+    return quantity, "=", Plus(*(Minus(x) if at % 2 else x for at, x in enumerate(terms)))
+
+
+@theorem(
+    "cuts",
+    r"A coherent system with minimal cut sets $\mathcal{K}_1, \dots, \mathcal{K}_q$ has "
+    r"$\phi(\underline{X}) = \prod_{j=1}^q [1 - \prod_{i \in \mathcal{K}_j} (1 - X_i)]$.",
+    "coherent",
+)
+def structure_by_cuts(phi: Basic, state: Indexed, cuts: Family) -> Conclusion:
+    return phi, "=", ProductOver(1 - ProductOver(1 - hold(state(i)), i, cuts.member(j)), j, 1, cuts.count)
+
+
+@theorem(
+    "decomposition",
+    r"For any component $i$, "
+    r"$\phi(\underline{X}) = X_i \, \phi(1_i, \underline{X}) + (1 - X_i) \, \phi(0_i, \underline{X})$, "
+    r"where $1_i$ and $0_i$ mean that component $i$ works and that it has failed.",
+)
+def pivotal_decomposition(phi: Basic, state: Basic, if_working: Basic, if_failed: Basic) -> Conclusion:
+    return phi, "=", hold(state) * if_working + (1 - hold(state)) * if_failed
+
+
+@theorem(
+    "dual",
+    r"The dual of a structure $\phi$ is $\phi^D(\underline{X}) = 1 - \phi(\underline{1} - \underline{X})$. The minimal "
+    r"path sets of each are the minimal cut sets of the other.",
+)
+def dual_structure(dual: Basic, at_complements: Basic) -> Conclusion:
+    return dual, "=", 1 - hold(at_complements)
+
+
+@theorem(
+    "Birnbaum",
+    r"For independent components, the Birnbaum importance of component $i$ is "
+    r"$I_B(i) = \partial r / \partial p_i = r(1_i, \underline{p}) - r(0_i, \underline{p})$.",
+    "independent",
+)
+def birnbaum_importance(importance: Basic, if_working: Basic, if_failed: Basic) -> Conclusion:
+    return importance, "=", hold(if_working) - if_failed
+
+
+@theorem(
+    "structural",
+    r"The structural importance $I_\phi(i)$ is the share of the $2^{n-1}$ states of the other components in which "
+    r"component $i$ is critical. It equals $r(1_i, \underline{p}) - r(0_i, \underline{p})$ when every $p_j$ is $1/2$.",
+)
+def structural_importance(importance: Basic, if_working: Basic, if_failed: Basic) -> Conclusion:
+    return importance, "=", hold(if_working) - if_failed
+
+
+@theorem(
+    "criticality",
+    r"For independent components, the probability that component $i$ has failed and is critical, given that the "
+    r"system has failed, is $I_C(i) = I_B(i) \, (1 - p_i) / [1 - r(\underline{p})]$.",
+    "independent",
+)
+def criticality_importance(importance: Basic, birnbaum: Basic, p: Basic, r: Basic) -> Conclusion:
+    return importance, "=", hold(birnbaum) * (1 - hold(p)) / (1 - hold(r))
