@@ -54,10 +54,12 @@ def _on_line(f: Curve, a: Any, b: Any) -> Curve:
         try:
             x = mp.fadd(a, step, exact=True) if from_lower else mp.fsub(b, step, exact=True)
             return f(x) * weight
-        except (Undefined, ZeroDivisionError, ValueError):
+        except (Undefined, ZeroDivisionError, ValueError) as error:
             # Within rounding of an end, 0/0 and the like say nothing about the integral.
             if abs(u) > 40:
                 return mp.zero
+            if isinstance(error, ZeroDivisionError):
+                raise Undecided("the integrand has a pole inside the range") from None
             raise
 
     return g
@@ -147,8 +149,8 @@ def limit(f: Curve, point: Any, side: str) -> Estimate:
         if above != below and not abs(above - below) <= 20 * (error + other):
             raise Undefined("its limits from the two sides differ")
         return above, error + other
-    with mp.workprec(3000):
-        nearness = [mp.mpf(10) ** k / 7 for k in (20, 60, 180)]
+    with mp.workprec(1300):
+        nearness = [mp.mpf(10) ** k / 7 for k in (12, 36, 108)]
         places = [mp.sign(point) * x if mp.isinf(point) else point + int(side + "1") / x for x in nearness]
         first, second, third = map(f, places)
         if abs(third) <= abs(second) * 1e-3 and abs(second) <= abs(first) * 0.1:

@@ -1,0 +1,282 @@
+"""The working of `sympy.stats` probabilities, expectations and variances."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+from sympy import Basic, S
+
+from derive.calculus import integrals, sums, theorems
+from derive.calculus.integral_moves import Setting, Working, outermost, scaled, shortened
+from derive.calculus.probability_laws import Law, law_of, stretches
+from derive.errors import InputError
+from derive.kernel.blocks import Block
+from derive.kernel.derivation import Derivation
+from derive.kernel.distributions import NormalCdf
+from derive.kernel.meaning import meaning
+from derive.kernel.notation import Notation
+from derive.kernel.solution import Answer, Solution
+from derive.kernel.text import listed, say
+from derive.kernel.written import (
+    Binder,
+    Call,
+    Claim,
+    IntegralOf,
+    Over,
+    Plus,
+    SumOver,
+    Times,
+    Words,
+    abridged,
+    hold,
+    replace,
+    written,
+)
+
+__all__ = ["explain_probability"]
+
+_MOST_OUTCOMES = 2000
+
+
+def explain_probability(obj: Basic, assuming: Any = None) -> Solution:
+    """A `Probability`, `Expectation` or `Variance`, or a formula in them, as a worked solution."""
+    from sympy import stats
+    from sympy.stats.rv import RandomSymbol
+
+    kinds = {stats.Probability: "Probability", stats.Expectation: "Expected value", stats.Variance: "Variance"}
+    laws = {variable: law_of(variable) for variable in sorted(obj.atoms(RandomSymbol), key=str)}
+    if len({law.name for law in laws.values()}) < len(laws):
+        raise InputError("two different random variables have the same name")
+    question = _Question({law.name: law for law in laws.values()}, assuming)
+    names = {variable: law.name for variable, law in laws.items()}
+    methods = dict(zip(kinds, (question.probability, question.expectation, question.variance), strict=True))
+    asked = list(dict.fromkeys(outermost(obj, lambda part: type(part) in kinds)))
+    rest = obj.xreplace({part: sp.Dummy() for part in asked})
+    if not asked or rest.has(RandomSymbol) or any(x.has(*kinds) for part in asked for x in part.args):
+        raise InputError(f"ask for a Probability, an Expectation or a Variance, not nested in each other: {obj}")
+    title = kinds.get(type(obj), "Result")
+    try:
+        found = {part: methods[type(part)](*(meaning(x.xreplace(names)) for x in part.args)) for part in asked}
+    except _NoValue as missing:
+        return Solution(
+            question.introduction(), *question.blocks, Answer(title, Words("does not exist"), missing.args[0])
+        )
+    chain = found.get(obj)
+    if chain is None:
+        slots = {part: sp.Dummy() for part in asked}
+        line = replace(obj.xreplace(slots), {slots[part]: found[part].start for part in asked})
+        chain = question.record(title, shortened(question.start(line).using(*found.values())))
+    *earlier, last = question.blocks
+    final = Working(chain).solution(title)
+    items = [final.working if item is chain else item for item in last.items]
+    return Solution(question.introduction(), *earlier, Block(last.title, *items), *final.answers)
+
+
+class _NoValue(Exception):
+    """The quantity, which is its argument, is neither finite nor infinite."""
+
+
+def _name(template: str, definition: Any, *shown: Any) -> Basic:
+    """Notation that shows its arguments, and means `definition` if there is one."""
+    slots = tuple(sp.Symbol(f"#{place}") for place, _ in enumerate(shown, 1))
+    return Notation(template, slots, None if definition is None else written(definition))(*shown)
+
+
+def _event(event: Basic) -> Basic:
+    """a < X ≤ b as one claim."""
+    if isinstance(event, sp.And) and len(event.args) == 2 and all(hasattr(x, "lts") for x in event.args):
+        for low, high in itertools.permutations(event.args):
+            if low.gts == high.lts and low.gts.free_symbols:
+                signs = ["<" if x.rel_op in "<>" else "≤" for x in (low, high)]
+                return Claim(low.lts, signs[0], low.gts, signs[1], high.gts)
+    return written(event)
+
+
+@dataclass
+class _Question:
+    """The independent variables of one question, and the blocks of working written so far."""
+
+    laws: dict[Basic, Law]
+    assuming: Any
+
+    def __post_init__(self) -> None:
+        self.blocks: list[Block] = []
+        self.known: dict[Basic, Derivation] = {}
+        self.setting = Setting(Derivation(0, self.assuming))
+        for law in self.laws.values():
+            for condition in law.conditions:
+                if not self.setting.requires(condition):
+                    raise InputError(f"the distribution of {law.name} needs {condition}")
+
+    def introduction(self) -> Block:
+        sentences = [say("{claim}.", claim=law.claim) for law in self.laws.values()]
+        if len(sentences) > 1:
+            claims = listed(law.claim for law in self.laws.values())
+            sentences = [say("The variables {claims} are independent.", claims=claims)]
+        return Block("Distribution" + "s" * (len(self.laws) > 1), *sentences, *self.setting.notes())
+
+    def start(self, line: Any) -> Derivation:
+        return Derivation(line, self.setting.domain)
+
+    def record(self, title: str, chain: Derivation, *notes: Any) -> Derivation:
+        if chain.start not in self.known:
+            self.known[chain.start] = chain
+            self.blocks.append(Block(title, chain, *notes))
+        return self.known[chain.start]
+
+    def among(self, *formulas: Basic) -> list[Law]:
+        return [law for name, law in self.laws.items() if any(x.has(name) for x in formulas)]
+
+    def worked(self, title: str, name: Basic, line: Any, because: Any = None) -> Derivation:
+        if name in self.known:
+            return self.known[name]
+        chain = self.start(name).equals(line, because)
+        if not chain.last.has(Binder):
+            return self.record(title, chain if chain.last.has(Call) else shortened(chain))
+        working = (integrals.work if chain.last.has(IntegralOf) else sums.work)(chain)
+        chain = self.record(title, working.chain, *working.notes)
+        if working.diverges and chain.last.has(Binder):
+            raise _NoValue(name)
+        return chain
+
+    def probability(self, event: Basic, given: Basic | None = None) -> Derivation:
+        if given is not None:
+            condition = self.conditioning(given)
+            both = self.probability(sp.And(event, given))
+            name = _name(r"P(#1 \mid #2)", None, _event(event), _event(given))
+            chain = self.start(name).by(theorems.conditional_probability(name, both.start, condition.start))
+            return self.record("Conditional probability", shortened(chain.using(both, condition)))
+        laws = self.among(event)
+        if laws and all(law.normal for law in laws) and (chain := self.standardised(event, laws)) is not None:
+            return chain
+        total = self.total(S.One, event, laws)
+        return self.worked("Probability", _name("P(#1)", total, _event(event)), total)
+
+    def conditioning(self, given: Basic) -> Derivation:
+        chain = self.probability(given)
+        if chain.expr == 0:
+            raise InputError(f"the condition {given} has probability 0")
+        return chain
+
+    def standardised(self, event: Basic, laws: list[Law]) -> Derivation | None:
+        """An event about one normal variable, or about a linear combination of several."""
+        law, about, because = laws[0], event, None
+        if len(laws) > 1:
+            names = [x.name for x in laws]
+            sides = {(x.lhs - x.rhs).as_independent(*names, as_Add=True)[1] for x in event.atoms(sp.Rel)}
+            combination = min(sides, key=lambda x: x.could_extract_minus_sign())
+            weights = [sp.diff(combination, name) for name in names]
+            if sides - {combination, -combination} or any(weight.has(*names) for weight in weights):
+                return None
+            mean = sp.Add(*(a * x.normal[0] for a, x in zip(weights, laws, strict=True)))
+            variance = sp.Add(*((a * x.normal[1]) ** 2 for a, x in zip(weights, laws, strict=True)))
+            law = Law.of_normal(sp.Dummy("W", real=True), mean, sp.sqrt(variance))
+            about = event.subs(names[0], sp.expand(names[0] + (law.name - combination) / weights[0]))
+            about = about.replace(lambda x: isinstance(x, sp.Rel), lambda x: x.func(sp.expand(x.lhs - x.rhs), 0))
+            because = Claim(combination, "∼", law.claim.args[-1])
+        mean, sd = law.normal
+
+        def cdf(end: Basic) -> Any:
+            centred = end if mean == 0 else hold(end) - mean
+            return Call(NormalCdf, centred if sd == 1 else Over(centred, sd))
+
+        terms: list[Any] = []
+        for lower, upper in stretches(about, law, self.setting):
+            terms += [S.One if upper.is_infinite else cdf(upper), *([] if lower.is_infinite else [-cdf(lower)])]
+        name = _name("P(#1)", self.total(S.One, about, [law]), _event(event))
+        chain = self.start(name).equals(Plus(*terms), because or "standardising")
+        scores = {
+            x: Call(NormalCdf, meaning(x.arguments[0])) for x in chain.last.atoms(Call) if x.function is NormalCdf
+        }
+        if not chain.expr.free_symbols:
+            chain = chain.equals(replace(chain.last, scores))
+        return self.record("Probability", chain)
+
+    def total(self, g: Basic, event: Basic, laws: list[Law]) -> Basic:
+        """E(g; event) from the definition: a sum or an integral against the distribution."""
+        if all(law.masses for law in laws):
+            return self.enumerated(g, event, laws)
+        law, *others = laws
+        if others and (len(others) > 1 or law.discrete or others[0].discrete):
+            raise InputError(f"no working is known for {event if g == 1 else g} in these variables together")
+        there = {x.name: x.variable for x in others}
+        stated = len(self.setting.conditions)
+        parts = stretches(event.xreplace(there), law, self.setting)
+        if any(x.has(*there.values()) for x in self.setting.conditions[stated:]):
+            raise InputError(f"no working is known for {event}: its limits change with {others[0].name}")
+        weight = g.xreplace({law.name: law.variable} | there)
+        body = law.density if weight == 1 else Times(weight, law.density)
+        binder = SumOver if law.discrete else IntegralOf
+        if law.discrete and g == 1 and len(parts) == 1 and law.has_shorter_complement(*parts[0]):
+            return 1 - SumOver(body, law.variable, law.lower, parts[0][0] - 1)
+        line = written(Plus(*(binder(body, law.variable, *ends) for ends in parts)))
+        for other in others:
+            line = IntegralOf(Times(other.density, line), other.variable, other.lower, other.upper)
+        return line
+
+    def enumerated(self, g: Basic, event: Basic, laws: list[Law]) -> Basic:
+        if math.prod(len(law.masses) for law in laws) > _MOST_OUTCOMES:
+            raise InputError(f"these variables have more than {_MOST_OUTCOMES} outcomes together, too many to list")
+        terms = []
+        for outcome in itertools.product(*(law.masses for law in laws)):
+            point = {law.name: value for law, (value, _) in zip(laws, outcome, strict=True)}
+            happens = event.subs(point)
+            if happens not in (S.true, S.false):
+                raise InputError(f"whether {happens} is not known, so the outcomes cannot be listed")
+            if happens:
+                factors = [] if g == 1 else [replace(g, point)]
+                terms.append(Times(*factors, *(mass for _, mass in outcome)))
+        return written(Plus(*abridged(terms)))
+
+    def expectation(self, g: Basic, given: Basic | None = None) -> Derivation:
+        if given is not None:
+            condition = self.conditioning(given)
+            line = Over(self.total(g, given, self.among(g, given)), condition.start)
+            name = _name(r"E(#1 \mid #2)", line, g, _event(given))
+            inside = self.worked(
+                "Expected value on the condition", _name(r"E(#1;\, #2)", line.args[0], g, _event(given)), line.args[0]
+            )
+            chain = self.start(name).equals(Over(inside.start, condition.start)).using(inside, condition)
+            return self.record("Conditional expected value", shortened(chain))
+        laws, name = self.among(g), _name("E(#1)", None, g)
+        names = [law.name for law in laws]
+        whole = sp.expand(g) if len(laws) > 1 else g
+        terms = [term.as_independent(*names, as_Add=False) for term in whole.as_ordered_terms()]
+        if laws and (len(laws) > 1 or g.is_polynomial(*names)) and (len(terms) > 1 or terms[0][0] != 1):
+            means = {core: self.expectation(core) for _, core in terms if core != 1}
+            line = Plus(*(scaled(a, means[core].start) if core != 1 else a for a, core in terms))
+            return self.combined("Expected value", name, theorems.linearity_of_expectation(name, line), means.values())
+        factors = [g.as_independent(x, as_Add=False)[1] for x in names]
+        if len(laws) > 1 and sp.Mul(*factors) == g and all(len(self.among(x)) == 1 for x in factors):
+            parts = [self.expectation(factor) for factor in factors]
+            cited = theorems.mean_of_product(name, [x.start for x in parts], facts="independent")
+            return self.combined("Expected value", name, cited, parts)
+        total = self.total(g, S.true, laws)
+        return self.worked("Expected value", _name("E(#1)", total, g), total)
+
+    def variance(self, g: Basic, given: Basic | None = None) -> Derivation:
+        name = _name("V(#1)", None, g) if given is None else _name(r"V(#1 \mid #2)", None, g, _event(given))
+        names = [law.name for law in self.among(g)]
+        terms = [x.as_independent(*names, as_Add=False) for x in g.as_ordered_terms() if x.has(*names)]
+        apart = sum(len(self.among(core)) for _, core in terms) == len(names)
+        if given is None and apart and [core for _, core in terms] != [g]:
+            parts = [(a, self.variance(core)) for a, core in terms]
+            cited = theorems.variance_of_sum(name, [(a, x.start) for a, x in parts], facts="independent")
+            return self.combined("Variance", name, cited, [x for _, x in parts])
+        mean = self.expectation(g, given)
+        if mean.expr.is_infinite:
+            raise _NoValue(name)
+        square = self.expectation(g**2, given)
+        return self.combined(
+            "Variance", name, theorems.variance_formula(name, square.start, mean.start), [square, mean]
+        )
+
+    def combined(self, title: str, name: Basic, cited: Any, parts: Any) -> Derivation:
+        parts = list(parts)
+        if meaning(replace(cited.right, {x.start: x.last for x in parts})).has(S.NaN):
+            raise _NoValue(name)
+        return self.record(title, shortened(self.start(name).by(cited).using(*parts)))
