@@ -43,7 +43,7 @@ def connection(network: Network, order: Sequence[Component], functions: Function
         if (total := total + len(cases)) > MOST_CASES:
             raise InputError(
                 f"this network is too densely linked to solve exactly: its {len(links)} links need over "
-                f"{MOST_CASES} cases. A 6 by 6 grid is within the limit"
+                f"{MOST_CASES} cases. A 7 by 7 grid is within the limit"
             )
         done = {node for node in (link.tail, link.head) if last[node] == at}
         layers.append({case: (_forget(case, done), _forget(_join(case, link), done)) for case in cases})

@@ -32,8 +32,9 @@ def swept_reliability(given: Reliabilities) -> Solution:
     structure = given.structure
     assert isinstance(structure, NetworkStructure)
     r = chance(f"r({given.vector})", structure.backwards, given.symbols)
-    start = Derivation(r, assuming=given.domain, where=given.specialised)
     countable = given.common is not None and len(structure.components) <= _MOST_LINKS_COUNTED
+    values = given.specialised if countable else {x: given.values[name] for name, x in given.symbols.items()}
+    start = Derivation(r, assuming=given.domain, where=values)
     items, working = (_by_counting if countable else _link_by_link)(given, start)
     block = Block("System reliability", *items, working)
     return Solution(given.block, block, Answer.of(working, "System reliability"))

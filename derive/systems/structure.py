@@ -100,6 +100,8 @@ class Structure:
     def _listed(self, family: MinimalSets, kind: str) -> Sets:
         if (count := sum(family.sizes().values())) > MOST_SETS:
             raise InputError(f"this system has {count} minimal {kind} sets, and at most {MOST_SETS} can be listed")
+        if self.order == self.components:
+            return tuple(sorted(family.sets(self.order), key=len))
         ranks = sorted(map(sorted, family.sets([self.components.index(name) for name in self.order])))
         return tuple(tuple(map(self.components.__getitem__, members)) for members in sorted(ranks, key=len))
 

@@ -73,6 +73,14 @@ def test_a_large_network_agrees_with_relibmss(shape, paths, cuts, equal, unequal
     assert "arrangement" not in vars(system.structure)
 
 
+def test_bridges_in_series_past_the_counting_limit_multiply():
+    links = {}
+    for n in range(10):
+        nodes = {"s": n, "t": n + 1, "a": ("a", n), "b": ("b", n)}
+        links |= {5 * n + name: (nodes[u], nodes[v]) for name, (u, v) in BRIDGE.items()}
+    assert System.from_network(links, 0, 10).reliability(0.9).value == pytest.approx(0.97848**10)
+
+
 def test_a_network_past_the_limit_is_refused(monkeypatch):
     monkeypatch.setattr("derive.systems.network_frontier.MOST_CASES", 100)
     with pytest.raises(InputError, match="too densely linked"):
