@@ -15,7 +15,7 @@ from derive.kernel.notation import function
 from derive.kernel.rounding import rounded
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import Text, listed, say
-from derive.kernel.written import Words, hold
+from derive.kernel.written import Words, hold, written
 from derive.systems import theorems
 from derive.systems.arrangement import Component
 from derive.systems.components import label
@@ -95,14 +95,18 @@ def _difference(given: Reliabilities, name: Component, letter: str, theorem: Any
         cases = [subsystem(given.structure, name, state) for state in (1, 0)]
         formulas = [reliability_formula(x, given.symbols) for x in cases]
         if None not in formulas:
-            working = working.equals(hold(formulas[0]) - formulas[1])
+            working = working.equals(_less(*formulas))
         high, low = (formula_at(x, given.values, pairs=False) for x in cases)
     else:
         high, low = (_backwards(given.structure).probability(given.values | {name: x}) for x in (S.One, S.Zero))
     if given.are_numbers:
-        return working.equals(hold(rounded(high)) - rounded(low)).evaluate()
-    working = working.equals(hold(high) - low)
-    return working.equals(working.expr.factor()) if few else working
+        return working.equals(_less(rounded(high), rounded(low))).evaluate()
+    working = working.equals(_less(high, low))
+    return working.equals(working.expr.expand()) if given.common is not None else working
+
+
+def _less(high: Any, low: Any) -> Basic:
+    return hold(high) if written(low) == 0 else hold(high) - low
 
 
 @lru_cache(maxsize=8)

@@ -10,6 +10,7 @@ from sympy import Basic
 from derive.errors import InputError
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
+from derive.kernel.meaning import meaning
 from derive.kernel.rounding import rounded
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import Text, say
@@ -65,23 +66,25 @@ def by_structure(given: Reliabilities, states: Mapping[Component, Basic], found:
         raise InputError(f"the mean of the structure function is shown for at most {MOST_SYMBOLS} components")
     phi, blocks = found().working, found().blocks
     assert phi is not None
-    if phi.last.has(Cases) or max(phi.expr.as_poly(*states.values()).degree_list()) > 1:
+    has_powers = phi.last.has(Cases) or max(phi.expr.as_poly(*states.values()).degree_list()) > 1
+    if has_powers:
         phi = Derivation(phi.start).using(phi).equals(given.structure.probability(states))
         sentence = say("A state is 0 or 1, so $X_i^2 = X_i$. We use this to multiply out before taking means.")
         blocks = (*blocks, Block("Structure function multiplied out", sentence, phi))
     mean = expectation(states, given.symbols)
-    of_means = replace(phi.last, {x: mean(x) for x in states.values()})
-    working = (
-        Derivation(given.r(), assuming=given.domain)
-        .equals(mean(phi.start))
-        .using(phi)
-        .by(theorems.mean_of_structure(mean(phi.last), of_means, facts=INDEPENDENT))
-        .equals(replace(phi.last, {states[name]: p for name, p in given.symbols.items()}))
-    )
+    at_means = replace(phi.last, {states[name]: p for name, p in given.symbols.items()})
+    working = Derivation(given.r(), assuming=given.domain).equals(mean(phi.start))
+    if has_powers:
+        working = working.by(theorems.mean_of_structure(mean(phi.start), at_means, facts=INDEPENDENT))
+    else:
+        of_means = replace(phi.last, {x: mean(x) for x in states.values()})
+        working = working.using(phi).by(theorems.mean_of_structure(mean(phi.last), of_means, facts=INDEPENDENT))
+        working = working.equals(at_means)
     if given.common is None:
         working = working.substitute(given.specialised, because="")
     else:
-        line = gathered(replace(working.last, given.specialised))
+        line = replace(working.last, given.specialised)
+        line = meaning(line).expand() if has_powers else gathered(line)
         working = working.substitute(given.specialised, because=given.alike, giving=line)
     sentence = say(
         "The components are independent, so the mean of a product of their states is a product of means, and the mean "

@@ -21,12 +21,14 @@ from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import Text, say
 from derive.kernel.written import Claim, Rounded, Words, hold, replace
 from derive.systems import theorems
-from derive.systems.arrangement import Arrangement, Component, any_of, occurrences, rewired
+from derive.systems.arrangement import Arrangement, Component, any_of, has_repeats, occurrences, rewired
 from derive.systems.diagram import block_diagram, box_label
-from derive.systems.quantities import MOST_SYMBOLS, chance, reliability_at
+from derive.systems.diagram_choice import system_diagram
+from derive.systems.quantities import chance, reliability_at
 from derive.systems.reduction import reliability_formula
 from derive.systems.reliabilities import Reliabilities
 from derive.systems.reliability import INDEPENDENT
+from derive.systems.replicas import stacked
 from derive.systems.structure import Structure
 
 _MOST_BOXES = 60
@@ -53,6 +55,19 @@ class Replication:
         labels = {n: box_label(name, stars) for stars, copy in enumerate(self.numbers) for name, n in copy.items()}
         return block_diagram(arrangement, labels.__getitem__)
 
+    def _copies(self) -> Diagram | None:
+        """The system's own drawing repeated, where that shows each component once and its blocks would not."""
+        names = self.structure.components
+        if not has_repeats(self.structure.arrangement) or len(names) * self.copies > _MOST_BOXES:
+            return None
+        try:
+            original = system_diagram(self.structure)
+        except InputError:
+            return None
+        # A box that is no component, such as a vote's "k/n", must not take a star.
+        once = sorted(str(box.label) for box in original.boxes) == sorted(map(box_label, names))
+        return stacked(original, self.copies) if once else None
+
     @property
     def _replicas(self) -> str:
         return "a replica" if self.copies == 2 else f"{self.copies - 1} replicas"
@@ -72,7 +87,7 @@ class Replication:
         )
         sentence = f"The whole system is put in parallel with {self._replicas}."
         title = "Replication at the system level"
-        block = Block(f"{title} (RSL)", sentence, self._diagram(arrangement), working)
+        block = Block(f"{title} (RSL)", sentence, self._copies() or self._diagram(arrangement), working)
         return Solution(*self.original.blocks, block, Answer.of(working, title))
 
     @cached_property
@@ -116,8 +131,6 @@ class Replication:
             comment = self._worth(working, 1 - old.expr, 1 - new.expr)
         else:
             working = working.using(new, old)
-            if len(working.expr.free_symbols) == 1 and len(self.given.symbols) <= MOST_SYMBOLS:
-                working = working.equals(working.expr.factor())
         block = Block("Relative gain", "As a percentage of the original reliability, the gain is", working, comment)
         gain = Answer.of(working, "Relative gain", unit="%")
         return Solution(*replicated.blocks, block, *replicated.answers, main=gain)

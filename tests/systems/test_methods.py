@@ -102,6 +102,12 @@ def test_the_radar_goes_on_from_its_pivotal_structure_function():
     assert radar.bounds(0.975).value == (0.950625, 0.999375)
 
 
+def test_a_replicated_bridge_is_drawn_with_each_component_and_its_replica_once():
+    block = System.from_paths(BRIDGE).replication(0.9, level="system").blocks[-1]
+    labels = sorted(box.label for box in block.items[1].boxes)
+    assert labels == sorted(f"{name}{star}" for name in range(1, 6) for star in ("", "$^{*}$"))
+
+
 @pytest.mark.parametrize(
     ("formula", "reason"),
     [(Xor(X1, X2), "can decrease"), (Max(X1, X1 * X2), "irrelevant"), (X1 * (1 - X1), "in every state")],
