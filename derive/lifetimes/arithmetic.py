@@ -7,6 +7,7 @@ from typing import Any
 import sympy as sp
 from sympy import Basic
 
+from derive.calculus import algebra
 from derive.kernel.derivation import Derivation
 from derive.kernel.meaning import meaning
 from derive.kernel.numbers import decimal_places
@@ -14,7 +15,6 @@ from derive.kernel.rounding import rounded
 from derive.kernel.written import Call, Claim, Minus, Over, Power, Rounded, Times, is_statement, replace, written
 
 _LARGEST_FACTORIAL = 20
-_MOST_OPERATIONS = 60
 
 
 def shown(value: Any) -> Basic:
@@ -74,12 +74,11 @@ def _size(line: Basic) -> int:
 
 def tidied(line: Basic, *others: Basic) -> Basic:
     """The shortest of a few cheap ways to write a formula, or `line` itself if none is shorter."""
-    exact = meaning(line)
-    if line.has(Rounded) or exact.has(sp.Integral, sp.Piecewise):
+    if line.has(Rounded) or meaning(line).has(sp.Integral, sp.Piecewise):
         return line
-    forms = [exact, sp.powsimp(sp.factor_terms(exact)), *others]
-    if sp.count_ops(exact) <= _MOST_OPERATIONS:
-        forms.append(sp.powsimp(sp.factor_terms(sp.expand_mul(exact))))
-        if exact.is_rational_function():
-            forms.append(sp.factor(exact))
-    return min([line, *map(written, forms)], key=_size)
+    return min([line, *map(algebra.tidied, (line, *others))], key=_size)
+
+
+def minus_logarithm(survival: Basic) -> Basic:
+    """-ln R, which is x where R is exp(-x)."""
+    return survival.arguments[0].args[0] if _is_decay(survival) else -Call(sp.log, survival)

@@ -8,15 +8,16 @@ from typing import TYPE_CHECKING
 import sympy as sp
 from sympy import Basic, S
 
+from derive.calculus.derivatives import differentiate
 from derive.errors import InputError
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.meaning import meaning
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import say
-from derive.kernel.written import Call, Minus, Over, Written, replace
+from derive.kernel.written import Call, Over, Written, replace
 from derive.lifetimes import theorems
-from derive.lifetimes.arithmetic import finished, tidied
+from derive.lifetimes.arithmetic import finished, minus_logarithm, tidied
 from derive.lifetimes.pieces import Piece, joined, piece_at
 from derive.lifetimes.questions import Working, in_range
 from derive.lifetimes.theorems import t
@@ -112,8 +113,6 @@ def reliability_working(law: Lifetime, chain: Derivation, time: Basic) -> Workin
 
 
 def density_working(law: Lifetime, chain: Derivation, piece: Piece) -> Working:
-    from derive.calculus.derivatives import differentiate
-
     x = law._time
     chain = chain.by(theorems.density_is_slope(chain.start, law._reliability(x), x))
     if not piece.formula.has(t):
@@ -130,14 +129,19 @@ def hazard_working(law: Lifetime, chain: Derivation, piece: Piece) -> Working:
     return Working(chain.equals(tidied(chain.last)), (*law._groundwork, *law.density().blocks))
 
 
+def hazard_as_slope(law: Lifetime, chain: Derivation, total: Piece) -> Working:
+    x = law._time
+    chain = chain.by(theorems.hazard_is_slope(chain.start, law._cumulative_hazard(x), x))
+    return Working(differentiate(chain.equals(replace(chain.last, {law._cumulative_hazard(x): total.at(x)}))))
+
+
 def cumulative_hazard_working(law: Lifetime, chain: Derivation, piece: Piece) -> Working:
     x = law._time
     chain = chain.by(theorems.cumulative_hazard_is_logarithm(chain.start, law._reliability(x)))
     survival = piece.at(x)
     chain = chain.equals(-Call(sp.log, survival))
-    if isinstance(survival, Call) and survival.function is sp.exp and isinstance(survival.arguments[0], Minus):
-        return Working(chain.equals(survival.arguments[0].args[0]), law._groundwork)
-    total = meaning(chain.last).replace(sp.log, lambda y: _logarithm(y))
+    chain = chain.equals(minus_logarithm(survival))
+    total = meaning(chain.last).replace(sp.log, _logarithm)
     return Working(chain.equals(tidied(chain.last, total)), law._groundwork)
 
 

@@ -16,10 +16,13 @@ from derive.kernel.justification import contains
 from derive.kernel.notation import Notation
 from derive.kernel.plain import plain
 from derive.kernel.text import Text, listed, say
-from derive.kernel.theorems import Instance
-from derive.kernel.written import Claim, Rounded, Written
-from derive.lifetimes.arithmetic import finished, shown
+from derive.kernel.theorems import Instance, Theorem
+from derive.kernel.written import Claim, Over, Plus, Rounded, hold, replace
+from derive.lifetimes import inversion
+from derive.lifetimes.arithmetic import finished, minus_logarithm, shown
+from derive.lifetimes.given_function import GivenFunction
 from derive.lifetimes.lifetime import Lifetime
+from derive.lifetimes.pieces import Piece, piece_at
 from derive.lifetimes.questions import Working
 from derive.lifetimes.theorems import t
 
@@ -30,10 +33,16 @@ class Family(Lifetime):
     _name: ClassVar[str]
     _letters: ClassVar[dict[str, str]]
     """The course's letter for each parameter, in the order in which they are listed."""
+    _roles: ClassVar[dict[str, str]] = {}
+    """What the page calls a parameter, where that is not its keyword."""
+    _signed: ClassVar[frozenset[str]] = frozenset()
+    """The parameters that need not be positive."""
 
     _values: dict[str, Basic]
     _stated_mean: Basic | None = None
-    _stated_hazard: Basic | None = None
+    _given: GivenFunction | None = None
+    """The function in which the family was recognised."""
+    _assumed = Domain()
 
     def _set(self, unit: Any, **values: Basic) -> None:
         if not isinstance(unit, str):
@@ -47,6 +56,21 @@ class Family(Lifetime):
             raise InputError(f"{self._name} needs exactly one of {name}= and mean=")
         if mean is not None:
             self._stated_mean = givens.positive(mean, "the mean")
+
+    @property
+    def _survival(self) -> Basic:
+        return self._formula(t)
+
+    def _formula(self, time: Basic) -> Basic:
+        """R(time) on the `_living` stretch, for which every `_cite_…` of a function is meant."""
+        raise NotImplementedError
+
+    def _cite_density(self, time: Basic) -> Instance:
+        raise NotImplementedError
+
+    def _cite_hazard(self, time: Basic) -> Instance | None:
+        """None where the family has no formula shorter than f/R."""
+        return None
 
     def _cite_reliability(self, time: Basic) -> Instance:
         raise NotImplementedError
@@ -65,9 +89,21 @@ class Family(Lifetime):
         """The equation of the stated mean, solved for the missing parameter."""
         raise NotImplementedError
 
-    def _from_hazard(self, hazard: Written) -> list[Any]:
-        """The items that show the stated hazard to be this family's."""
-        raise NotImplementedError
+    @property
+    def _living(self) -> Piece:
+        """The stretch on which units fail."""
+        return next(piece for piece in self._pieces if piece.formula.has(t))
+
+    def _form(self, key: str, time: Basic) -> tuple[Basic, Theorem]:
+        """The family's formula for one of the five functions, and the theorem that gives it."""
+        survival, density = self._cite_reliability(time), self._cite_density(time)
+        if key == "density":
+            return density.right, density.theorem
+        if key == "hazard":
+            own = self._cite_hazard(time)
+            return (own.right, own.theorem) if own else (Over(density.right, survival.right), survival.theorem)
+        forms = {"cdf": 1 - hold(survival.right), "cumulative_hazard": minus_logarithm(survival.right)}
+        return forms.get(key, survival.right), survival.theorem
 
     @property
     def _authors_names(self) -> frozenset[str]:
@@ -82,7 +118,9 @@ class Family(Lifetime):
     def _symbols(self) -> dict[str, Basic]:
         """A parameter that is given as a symbol keeps it."""
         return {
-            role: self._values[role] if self._values[role].is_Symbol and role != self._sought else self._letter(letter)
+            role: self._values[role]
+            if self._values[role].is_Symbol and role != self._sought
+            else self._letter(letter, positive=role not in self._signed)
             for role, letter in self._letters.items()
         }
 
@@ -93,32 +131,49 @@ class Family(Lifetime):
     @cached_property
     def _domain(self) -> Domain:
         stated = [] if self._stated_mean is None else [self._stated_mean]
-        return Domain.of([value > 0 for value in (*self._values.values(), *stated) if value.free_symbols])
+        positive = [value for role, value in self._values.items() if role not in self._signed]
+        return Domain.of([self._assumed, *(value > 0 for value in (*positive, *stated) if value.free_symbols)])
 
     @property
     def _distributed(self) -> Claim:
-        slots = ", ".join(f"#{index + 1}" for index in range(len(self._symbols)))
-        return Claim(self._variable, "∼", Notation(rf"\mathrm{{{self._name}}}({slots})")(*self._symbols.values()))
+        return Claim(self._variable, "∼", self._law_of(*self._symbols.values()))
+
+    def _law_of(self, *parameters: Basic) -> Basic:
+        slots = ", ".join(f"#{index + 1}" for index in range(len(parameters)))
+        return Notation(rf"\mathrm{{{self._name}}}({slots})")(*parameters)
 
     @cached_property
     def _introduction(self) -> tuple[Block, ...]:
-        title = self._whose("Distribution")
-        variable = say(
-            "Let {T} be the time to failure{unit}.", T=self._variable, unit=f" ({self._unit})" if self._unit else ""
-        )
+        title, variable = self._whose("Distribution"), self._declaration
         law = say("{law}, with {parameters}", law=self._distributed, parameters=listed(map(self._told, self._symbols)))
-        if self._stated_hazard is not None:
-            hazard = self._named(r"\lambda@(#1)", self._stated_hazard.xreplace({self._time: t}), self._time)
-            return (Block(title, variable, *self._from_hazard(hazard), say("Hence {law}.", law=law)),)
+        if self._given is not None:
+            return (Block(title, *self._recognised(self._given), say("Hence {law}.", law=law)),)
         stated = say("{variable} Then {law}.", variable=variable, law=law)
         if self._stated_mean is None:
             return (Block(title, stated),)
         found = say("{stated} The {role} follows from the mean.", stated=stated, role=self._sought)
         return (Block(title, found, self._from_mean()),)
 
+    def _recognised(self, given: GivenFunction) -> list[Any]:
+        """The items that show the given function to be this family's."""
+        x, (piece,) = self._time, given.living
+        form, cited = self._form(given.key, x)
+        chain = self._chain(given.kind.of(self, x), piece.inside(x), where=self._parameters).equals(piece.at(x))
+        words = {"T": self._declaration, "name": given.kind.name, "cited": cited}
+        if not piece.formula.has(t) and len(given.pieces) == 1:
+            constant = Claim(chain.start, "=", chain.last)
+            return [say("{T} Its {name} {constant} does not depend on age ({cited}).", constant=constant, **words)]
+        stretch = say(" for {x}", x=piece.condition(x)) if len(given.pieces) > 1 else ""
+        lead = say("{T} Its {name} has the form {form}{stretch} ({cited}):", form=form, stretch=stretch, **words)
+        return [lead, chain.equals(replace(form, self._parameters))]
+
     def _told(self, role: str) -> Text:
         symbol = self._symbols[role]
-        return say("{role} {value}", role=role, value=symbol if role == self._sought else self._with_value(symbol))
+        return say(
+            "{role} {value}",
+            role=self._roles.get(role, role),
+            value=symbol if role == self._sought else self._with_value(symbol),
+        )
 
     def _with_value(self, symbol: Basic) -> Basic:
         if symbol not in self._parameters:
@@ -129,19 +184,45 @@ class Family(Lifetime):
         return finished(chain.substitute({x: y for x, y in self._parameters.items() if contains(chain.last, x)}))
 
     def _reliability_working(self, chain: Derivation, time: Basic) -> Working:
-        return Working(self._with_numbers(chain.by(self._cite_reliability(time))))
+        if len(self._pieces) > 1:
+            if piece_at(self._pieces, time, chain.domain.given(tuple(self._parameters.items()))) != self._living:
+                return super()._reliability_working(chain, time)
+            chain = chain.substitute(self._parameters, "", giving=chain.last)
+        cited = self._cite_reliability(time)
+        if chain.start == self._failure(time) and isinstance(cited.right, Plus):
+            # 1 - [1 - Φ(z)] is Φ(z).
+            direct = Derivation(chain.start, chain.domain).by(cited.theorem(chain.start, cited.right.args[1].args[0]))
+            return Working(self._with_numbers(direct))
+        return Working(self._with_numbers(chain.by(cited)))
+
+    def _density_working(self, chain: Derivation, piece: Piece) -> Working:
+        if piece != self._living:
+            return Working(chain.equals(0))
+        return Working(self._with_numbers(chain.by(self._cite_density(self._time))))
+
+    def _hazard_working(self, chain: Derivation, piece: Piece) -> Working:
+        if piece != self._living:
+            return Working(chain.equals(0))
+        if cited := self._cite_hazard(self._time):
+            return Working(self._with_numbers(chain.by(cited)))
+        return super()._hazard_working(chain, piece)
 
     def _solved(self, chain: Derivation, level: Basic, relation: str) -> Working:
+        lead = None
+        if len(self._pieces) > 1:
+            chain, lead = inversion.within(self, chain, self._living, level)
         chain = chain.by(self._cite_reliability(t))
         for line in self._inverted(level, "≤" if relation == "≥" else "="):
             chain = chain.iff(line)
-        return Working(self._with_numbers(chain))
+        return Working(self._with_numbers(chain), lead=lead)
 
     def _mean_working(self) -> Working:
-        return Working(self._with_numbers(self._chain(self._mean).by(self._cite_mean())))
+        return Working(self._with_numbers(self._chain(self._mean, where=self._parameters).by(self._cite_mean())))
 
     def _variance_working(self) -> Working:
-        return Working(self._with_numbers(self._chain(self._variance).by(self._cite_variance())))
+        return Working(
+            self._with_numbers(self._chain(self._variance, where=self._parameters).by(self._cite_variance()))
+        )
 
     def __repr__(self) -> str:
         return f"{self._name}({', '.join(f'{role}={plain(value)}' for role, value in self._values.items())})"

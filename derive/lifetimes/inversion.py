@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any
 from mpmath import mp
 from sympy import Basic, oo
 
+from derive.calculus.equations import solve_for
 from derive.errors import InputError
 from derive.kernel.derivation import Derivation
 from derive.kernel.evaluation import Evaluation, Undecided
 from derive.kernel.logic import always
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import Notation
-from derive.kernel.text import say
+from derive.kernel.text import Text, say
 from derive.kernel.written import Claim
 from derive.lifetimes.arithmetic import finished
 from derive.lifetimes.pieces import Piece
@@ -26,18 +27,13 @@ if TYPE_CHECKING:
 
 
 def solved(law: Lifetime, chain: Derivation, level: Basic, relation: str) -> Working:
-    from derive.calculus.equations import solve_for
-
-    piece, lead = _crossing(law, meaning(level), relation, chain), None
-    if len(law._pieces) > 1:
-        lead = say("The reliability passes {level} in the stretch {stretch}.", level=level, stretch=piece.condition(t))
-    within = [t >= meaning(piece.lower), piece.upper == oo or t <= meaning(piece.upper)]
-    chain = Derivation(chain.start, [chain.domain, *within], law._parameters).iff(chain.last)
+    piece = _crossing(law, meaning(level), relation, chain)
+    chain, lead = within(law, chain, piece, level)
     chain = chain.iff(Claim(piece.formula, relation, level))
     turned = "≤" if relation == "≥" else "="
-    if is_invertible(meaning(piece.formula)):
+    if _is_invertible(meaning(piece.formula)):
         try:
-            closed = solve_for(chain, t)
+            closed = solve_for(t)(chain)
         except InputError:
             closed = chain
         if isinstance(closed.last, Claim) and closed.last.links[0][:2] == (t, turned):
@@ -52,7 +48,15 @@ def solved(law: Lifetime, chain: Derivation, level: Basic, relation: str) -> Wor
     )
 
 
-def is_invertible(survival: Basic) -> bool:
+def within(law: Lifetime, chain: Derivation, piece: Piece, level: Basic) -> tuple[Derivation, Text | None]:
+    """`chain`, a step long, for the times of one piece only; and the sentence that says so."""
+    ends = [t >= meaning(piece.lower), piece.upper == oo or t <= meaning(piece.upper)]
+    lead = say("The reliability passes {level} in the stretch {stretch}.", level=level, stretch=piece.condition(t))
+    narrowed = Derivation(chain.start, [chain.domain, *ends], law._parameters).iff(chain.last)
+    return narrowed, lead if len(law._pieces) > 1 else None
+
+
+def _is_invertible(survival: Basic) -> bool:
     """Whether t stands in one place, or the function is a quadratic or the exponential of one."""
     inner = survival.args[0] if survival.func.__name__ == "exp" else survival
     return survival.count(t) == 1 or (inner.is_polynomial(t) is True and inner.as_poly(t).degree() <= 2)

@@ -12,11 +12,13 @@ from derive.kernel import givens
 from derive.kernel.derivation import Derivation
 from derive.kernel.text import say
 from derive.kernel.theorems import Instance
-from derive.kernel.written import Call, Claim, Minus, Over, Times, Written, replace
+from derive.kernel.written import Call, Claim, Minus, Over, Times
 from derive.lifetimes import theorems
 from derive.lifetimes.ageing import Grounds, exponential_ageing, weibull_ageing
 from derive.lifetimes.arithmetic import finished
 from derive.lifetimes.family import Family
+from derive.lifetimes.pieces import Piece
+from derive.lifetimes.questions import Working
 from derive.lifetimes.theorems import t
 
 
@@ -35,9 +37,17 @@ class Exponential(Family):
     def _rate(self) -> Basic:
         return self._symbols["rate"]
 
-    @property
-    def _survival(self) -> Basic:
-        return theorems.exponential_survival(t, self._rate)
+    def _formula(self, time: Basic) -> Basic:
+        return theorems.exponential_survival(time, self._rate)
+
+    def _cite_density(self, time: Basic) -> Instance:
+        return theorems.exponential_density(self._density(time), time, self._rate)
+
+    def _cite_hazard(self, time: Basic) -> Instance:
+        return theorems.exponential_hazard(self._hazard(time), self._rate)
+
+    def _residual_working(self, chain: Derivation, age: Basic, piece: Piece) -> Working:
+        return Working(self._with_numbers(chain.by(theorems.lack_of_memory(chain.start, self._rate))))
 
     def _cite_reliability(self, time: Basic) -> Instance:
         return theorems.exponential_reliability(self._reliability(time), time, self._rate)
@@ -55,11 +65,6 @@ class Exponential(Family):
     def _from_mean(self) -> Derivation:
         chain = self._chain(Claim(self._mean, "=", self._stated_mean)).by(self._cite_mean())
         return chain.iff(Claim(self._rate, "=", Over(1, self._stated_mean)))
-
-    def _from_hazard(self, hazard: Written) -> list[Any]:
-        constant = Claim(hazard, "=", self._stated_hazard)
-        cited = theorems.exponential_hazard
-        return [say("Its hazard rate {constant} does not depend on age ({cited}).", constant=constant, cited=cited)]
 
     def _ageing_grounds(self) -> Grounds:
         law = self._distributed
@@ -88,9 +93,14 @@ class Weibull(Family):
     def _shape(self) -> Basic:
         return self._symbols["shape"]
 
-    @property
-    def _survival(self) -> Basic:
-        return theorems.weibull_survival(t, self._scale, self._shape)
+    def _formula(self, time: Basic) -> Basic:
+        return theorems.weibull_survival(time, self._scale, self._shape)
+
+    def _cite_density(self, time: Basic) -> Instance:
+        return theorems.weibull_density(self._density(time), time, self._scale, self._shape)
+
+    def _cite_hazard(self, time: Basic) -> Instance:
+        return theorems.weibull_hazard(self._hazard(time), time, self._scale, self._shape)
 
     def _cite_reliability(self, time: Basic) -> Instance:
         return theorems.weibull_reliability(self._reliability(time), time, self._scale, self._shape)
@@ -112,18 +122,6 @@ class Weibull(Family):
         chain = self._chain(Claim(self._mean, "=", self._stated_mean)).by(self._cite_mean())
         chain = chain.iff(Claim(self._scale, "=", Over(self._stated_mean, theorems.weibull_gamma(self._shape))))
         return finished(chain.substitute({self._shape: self._parameters.get(self._shape, self._shape)}))
-
-    def _from_hazard(self, hazard: Written) -> list[Any]:
-        time, cited = self._time, theorems.weibull_hazard
-        general = cited(hazard, time, self._scale, self._shape).right
-        chain = self._chain(hazard, time > 0, where=self._parameters).equals(self._stated_hazard)
-        lead = say(
-            "Its hazard rate is a multiple of a power of {t}, so we write it in the Weibull form {form} ({cited}).",
-            t=time,
-            form=general,
-            cited=cited,
-        )
-        return [lead, chain.equals(replace(general, self._parameters))]
 
     def _ageing_grounds(self) -> Grounds:
         excess = self._values["shape"] - 1

@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import sympy as sp
-from mpmath import mp
 from sympy import Basic, S, Symbol, oo
 
+from derive.calculus.integrals import work
 from derive.errors import InputError
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.distributions import Tabulated
-from derive.kernel.evaluation import Evaluation, precision
-from derive.kernel.meaning import meaning
 from derive.kernel.solution import Solution
-from derive.kernel.text import say
-from derive.kernel.written import Claim, IntegralOf, LimitOf, Over, Plus, Times, Written, hold
+from derive.kernel.text import Text, say
+from derive.kernel.written import IntegralOf, Over, Plus, Times, Written
 from derive.lifetimes import theorems
 from derive.lifetimes.arithmetic import finished, tidied
 from derive.lifetimes.curves import by_cases, on_piece, while_alive
@@ -29,17 +26,13 @@ from derive.lifetimes.theorems import t
 if TYPE_CHECKING:
     from derive.lifetimes.lifetime import Lifetime
 
-NUMERICALLY = "The integral has no closed form here, so it is evaluated numerically."
+_NUMERICALLY = "The integral is evaluated numerically."
 _SPECIAL = (Tabulated, sp.Integral, sp.erf, sp.erfc, sp.uppergamma, sp.lowergamma)
 
 
 def moment_working(law: Lifetime, order: int) -> Working:
     quantity = law._mean if order == 1 else law._second_moment
     chain = law._chain(quantity, where=law._parameters)
-    if has_heavy_tail(law, order):
-        limit = LimitOf(Times(t if order == 1 else hold(t) ** order, law._reliability(t)), t, oo)
-        lead = say("The tail is so heavy that the integral diverges: {limit}.", limit=Claim(limit, ">", 0))
-        return Working(chain.by(theorems.heavy_tail(quantity, facts="heavy tail")), law._groundwork, lead)
     cited = theorems.mean_is_area if order == 1 else theorems.second_moment_is_area
     chain = chain.by(cited(quantity, law._reliability(t)))
     weight = [] if order == 1 else [sp.Integer(2), t]
@@ -71,12 +64,13 @@ def mean_residual_life(law: Lifetime, age: Basic) -> Solution:
 
 
 def residual_working(law: Lifetime, chain: Derivation, age: Basic, piece: Piece) -> Working:
-    if has_heavy_tail(law, 1):
-        raise InputError("this lifetime has an infinite mean, so its mean residual life is infinite at every age")
     beyond = _area_beyond(law, age)
     area = Derivation(beyond, chain.domain, law._parameters)
     area = area.equals(_areas(law._pieces[law._pieces.index(piece) :], beyond.variable, age, []))
     found = _integrated(law, area)
+    if found.chain.last == oo:
+        raise InputError("this lifetime has an infinite mean, so its mean residual life is infinite at every age")
+    chain = law._chain(chain.start, found.chain.domain, where=law._parameters)
     chain = chain.by(theorems.residual_life_is_area(chain.start, beyond, law._reliability(age)))
     chain = chain.equals(Over(found.chain.last, piece.at(age)))
     if chain.expr.free_symbols:
@@ -85,24 +79,6 @@ def residual_working(law: Lifetime, chain: Derivation, age: Basic, piece: Piece)
     if len(law._pieces) > 1 and age.free_symbols:
         title = say("{title}, for {stretch}", title=title, stretch=piece.condition(age))
     return Working(finished(chain), (*found.rests_on, Block(title, found.lead, found.chain)))
-
-
-def has_heavy_tail(law: Lifetime, order: int) -> bool:
-    """Whether t^order R(t) fails to tend to 0, which makes that moment infinite."""
-    tail = t**order * meaning(law._pieces[-1].formula)
-    if tail == 0 or tail.has(*_SPECIAL):
-        return False
-    verdicts = set()
-    for point in itertools.islice(
-        law._valued_domain.points(tail.free_symbols - {t}), 8 if tail.free_symbols - {t} else 1
-    ):
-        with precision(900):
-            near, far = (Evaluation(point | {t: mp.mpf(10) ** power})(tail) for power in (40, 80))
-            verdicts.add(bool(far > 0 and far >= near * (1 - mp.mpf(10) ** -9)))
-    if len(verdicts) > 1:
-        moment = "mean" if order == 1 else "variance"
-        raise InputError(f"the {moment} is infinite for some values of the symbols: exclude them with assuming=")
-    return verdicts.pop()
 
 
 def running_variable(law: Lifetime, *others: Basic) -> Basic:
@@ -130,11 +106,13 @@ def _areas(pieces: Sequence[Piece], x: Basic, start: Basic, weight: list[Basic])
 
 
 def _integrated(law: Lifetime, chain: Derivation) -> Working:
-    from derive.calculus.integrals import integrate
-
-    if not any(x.function.has(*_SPECIAL) for x in chain.expr.atoms(sp.Integral)):
-        chain = integrate(chain)
-    if not chain.expr.has(sp.Integral):
-        return Working(finished(chain), law._groundwork)
-    lead = "The integral has no closed form here." if chain.expr.free_symbols else NUMERICALLY
-    return Working(chain.evaluate(), law._groundwork, lead)
+    if any(x.function.has(*_SPECIAL) for x in chain.expr.atoms(sp.Integral)):
+        lead = "The integral is left as it stands." if chain.expr.free_symbols else _NUMERICALLY
+        return Working(chain.evaluate(), law._groundwork, lead)
+    worked = work(chain)
+    chain = finished(worked.chain) if worked.closed else worked.chain.evaluate()
+    return Working(
+        chain,
+        law._groundwork,
+        Text(tuple(part for note in worked.notes for part in (*note.parts, " "))) if worked.notes else None,
+    )

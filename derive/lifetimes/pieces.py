@@ -62,8 +62,11 @@ def unfolded(formula: Basic, time: Basic) -> Basic:
     return formula
 
 
-def pieces_of(formula: Any, time: Basic, domain: Domain) -> tuple[Piece, ...]:
-    """The pieces from 0 to ∞, in order. Each formula keeps the form in which it was written."""
+def pieces_of(formula: Any, time: Basic, domain: Domain, gap: Basic | None = None) -> tuple[Piece, ...]:
+    """The pieces from 0 to ∞, in order. Each formula keeps the form in which it was written.
+
+    `gap` stands in where no case applies.
+    """
     formula = written(formula)
     conditions = [meaning(when) for node in formula.atoms(Cases) for _, when in node.cases]
     if not conditions:
@@ -75,7 +78,7 @@ def pieces_of(formula: Any, time: Basic, domain: Domain) -> tuple[Piece, ...]:
     for lower, upper in itertools.pairwise(ends):
         middle = _at(2 * lower + 1 if upper == oo else (lower + upper) / 2, point)
         branch = _branch(formula, point | {time: middle})
-        if branch is None:
+        if branch is None and (branch := gap) is None:
             raise InputError(
                 f"{plain(formula)} has no formula for {plain(Piece(lower, upper, S.Zero).condition(time))}"
             )

@@ -62,11 +62,6 @@ def residual_life_is_area(residual: Basic, area: Basic, reliability: Basic) -> A
     return residual, "=", Over(area, reliability)
 
 
-@theorem("heavy tail", r"If $t^k R(t)$ does not tend to 0 as $t \to +\infty$, then $E(T^k) = +\infty$.", "heavy tail")
-def heavy_tail(moment: Basic) -> Any:
-    return moment, "=", oo
-
-
 @theorem("exponential law", r"If $T \sim \mathrm{Exponential}(\lambda)$, then $R(t) = e^{-\lambda t}$ for $t \ge 0$.")
 def exponential_reliability(reliability: Basic, time: Basic, rate: Basic) -> Any:
     return reliability, "=", exponential_survival(time, rate)
@@ -134,3 +129,42 @@ def exponential_second_moment(moment: Basic, rate: Basic) -> Any:
 )
 def weibull_second_moment(moment: Basic, scale: Basic, shape: Basic) -> Any:
     return moment, "=", hold(scale) ** 2 * weibull_gamma(shape, 2)
+
+
+@theorem("exponential density", r"If $T \sim \mathrm{Exponential}(\lambda)$, then $f(t) = \lambda e^{-\lambda t}$.")
+def exponential_density(density: Basic, time: Basic, rate: Basic) -> Any:
+    return density, "=", Times(rate, exponential_survival(time, rate))
+
+
+@theorem("lack of memory", r"If $T \sim \mathrm{Exponential}(\lambda)$, then $E(T - t \mid T > t) = 1/\lambda$.")
+def lack_of_memory(residual: Basic, rate: Basic) -> Any:
+    return residual, "=", Over(1, rate)
+
+
+@theorem(
+    "Weibull density",
+    r"If $T \sim \mathrm{Weibull}(\delta, \alpha)$, then "
+    r"$f(t) = (\alpha/\delta)(t/\delta)^{\alpha - 1} \exp[-(t/\delta)^\alpha]$.",
+)
+def weibull_density(density: Basic, time: Basic, scale: Basic, shape: Basic) -> Any:
+    return density, "=", weibull_hazard(density, time, scale, shape).right * weibull_survival(time, scale, shape)
+
+
+@theorem("cumulative hazard", r"The cumulative hazard is $\Lambda(t) = \int_0^t \lambda(u)\,du$.")
+def cumulative_hazard_is_area(total: Basic, hazard: Basic, variable: Basic, time: Basic) -> Any:
+    return total, "=", IntegralOf(hazard, variable, 0, time)
+
+
+@theorem("hazard as slope", r"A lifetime with cumulative hazard $\Lambda$ has hazard rate $\lambda(t) = \Lambda'(t)$.")
+def hazard_is_slope(hazard: Basic, total: Basic, time: Basic) -> Any:
+    return hazard, "=", DerivativeOf(total, time)
+
+
+@theorem("tail area", r"A lifetime with density $f$ has $R(t) = \int_t^{+\infty} f(u)\,du$.")
+def reliability_from_density(reliability: Basic, density: Basic, variable: Basic, time: Basic) -> Any:
+    return reliability, "=", IntegralOf(density, variable, time, oo)
+
+
+@theorem("density from hazard", r"A lifetime has density $f(t) = \lambda(t)\,R(t)$.")
+def density_from_hazard(density: Basic, hazard: Basic, reliability: Basic) -> Any:
+    return density, "=", Times(hazard, reliability)

@@ -109,7 +109,7 @@ def test_a_hazard_may_hold_symbols():
         (lambda: Exponential(rate=t), "t stands for time"),
         (lambda: Exponential(rate=1).reliability(at=-1), "at least 0"),
         (lambda: Exponential(rate=1).reliable_life(1.2), "below 1"),
-        (lambda: Lifetime.from_hazard(1 + t), "neither constant"),
+        (lambda: Lifetime.from_hazard(1 - t), "is negative"),
         (lambda: Lifetime.from_hazard(-t), "must be positive"),
         (lambda: Lifetime.from_hazard(0), "must be positive"),
         (lambda: Lifetime.from_hazard(1 / t), "infinite"),

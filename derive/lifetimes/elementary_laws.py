@@ -1,0 +1,173 @@
+"""The uniform, Pareto and Gompertz families."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any, ClassVar
+
+import sympy as sp
+from sympy import Basic, S, oo
+
+from derive.errors import InputError
+from derive.kernel import givens
+from derive.kernel.domain import Domain
+from derive.kernel.logic import always
+from derive.kernel.text import say
+from derive.kernel.theorems import Instance, Theorem
+from derive.kernel.written import Call, Cases, Claim, Minus, Over, Times, Written, hold
+from derive.lifetimes import family_theorems as theorems
+from derive.lifetimes import moments
+from derive.lifetimes.family import Family
+from derive.lifetimes.questions import Working
+from derive.lifetimes.theorems import t
+
+
+class Uniform(Family):
+    """Failure is equally likely anywhere between `lower` and `upper`."""
+
+    _name = "Uniform"
+    _letters: ClassVar = {"lower": "a", "upper": "b"}
+    _signed = frozenset({"lower"})
+    _roles: ClassVar = {"lower": "lower end", "upper": "upper end"}
+
+    def __init__(self, *, lower: Any = 0, upper: Any = None, unit: str = "") -> None:
+        if upper is None:
+            raise InputError("Uniform needs upper=")
+        lower, upper = givens.quantity(lower, "the lower end", at_least=0), givens.positive(upper, "the upper end")
+        if (upper - lower).is_positive is False:
+            raise InputError(f"the upper end must exceed the lower, and {upper} does not exceed {lower}")
+        self._set(unit, lower=lower, upper=upper)
+
+    @cached_property
+    def _domain(self) -> Domain:
+        ends = (self._symbols.values(), self._values.values())
+        return Domain.of([super()._domain, *([a >= 0, b > a] for a, b in ends)])
+
+    @property
+    def _survival(self) -> Basic:
+        a, b = self._symbols.values()
+        return Cases((1, Claim(t, "<", a)), (self._formula(t), Claim(a, "≤", t, "<", b)), (0, Claim(t, "≥", b)))
+
+    def _formula(self, time: Basic) -> Basic:
+        a, b = map(hold, self._symbols.values())
+        return (b - time) / (b - a)
+
+    def _cite_reliability(self, time: Basic) -> Instance:
+        return theorems.uniform_reliability(self._reliability(time), self._formula(time))
+
+    def _cite_density(self, time: Basic) -> Instance:
+        a, b = map(hold, self._symbols.values())
+        return theorems.uniform_density(self._density(time), 1 / (b - a))
+
+    def _cite_mean(self) -> Instance:
+        a, b = map(hold, self._symbols.values())
+        return theorems.uniform_mean(self._mean, (a + b) / 2)
+
+    def _cite_variance(self) -> Instance:
+        a, b = map(hold, self._symbols.values())
+        return theorems.uniform_variance(self._variance, (b - a) ** 2 / 12)
+
+    def _inverted(self, level: Basic, relation: str) -> list[Claim]:
+        a, b = map(hold, self._symbols.values())
+        return [Claim(t, relation, b - Times(level, b - a))]
+
+
+class Pareto(Family):
+    """R(t) = (scale/t)^shape for t ≥ scale. No unit fails before `scale`."""
+
+    _name = "Pareto"
+    _letters: ClassVar = {"scale": "delta", "shape": "alpha"}
+
+    def __init__(self, *, scale: Any = None, shape: Any = None, unit: str = "") -> None:
+        if scale is None or shape is None:
+            raise InputError("Pareto needs scale= and shape=")
+        self._set(unit, scale=givens.positive(scale, "the scale"), shape=givens.positive(shape, "the shape"))
+
+    @property
+    def _survival(self) -> Basic:
+        scale = self._symbols["scale"]
+        return Cases((1, Claim(t, "<", scale)), (self._formula(t), Claim(t, "≥", scale)))
+
+    def _formula(self, time: Basic) -> Basic:
+        scale, shape = self._symbols.values()
+        return Over(scale, time) ** shape
+
+    def _cite_reliability(self, time: Basic) -> Instance:
+        return theorems.pareto_reliability(self._reliability(time), self._formula(time))
+
+    def _cite_density(self, time: Basic) -> Instance:
+        scale, shape = map(hold, self._symbols.values())
+        return theorems.pareto_density(self._density(time), shape * scale**shape / hold(time) ** (shape + 1))
+
+    def _cite_hazard(self, time: Basic) -> Instance:
+        return theorems.pareto_hazard(self._hazard(time), Over(self._symbols["shape"], time))
+
+    def _mean_working(self) -> Working:
+        scale, shape = map(hold, self._symbols.values())
+        return self._moment(theorems.pareto_mean, self._mean, shape * scale / (shape - 1), 1)
+
+    def _variance_working(self) -> Working:
+        if (self._values["shape"] <= 1) is S.true:
+            raise InputError("a Pareto lifetime of shape at most 1 has an infinite mean, so it has no variance")
+        scale, shape = map(hold, self._symbols.values())
+        formula = shape * scale**2 / Times((shape - 1) ** 2, shape - 2)
+        return self._moment(theorems.pareto_variance, self._variance, formula, 2)
+
+    def _moment(self, cited: Theorem, quantity: Written, formula: Written, order: int) -> Working:
+        shape, what = self._values["shape"], "mean" if order == 1 else "variance"
+        if (shape <= order) is S.true:
+            lead = say(
+                "The shape {shape} does not exceed {order}, so the {what} is infinite.",
+                shape=self._with_value(self._symbols["shape"]),
+                order=order,
+                what=what,
+            )
+            return Working(self._chain(quantity).by(cited(quantity, oo)), lead=lead)
+        finite = always(shape > order, self._valued_domain).holds
+        proviso = say("The {what} is finite only if {x}, which we suppose.", what=what, x=Claim(shape, ">", order))
+        chain = self._chain(quantity, shape > order).by(cited(quantity, formula))
+        return Working(self._with_numbers(chain), lead=None if finite else proviso)
+
+    def _inverted(self, level: Basic, relation: str) -> list[Claim]:
+        scale, shape = self._symbols.values()
+        return [Claim(t, relation, Over(scale, hold(level) ** Over(1, shape)))]
+
+
+class Gompertz(Family):
+    """The hazard rate is rate × exp(growth × t)."""
+
+    _name = "Gompertz"
+    _letters: ClassVar = {"rate": "a", "growth": "b"}
+    _roles: ClassVar = {"rate": "initial rate"}
+
+    def __init__(self, *, rate: Any = None, growth: Any = None, unit: str = "") -> None:
+        if rate is None or growth is None:
+            raise InputError("Gompertz needs rate= and growth=: its hazard rate is rate * exp(growth * t)")
+        self._set(unit, rate=givens.positive(rate, "the rate"), growth=givens.positive(growth, "the growth"))
+
+    def _grown(self, time: Basic) -> Written:
+        return Call(sp.exp, Times(self._symbols["growth"], time))
+
+    def _formula(self, time: Basic) -> Basic:
+        return Call(sp.exp, Minus(Over(*self._symbols.values()) * (self._grown(time) - 1)))
+
+    def _cite_reliability(self, time: Basic) -> Instance:
+        return theorems.gompertz_reliability(self._reliability(time), self._formula(time))
+
+    def _cite_density(self, time: Basic) -> Instance:
+        formula = Times(self._symbols["rate"], self._grown(time), self._formula(time))
+        return theorems.gompertz_density(self._density(time), formula)
+
+    def _cite_hazard(self, time: Basic) -> Instance:
+        return theorems.gompertz_hazard(self._hazard(time), Times(self._symbols["rate"], self._grown(time)))
+
+    def _mean_working(self) -> Working:
+        return moments.moment_working(self, 1)
+
+    def _variance_working(self) -> Working:
+        return moments.variance_working(self)
+
+    def _inverted(self, level: Basic, relation: str) -> list[Claim]:
+        rate, growth = self._symbols.values()
+        grown = 1 - Over(growth, rate) * Call(sp.log, level)
+        return [Claim(self._grown(t), relation, grown), Claim(t, relation, Over(1, growth) * Call(sp.log, grown))]
