@@ -171,6 +171,8 @@ class Evaluation:
         huge = any(mp.isfinite(x) and mp.mag(x) > _LARGEST_EXPONENT_BITS for x in arguments)
         if huge and expr.func not in (sp.log, sp.exp, sp.Abs, sp.Max, sp.Min):
             raise Undecided("a number is too large to work with")
+        if isinstance(expr, sp.log) and not arguments[0]:
+            raise Undefined("the logarithm of 0")
         result = _real(mp.convert(function(*arguments)))
         # A result within a hair of 1 hides a small term, as a sum does; a logarithm there cancels.
         near_one = arguments[0] if isinstance(expr, sp.log) else abs(result)
@@ -328,10 +330,18 @@ def difference(left: Basic, right: Basic, point: Point, seed: int = 0) -> Any:
     Rounding noise shrinks as the precision doubles, and a true difference does not.
     """
     earlier: Any = None
+    size: Any = 0
     for bits in (160, 320, 640) if point else (160, 320, 640, 1280, 2560):
         with precision(bits):
             run = Evaluation(point, seed)
-            sides = run(left), run(right)
+            try:
+                sides = run(left), run(right)
+            except Undefined:
+                # 1 / (1 - Φ(40)) divides by zero only for want of digits.
+                if min(run.spread, run.lost) < bits - 60:
+                    raise
+                shrinking = tiny = False
+                continue
             if not all(map(mp.isfinite, sides)):
                 return mp.zero if sides[0] == sides[1] else sides[0] - sides[1]
             gap, size = sides[0] - sides[1], max(map(abs, sides))

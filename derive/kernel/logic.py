@@ -110,7 +110,10 @@ def _plain_sign(left: Basic, right: Basic, point: Point, seed: int) -> Any:
     """The sign where one cheap pass leaves no doubt, else 0."""
     with precision(100):
         run = Evaluation(point, seed)
-        ours, theirs = run(left), run(right)
+        try:
+            ours, theirs = run(left), run(right)
+        except Undefined:
+            return 0
         clear = abs(ours - theirs) > max(abs(ours), abs(theirs)) * 1e-4 and run.lost < 25 and not run.inexact
         return mp.sign(ours - theirs) if clear else 0
 
@@ -251,6 +254,7 @@ def _vanishes(gap: Callable[[Any], Any], x: Fraction, near: Fraction, far: Fract
     size = abs(x) or 1
     try:
         with precision(2 * _BITS):
+            gap(x)  # A relation does not hold at a hole, however it behaves beside it.
             close, off = ([abs(gap(x + sign * size * reach)) for sign in (-1, 1)] for reach in (near, far))
             return bool(max(close) < min(off) / 50)
     except (Undefined, Undecided):

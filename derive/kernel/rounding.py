@@ -40,7 +40,8 @@ def _value(expr: Basic, element: bool = False) -> Any:
     if isinstance(expr, w.Str):
         return expr.name
     if isinstance(expr, sp.FiniteSet) or expr is sp.S.EmptySet:
-        return frozenset(_value(x, element=True) for x in expr.args)
+        elements = frozenset(_value(x, element=True) for x in expr.args)
+        return None if None in elements else elements
     if isinstance(expr, sp.Tuple | sp.Interval | sp.Union):
         parts = tuple(map(_value, expr.args[:2] if isinstance(expr, sp.Interval) else expr.args))
         return None if None in parts else parts

@@ -150,6 +150,16 @@ def test_a_solved_equation_may_lose_no_root():
             Derivation(left).iff(right)
 
 
+def test_a_relation_does_not_hold_where_a_side_is_undefined():
+    assert Derivation(log(x) < 1).iff(Claim(0, "<", x, "<", sp.E)).steps
+    with pytest.raises(StepError, match="is false"):
+        Derivation(Eq((x**2 - 1) / (x - 1), 2)).iff(Eq(x, 1))
+
+
+def test_a_denominator_that_only_rounds_to_zero_is_no_division_by_zero():
+    assert Derivation(1 / (1 - sp.erf(15))).equals(1 / sp.erfc(15)).steps
+
+
 def test_a_numerical_routine_is_trusted_to_its_accuracy_and_no_further():
     third = Notation("A(#1)", routine=lambda v: float(v) / 3, accuracy=1e-12)
     assert Derivation(third(1)).equals(Rational(1, 3)).steps
