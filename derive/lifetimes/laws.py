@@ -10,11 +10,9 @@ from sympy import Basic
 from derive.errors import InputError
 from derive.kernel import givens
 from derive.kernel.derivation import Derivation
-from derive.kernel.text import say
 from derive.kernel.theorems import Instance
 from derive.kernel.written import Call, Claim, Minus, Over, Times
 from derive.lifetimes import theorems
-from derive.lifetimes.ageing import Grounds, exponential_ageing, weibull_ageing
 from derive.lifetimes.arithmetic import finished
 from derive.lifetimes.family import Family
 from derive.lifetimes.pieces import Piece
@@ -65,10 +63,6 @@ class Exponential(Family):
     def _from_mean(self) -> Derivation:
         chain = self._chain(Claim(self._mean, "=", self._stated_mean)).by(self._cite_mean())
         return chain.iff(Claim(self._rate, "=", Over(1, self._stated_mean)))
-
-    def _ageing_grounds(self) -> Grounds:
-        law = self._distributed
-        return Grounds(None, tuple(self._chain(law).by(exponential_ageing(law, name)) for name in ("IHR", "DHR")))
 
 
 class Weibull(Family):
@@ -122,16 +116,3 @@ class Weibull(Family):
         chain = self._chain(Claim(self._mean, "=", self._stated_mean)).by(self._cite_mean())
         chain = chain.iff(Claim(self._scale, "=", Over(self._stated_mean, theorems.weibull_gamma(self._shape))))
         return finished(chain.substitute({self._shape: self._parameters.get(self._shape, self._shape)}))
-
-    def _ageing_grounds(self) -> Grounds:
-        excess = self._values["shape"] - 1
-        known = {">": excess.is_positive, "<": excess.is_negative}
-        relations = [relation for relation, holds in known.items() if holds] or ["≥", "≤"]
-        cases = len(relations) == 2 and not excess.is_zero
-        shape = self._values["shape"] if cases else self._shape
-        chains = tuple(
-            self._chain(Claim(shape, sign, 1), where=self._parameters).by(weibull_ageing(self._variable, shape, sign))
-            for sign in relations
-        )
-        lead = say("A Weibull lifetime ages according to its shape, here {shape}.", shape=self._with_value(self._shape))
-        return Grounds(lead, chains, cases=cases)

@@ -2,35 +2,38 @@
 
 from __future__ import annotations
 
-import itertools
 from typing import TYPE_CHECKING
 
-from derive.errors import InputError
-from derive.kernel.notation import named
-from derive.lifetimes.ageing import Grounds, shown_to_be
+from derive.lifetimes.ageing_classes import Grounds
+from derive.lifetimes.ageing_grounds import EACH, common_classes, inherited
+from derive.lifetimes.ageing_theorems import nbu_closure, series_keeps_improving
 from derive.systems.lifetime_theorems import ihra_closure, order_statistics_are_ihr, series_keeps_ageing
 
 if TYPE_CHECKING:
     from derive.systems.lifetime import SystemLifetime
 
 
-def grounds(life: SystemLifetime) -> Grounds:
-    facts, each, whole = life._facts, named("T_i"), life._variable
-    caveat = ""
+def facts_of(life: SystemLifetime) -> frozenset[str]:
+    """What is known of the system, with each ageing class that every component is in."""
+    return life._facts | common_classes(life._distinct)
+
+
+def grounds(life: SystemLifetime) -> Grounds | None:
+    """None if no closure theorem applies. They all need independent components."""
+    if not life._independent:
+        return None
+    facts, whole = facts_of(life), life._variable
     if "series" in facts and facts & {"IHR", "DHR"}:
-        cited = [series_keeps_ageing(each, whole, name, facts=facts) for name in ("IHR", "DHR") if name in facts]
+        cited = [series_keeps_ageing(EACH, whole, name, facts=facts) for name in ("IHR", "DHR") if name in facts]
     elif {"k-out-of-n", "identically distributed", "IHR"} <= facts:
-        cited = [order_statistics_are_ihr(each, whole, facts=facts)]
+        cited = [order_statistics_are_ihr(EACH, whole, facts=facts)]
     elif "IHRA" in facts:
-        cited = [ihra_closure(each, whole, facts=facts)]
-        caveat = " The closure theorems do not say whether this system is also IHR."
+        cited = [ihra_closure(EACH, whole, facts=facts)]
+    elif "NBU" in facts:
+        cited = [nbu_closure(EACH, whole, facts=facts)]
+    elif "series" in facts and (name := next((x for x in ("DHRA", "NWU") if x in facts), None)):
+        cited = [series_keeps_improving(EACH, whole, name, facts=facts)]
     else:
-        raise InputError(
-            "no closure theorem gives this system's ageing: they need every component known to be IHRA, "
-            "or DHR components in series"
-        )
-    chains = tuple(life._chain(instance.left).by(instance) for instance in cited)
-    names = [instance.left.args[-1].text for instance in cited]
-    lead = f"The components are independent, and each is {' and '.join(names)}.{caveat}"
-    needed = itertools.product(life._distinct, names)
-    return Grounds(lead, chains, tuple(block for law, name in needed for block in shown_to_be(law, name)))
+        return None
+    lead = f"The components are independent, and each is {' and '.join(x.left.args[-1].text for x in cited)}."
+    return Grounds(tuple(inherited(life, life._distinct, instance, lead) for instance in cited))

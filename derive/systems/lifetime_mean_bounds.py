@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 from sympy import Basic
 
+from derive.errors import HypothesisError
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.justification import contains
@@ -18,14 +19,17 @@ from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import Text, listed, say
 from derive.kernel.theorems import Theorem
 from derive.kernel.written import Bar, Call, Claim, Minus, Over, Plus, Rounded, Span, Times, abridged, hold
-from derive.lifetimes.ageing import shown_to_be
+from derive.lifetimes import Lifetime
+from derive.lifetimes.ageing_bounds import mean_blocks
+from derive.lifetimes.ageing_grounds import caveat, contradiction, shown_to_be
+from derive.lifetimes.ageing_theorems import cut_sum_mean_bound
 from derive.lifetimes.arithmetic import finished, shown
-from derive.lifetimes.family import Family
 from derive.lifetimes.theorems import area_under, t
 from derive.systems import lifetime_theorems as theorems
 from derive.systems import sets
 from derive.systems.arrangement import Component
 from derive.systems.components import collection
+from derive.systems.lifetime_ageing import facts_of
 from derive.systems.lifetime_moments import integrated, numerically, signed_sum, terms_of
 
 if TYPE_CHECKING:
@@ -41,7 +45,8 @@ Bound = tuple[tuple[Block, ...], Derivation]
 
 def mean_bounds(life: SystemLifetime, side: str) -> Solution:
     found = [work(life) for name, work in (("lower", _lower), ("upper", _upper)) if side in (name, "both")]
-    blocks = [*life._introduction, *(block for working, _ in found for block in working)]
+    refuted = (block for law in life._distinct for block in contradiction(law))
+    blocks = [*life._introduction, *refuted, *(block for working, _ in found for block in working)]
     if side != "both":
         return Solution(*blocks, Answer.of(found[0][1], f"{side.title()} bound on the expected lifetime", life._unit))
     ends = Span(*(chain.last for _, chain in found))
@@ -51,7 +56,7 @@ def mean_bounds(life: SystemLifetime, side: str) -> Solution:
 
 
 def _lower(life: SystemLifetime) -> Bound:
-    facts, everyone = life._facts, tuple(life._laws)
+    facts, everyone = facts_of(life), tuple(life._laws)
     title = "Lower bound on the expected lifetime"
     if {"parallel", "DHRA"} <= facts and len(everyone) > 1 and life._independent:
         return _by_means(life, title, theorems.dhra_parallel_mean_bound, everyone, "The components are DHRA.")
@@ -65,13 +70,18 @@ def _lower(life: SystemLifetime) -> Bound:
         path, told = _strictest(life, "path", lambda x: theorems.exponential_series_mean(_means(life, x)))
         reason = say("The components are NBUE, so each minimal path set gives a bound. {told}", told=told)
         blocks, chain = _by_means(life, title, theorems.nbue_path_mean_bound, path, reason)
-    else:
+    elif _laws_are_known(life):
         blocks, chain = _by_area(life, title, "path")
+    else:
+        raise HypothesisError(
+            "the means of components that are not NBUE give a lower bound only in parallel; "
+            'give their laws, or ask for side="upper"'
+        )
     return (sets.path_sets(life._structure).block, *blocks), chain
 
 
 def _upper(life: SystemLifetime) -> Bound:
-    facts, everyone = life._facts, tuple(life._laws)
+    facts, everyone = facts_of(life), tuple(life._laws)
     title = "Upper bound on the expected lifetime"
     if {"series", "DHRA", "independent"} <= facts:
         return _by_means(life, title, theorems.dhra_series_mean_bound, everyone, "The components are DHRA.")
@@ -79,21 +89,33 @@ def _upper(life: SystemLifetime) -> Bound:
         cut, told = _strictest(life, "cut", lambda x: theorems.exponential_parallel_mean(_means(life, x)))
         reason = say("The components are NBUE, so each minimal cut set gives a bound. {told}", told=told)
         blocks, chain = _by_means(life, title, theorems.nbue_cut_mean_bound, cut, reason)
-    else:
+    elif _laws_are_known(life):
         blocks, chain = _by_area(life, title, "cut")
+    else:
+        cut, told = _strictest(life, "cut", lambda x: Plus(*_means(life, x)))
+        reason = say("Whatever the ageing, each minimal cut set gives a bound. {told}", told=told)
+        blocks, chain = _by_means(life, title, cut_sum_mean_bound, cut, reason)
     return (sets.cut_sets(life._structure).block, *blocks), chain
+
+
+def _laws_are_known(life: SystemLifetime) -> bool:
+    return all(law._survival is not None for law in life._distinct)
 
 
 def _by_means(life: SystemLifetime, title: str, theorem: Theorem, members: Members, reason: Text | str) -> Bound:
     """A bound that needs only the components' means."""
     laws = list(dict.fromkeys(life._laws[name] for name in members))
     means, values = _means(life, members), _mean_values(laws)
-    chain = life._chain(life._mean, where=life._parameters | values).by(theorem(life._mean, means, facts=life._facts))
+    chain = life._chain(life._mean, where=life._parameters | values).by(
+        theorem(life._mean, means, facts=facts_of(life))
+    )
     chain = _worked_out(chain, means, values)
     told = listed(_mean_told(law) for law in laws)
-    block = Block(title, say("{reason} Here {told}.", reason=reason, told=told), chain)
-    ageing = [block for name in ("NBUE", "DHRA") if name in theorem.hypotheses for block in _ageing(life, name)]
-    derived = [block for law in laws if law._stated_mean is None for block in law.mean().blocks]
+    needed = [name for name in ("NBUE", "DHRA") if name in theorem.hypotheses]
+    lead = say("{reason} Here {told}.", reason=reason, told=told)
+    block = Block(title, lead, chain, *(caveat(life._distinct, name) for name in needed))
+    ageing = [block for name in needed for block in _ageing(life, name)]
+    derived = [block for law in laws for block in mean_blocks(law)]
     return (*ageing, *derived, block), chain
 
 
@@ -102,7 +124,7 @@ def _by_area(life: SystemLifetime, title: str, kind: str) -> Bound:
     theorem = theorems.path_mean_bound if kind == "path" else theorems.cut_mean_bound
 
     def cited(members: Members) -> Any:
-        return theorem(life._mean, [life._laws[name]._reliability(t) for name in members], facts=life._facts)
+        return theorem(life._mean, [life._laws[name]._reliability(t) for name in members], facts=facts_of(life))
 
     members, told = _strictest(life, kind, lambda x: cited(x).right)
     chain = life._chain(life._mean, where=life._parameters).by(cited(members))
@@ -128,7 +150,7 @@ def _if_independent(life: SystemLifetime) -> Block:
             "The components are DHRA, yet {theorem} does not apply: it needs them to be {missing}, and they are only "
             "known to be associated. Were they independent, it would raise the lower bound to",
             theorem=theorem,
-            missing=listed(theorem.missing(life._facts)),
+            missing=listed(theorem.missing(facts_of(life))),
         ),
         chain,
         "Association allows all the components to fail at the same instant, and then the system lasts no longer than "
@@ -142,7 +164,7 @@ def _ageing(life: SystemLifetime, name: str) -> tuple[Block, ...]:
     return tuple(block for law in life._distinct for block in shown_to_be(law, name))
 
 
-def _mean_symbol(law: Family) -> Basic:
+def _mean_symbol(law: Lifetime) -> Basic:
     mean = law.mean().expr
     return mean if mean.is_Symbol else law._letter("mu")
 
@@ -151,11 +173,16 @@ def _means(life: SystemLifetime, members: Members) -> list[Basic]:
     return [_mean_symbol(life._laws[name]) for name in members]
 
 
-def _mean_values(laws: Sequence[Family]) -> dict[Basic, Basic]:
-    return {_mean_symbol(law): shown(law.mean().expr) for law in laws if not law.mean().expr.is_Symbol}
+def _mean_values(laws: Sequence[Lifetime]) -> dict[Basic, Basic]:
+    return {_mean_symbol(law): _short(law.mean().expr) for law in laws if not law.mean().expr.is_Symbol}
 
 
-def _mean_told(law: Family) -> Claim:
+def _short(mean: Basic) -> Basic:
+    """Γ(1.4) is kept as it is, so that the bound is seen exactly before it is rounded."""
+    return Call(sp.gamma, *mean.args) if isinstance(mean, sp.gamma) else shown(mean)
+
+
+def _mean_told(law: Lifetime) -> Claim:
     value = _mean_values([law]).get(_mean_symbol(law))
     ending = () if value is None else ("≈" if value.has(Rounded) else "=", value)
     return Claim(_mean_symbol(law), "=", law._mean, *ending)
@@ -179,6 +206,8 @@ def _strictest(life: SystemLifetime, kind: str, bound: Callable[[Members], Basic
                 sentence = "The strictest comes from {set}."
     if count == 1:
         sentence = "There is only {set}."
+    elif life._common is not None and len(structure.path_sizes if kind == "path" else structure.cut_sizes) == 1:
+        sentence = f"All {count} have {len(members)} like component{'s' * (len(members) > 1)}, so we may take {{set}}."
     elif life._common is not None:
         sentence = "The strictest comes from a smallest one, such as {set}."
     elif len(structure.path_sizes if kind == "path" else structure.cut_sizes) == 1 and "fewest" in sentence:

@@ -1,0 +1,145 @@
+"""What a scan puts on the page: the plot that supports a class, or the ages at which its definition fails."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+from sympy import Basic, Symbol
+
+from derive.errors import DeriveError
+from derive.kernel.blocks import Formulas
+from derive.kernel.evaluation import Undecided, Undefined
+from derive.kernel.figures import Curve, Plot
+from derive.kernel.rounding import rounded
+from derive.kernel.steps import Step
+from derive.kernel.text import listed, say
+from derive.kernel.written import Claim, DerivativeOf, IntegralOf, Over, Rounded, Times, Written
+from derive.lifetimes import ageing_theorems as theorems
+from derive.lifetimes.ageing_classes import WEARING, Argument, family_of, inside
+from derive.lifetimes.ageing_scan import Scan
+from derive.lifetimes.theorems import t
+
+if TYPE_CHECKING:
+    from derive.lifetimes.lifetime import Lifetime
+
+_s, _u = Symbol("s", positive=True), Symbol("u", positive=True)
+_DEFINITIONS = (
+    theorems.monotone_hazard,
+    theorems.average_hazard,
+    theorems.new_against_used,
+    theorems.new_against_used_in_mean,
+)
+_SEEN = {
+    "IHR": "the hazard rate never decreases",
+    "DHR": "the hazard rate never increases",
+    "IHRA": "the curve never rises",
+    "DHRA": "the curve never falls",
+    "NBU": "a used unit is never more reliable than a new one",
+    "NWU": "a used unit is never less reliable than a new one",
+    "NBUE": "the mean residual life stays below the mean",
+    "NWUE": "the mean residual life stays above the mean",
+}
+_BROKEN = {
+    "IHR": "The hazard rate is lower at a later age",
+    "DHR": "The hazard rate is higher at a later age",
+    "IHRA": "The average hazard rate is lower at a later age",
+    "DHRA": "The average hazard rate is higher at a later age",
+    "NBU": "A used unit can be more reliable than a new one",
+    "NWU": "A used unit can be less reliable than a new one",
+    "NBUE": "A used unit can expect to last longer than a new one",
+    "NWUE": "A new unit can expect to last longer than a used one",
+}
+
+
+def hazard_slope(law: Lifetime) -> Written:
+    return law._named(r"{\lambda@}'(#1)", DerivativeOf(law._hazard(t), t), t)
+
+
+def _root(law: Lifetime, time: Any) -> Written:
+    return law._reliability(time) ** Over(1, time)
+
+
+def _residual(law: Lifetime, time: Any) -> Written:
+    area = IntegralOf(law._reliability(_u), _u, t, sp.oo)
+    return law._named(r"E(T@ - #1 \mid T@ > #1)", area / law._reliability(t), time)
+
+
+def plot(law: Lifetime, scan: Scan, name: str) -> Plot:
+    """The curve by which the class is defined."""
+    level = family_of(name).index(name)
+    if level == 0:
+        return Plot((Curve(scan.curve(scan.slopes)),), t, law._hazard(t))
+    if level == 1:
+        return Plot((Curve(scan.curve(scan.averages, lambda x: math.exp(-x))),), t, _root(law, t))
+    if level == 3:
+        points = scan.curve(scan.residuals[1:])
+        mean = Curve(tuple((x, scan.residuals[0]) for x in (0, points[-1][0])), "dashed", law._mean)
+        return Plot((Curve(points, label=_residual(law, t)), mean), t)
+    new = scan.curve(scan.heights, lambda x: math.exp(-x))
+    curves = [Curve(new, label="new")]
+    for age in (Fraction(f"{new[-1][0] * share:.1g}") for share in (0.15, 0.4)):
+        later = ((x, scan.height(age + Fraction(x))) for x, _ in new[::2])
+        points = tuple((x, math.exp(scan.height(age) - height)) for x, height in later if height is not None)
+        curves.append(Curve(points, "dashed", f"of age {float(age):g}"))
+    return Plot(tuple(curves), t, "chance of lasting $t$ more")
+
+
+def plotted(law: Lifetime, scan: Scan, name: str) -> Argument:
+    """A class whose definition holds all along the scan."""
+    level, wearing = family_of(name).index(name), name in WEARING
+    relation = "≤" if wearing else "≥"
+    premise = (
+        Claim(hazard_slope(law), "≥" if wearing else "≤", 0),
+        Claim(DerivativeOf(_root(law, t), t), relation, 0),
+        Claim(law._reliability(_s + t), relation, Times(law._reliability(_s), law._reliability(t))),
+        Claim(_residual(law, t), relation, law._mean),
+    )[level]
+    lead = (
+        f"In the plot, and in a numerical scan that reaches far beyond it, {_SEEN[name]}. "
+        f"Only this supports the class {name}: it is evidence, and no proof."
+    )
+    chain = law._chain(premise, where=law._parameters).by(_DEFINITIONS[level](premise, law._variable, name))
+    return Argument(chain, (plot(law, scan, name), lead), plotted=True)
+
+
+def witness(law: Lifetime, scan: Scan, name: str) -> tuple[Any, ...]:
+    """A sentence and a checked inequality that rule out the class, and so those inside it. Empty if none is found."""
+    level, wearing = family_of(name).index(name), name in WEARING
+    for ages in scan.breaches(name)[:3]:
+        a, b = (sp.Rational(x.numerator, x.denominator) for x in (ages[0], ages[-1]))
+        left, right = (
+            (law._hazard(a), law._hazard(b)),
+            (_root(law, b), _root(law, a)),
+            (Over(law._reliability(a + b), law._reliability(a)), law._reliability(b)),
+            (_residual(law, a), law._mean),
+        )[level]
+        if (claim := _compared(law, left, ">" if wearing else "<", right)) is not None:
+            sentence = say(
+                "{broken}, so {T} is not {names} ({definition}):",
+                broken=_BROKEN[name],
+                T=law._variable,
+                names=listed(reversed(inside(name)), " or "),
+                definition=_DEFINITIONS[level],
+            )
+            return sentence, claim
+    return ()
+
+
+def _compared(law: Lifetime, left: Basic, relation: str, right: Basic) -> Formulas | None:
+    """left ≈ a > b ≈ right, to as many decimals as tell them apart. None unless the kernel agrees."""
+    bindings = tuple(law._parameters.items())
+    try:
+        for decimals in (None, 9, 12):
+            ours, theirs = (rounded(side, bindings, decimals) for side in (left, right))
+            if getattr(ours, "shown", ours) != getattr(theirs, "shown", theirs):
+                about = ["≈" if isinstance(x, Rounded) else "=" for x in (ours, theirs)]
+                claim = Claim(left, about[0], ours, relation, theirs, about[1], right)
+                for link in claim.links:
+                    Step(*link, bindings=bindings)
+                return Formulas(claim)
+    except (DeriveError, Undecided, Undefined):
+        pass
+    return None

@@ -1,0 +1,166 @@
+"""Why a lifetime is in the classes that it is in: its family, a closure theorem, its shape, or the question's word."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+
+from derive.kernel.blocks import Block
+from derive.kernel.notation import named
+from derive.kernel.text import Text, say
+from derive.kernel.theorems import Instance, fact
+from derive.lifetimes import ageing_theorems as theorems
+from derive.lifetimes.ageing_classes import CLASSES, WEARING, Argument, Grounds, dual, implied
+from derive.lifetimes.ageing_evidence import plot, witness
+from derive.lifetimes.ageing_families import family_grounds
+from derive.lifetimes.ageing_shape import by_excess, completed, excess_at, excess_told, scan_of
+
+if TYPE_CHECKING:
+    from derive.lifetimes.lifetime import Lifetime
+
+EACH = named("T_i")
+
+
+def grounds_of(law: Lifetime) -> Grounds:
+    """Found once for each lifetime."""
+    found: Any = law._once(_grounds)  # type: ignore[arg-type]
+    return found
+
+
+def common_classes(laws: Iterable[Lifetime]) -> frozenset[str]:
+    return frozenset(CLASSES).intersection(*(grounds_of(law).classes for law in laws))
+
+
+def shown_to_be(law: Lifetime, name: str) -> tuple[Block, ...]:
+    """The working that puts `law` in one class, for a theorem that asks for it."""
+    argument = grounds_of(law).argument_for(name)
+    block = Block(law._whose("Ageing"), *argument.lead, argument.widened(name))
+    return (*contradiction(law), *argument.rests_on, block)
+
+
+def is_plotted(laws: Iterable[Lifetime], name: str) -> bool:
+    return any(grounds_of(law).argument_for(name).plotted for law in laws)
+
+
+def caveat(laws: Iterable[Lifetime], name: str) -> str | None:
+    """The warning under a result that needs a class for which there is only a plot."""
+    return f"This rests on the class {name}, which only a plot supports." if is_plotted(laws, name) else None
+
+
+def inherited(law: Lifetime, parts: Sequence[Lifetime], cited: Instance, lead: Text | str) -> Argument:
+    """A class that a closure theorem hands on from the parts."""
+    needed = cited.left.args[-1].text
+    blocks = tuple(block for part in parts for block in shown_to_be(part, needed))
+    return Argument(law._chain(cited.left).by(cited), (lead, caveat(parts, needed)), blocks, is_plotted(parts, needed))
+
+
+def contradiction(law: Lifetime) -> tuple[Block, ...]:
+    """The block that refutes the class that the question gives, if the law does."""
+    found: Any = law._once(_contradiction)  # type: ignore[arg-type]
+    return found
+
+
+def _grounds(law: Lifetime) -> Grounds:
+    own, given = _own_grounds(law), law._given_ageing
+    if given is None or contradiction(law) or (given in own.classes and not own.argument_for(given).plotted):
+        return own
+    premise = Argument(
+        law._chain(fact(law._variable, given)), (say("We are given that {x}.", x=fact(law._variable, given)),)
+    )
+    proved = [x for x in own.arguments if not x.plotted]
+    seen = [x for x in own.arguments if x.plotted and x.name not in implied(given)]
+    return dataclasses.replace(own, arguments=(*proved, premise, *seen))
+
+
+def _own_grounds(law: Lifetime) -> Grounds:
+    found: Any = law._once(_from_the_law)  # type: ignore[arg-type]
+    return found
+
+
+def _from_the_law(law: Lifetime) -> Grounds:
+    if (found := family_grounds(law)) is not None:
+        return found
+    known = _closure(law)
+    if any(x.name in ("IHR", "DHR") and not x.plotted for x in known):
+        return Grounds(tuple(known))
+    return completed(law, known)
+
+
+def _contradiction(law: Lifetime) -> tuple[Block, ...]:
+    own, given = _own_grounds(law), law._given_ageing
+    if given is None or given in own.classes:
+        return ()
+    scan = scan_of(law)
+    shown = next((items for name in implied(given) if scan and (items := witness(law, scan, name))), ())
+    opposite = dual(implied(given)[-1])
+    if not shown and opposite in own.classes and (given in own.excluded or not own.argument_for(opposite).plotted):
+        shown = (say(f"It is {opposite}, and need not be exponential ({{x}}).", x=theorems.exponential_ageing),)
+    if not shown and given not in own.excluded:
+        return ()
+    lead = say(
+        "The question gives {claim}, but the law of {T} contradicts that.",
+        claim=fact(law._variable, given),
+        T=law._variable,
+    )
+    return (Block("The class that is given does not hold", lead, *(shown or own.against), "We do not use it."),)
+
+
+def _closure(law: Any) -> list[Argument]:
+    """The constructions are told by their givens: their classes derive from Lifetime, which imports this module."""
+    if hasattr(law, "_weights"):
+        return _of_mixture(law)
+    if hasattr(law, "_switch"):
+        return _of_standby(law)
+    if hasattr(law, "_duration"):
+        return _after_burn_in(law, from_its_end=hasattr(law, "_total") or law._duration == 0)
+    return list((law._closure_grounds() or Grounds()).arguments)
+
+
+def _of_mixture(law: Any) -> list[Argument]:
+    parts = law._distinct
+    shared = common_classes(parts)
+    return [
+        inherited(
+            law, parts, theorems.mixture_closure(EACH, law._variable, name), f"Each law in the mixture is {name}."
+        )
+        for name in [x for x in ("DHR", "DHRA") if x in shared][:1]
+    ]
+
+
+def _of_standby(law: Any) -> list[Argument]:
+    shared = common_classes(law._distinct) if law._switch == 1 else ()
+    lead = "The lifetime is the sum of those of the units, which are independent, and each is {}."
+    cited = (
+        theorems.convolution_closure(EACH, law._variable, x, facts={"independent"}) for x in WEARING if x in shared
+    )
+    return [inherited(law, law._distinct, x, lead.format(x.left.args[-1].text)) for x in list(cited)[:1]]
+
+
+def _after_burn_in(law: Any, from_its_end: bool) -> list[Argument]:
+    before = law._law
+    classes = grounds_of(before).classes
+    kept = [name for name in (("IHR", "DHR") if from_its_end else ("IHR",)) if name in classes]
+    if kept or "DHR" not in classes:
+        lead = "After the burn-in a unit has the hazard rate of its age."
+        cited = (theorems.burn_in_closure(before._variable, law._variable, name) for name in kept)
+        return [inherited(law, [before], x, lead) for x in cited]
+    scan = scan_of(law)
+    if scan is None or not scan.supports("IHRA") or (limit := excess_at(law, sp.oo, -1, 1)) is None:
+        return []
+    items = (
+        plot(law, scan, "IHRA"),
+        "A plot cannot show what happens beyond its edge, so we prove what it suggests.",
+        excess_told(law),
+        say(
+            "During the burn-in no unit fails, and $g$ is 0. After it the hazard rate is that of {T}, which is DHR. "
+            "So $g$ jumps up and then falls, but never below its limit:",
+            T=before._variable,
+        ),
+        limit,
+        caveat([before], "DHR"),
+    )
+    argument = by_excess(law, "IHRA", items, shown_to_be(before, "DHR"))
+    return [dataclasses.replace(argument, plotted=is_plotted([before], "DHR"))]

@@ -1,0 +1,235 @@
+"""A numerical scan of the cumulative hazard H = -ln R. It can refute a class, and can only support one."""
+
+from __future__ import annotations
+
+import bisect
+import itertools
+import math
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from mpmath import mp
+from sympy import Basic
+
+from derive.errors import InputError
+from derive.kernel.evaluation import Evaluation, Undecided, Undefined, kinks, precision, to_mpf
+from derive.lifetimes.ageing_classes import WEARING, family_of
+from derive.lifetimes.theorems import t
+
+_BITS = 400
+_DECADES = 14
+_LARGEST_HAZARD = 1e7
+# Areas are found by interpolation, to about a part in a thousand.
+_AREA_MARGIN = 4e-3
+
+Ages = tuple[Fraction, ...]
+
+
+def _short(x: float | Fraction, digits: int) -> Fraction:
+    return Fraction(f"{float(x):.{digits}g}")
+
+
+def _digits(x: Fraction) -> int:
+    return next((n for n in range(1, 6) if _short(x, n) == x), 6)
+
+
+class Scan:
+    """H on a grid of short decimals that is dense where units fail, and reaches far into both tails."""
+
+    def __init__(self, survival: Basic) -> None:
+        self._survival = survival
+        self._known: dict[Fraction, Any] = {}
+        self._inexact = False
+        self.corners = sorted(_short(float(x), 14) for x in kinks(survival, t) if x.is_positive)
+        with precision(_BITS):
+            self.times = self._grid()
+        if len(self.times) < 20:
+            raise InputError("this reliability function cannot be evaluated well enough to study its ageing")
+        self.heights = [float(self._known[x]) for x in self.times]
+
+    def height(self, time: Fraction) -> Any:
+        """H(time): infinite past the end of the support, and None where it cannot be found."""
+        if time not in self._known:
+            self._known[time] = self._evaluated(time)
+        return self._known[time]
+
+    def _evaluated(self, time: Fraction) -> Any:
+        # Far out, 1 - (1 - R)² is all cancellation.
+        for bits in (_BITS, 6 * _BITS):
+            with precision(bits):
+                run = Evaluation({t: time})
+                try:
+                    value = run(self._survival)
+                except (Undefined, Undecided):
+                    return None
+                self._inexact |= run.inexact
+                if run.inexact and (run.lost > 12 or value > 1 - 1e-4):
+                    return None
+                if run.lost < bits - 200:
+                    height = -mp.log(value) if value > 0 else mp.inf
+                    return height if height > 1e-50 else mp.zero
+        return None
+
+    def _usable(self, time: Fraction) -> bool:
+        return (height := self.height(time)) is not None and height < _LARGEST_HAZARD
+
+    def _grid(self) -> list[Fraction]:
+        def late(power: int) -> bool:
+            height = self.height(Fraction(10) ** power)
+            return power > 0 if height is None else bool(height > 0.7)
+
+        middle = bisect.bisect(range(-40, 40), False, key=late) - 40
+        powers = range(middle - _DECADES, middle + _DECADES)
+        times = {k * Fraction(10) ** power for power in powers for k in (1, 2, 5)}
+        times |= {x * (1 + Fraction(side, 10**k)) for x in self.corners for side in (-1, 0, 1) for k in (1, 2, 4, 7)}
+        kept: list[Fraction] = []
+        for time in sorted(times):
+            if self._usable(time):
+                kept.append(time)
+            elif kept and (self._known[kept[-1]] > 1e-3 or self._known[time] is not None):
+                return self._refined([*kept, time])
+        return self._refined(kept)
+
+    def _refined(self, times: list[Fraction]) -> list[Fraction]:
+        cells, found = list(itertools.pairwise(times)), set(times)
+        while cells and len(found) < 1500:
+            a, b = cells.pop()
+            if self._usable(a) and b - a > b / 10**6 and self._is_coarse(a, b):
+                middle = next(x for n in range(1, 12) if abs((x := _short((a + b) / 2, n)) - (a + b) / 2) < (b - a) / 4)
+                self.height(middle)
+                found.add(middle)
+                cells += [(a, middle), (middle, b)]
+        return sorted(filter(self._usable, found))
+
+    def _is_coarse(self, a: Fraction, b: Fraction) -> bool:
+        if not self._usable(b):
+            return b - a > b / 1000
+        low, high, slack = float(self._known[a]), float(self._known[b]), 4 if self._inexact else 1
+        if math.exp(-low) - math.exp(-high) > 0.01 * slack:
+            return True
+        return high > 1e-3 and low < 15 and (high - low > 0.5 * slack or b / a > 1 + 0.2 * slack)
+
+    @property
+    def _tolerance(self) -> float:
+        return 1e-5 if self._inexact else 1e-30
+
+    @cached_property
+    def _ends(self) -> bool:
+        """Whether there is an age that no unit reaches."""
+        return any(height == mp.inf for height in self._known.values())
+
+    @cached_property
+    def slopes(self) -> list[Any]:
+        """The mean hazard rate over the cell that ends at each time."""
+        with precision(_BITS):
+            points = [(Fraction(0), mp.zero), *((x, self._known[x]) for x in self.times)]
+            return [(high - low) / to_mpf(b - a) for (a, low), (b, high) in itertools.pairwise(points)]
+
+    @cached_property
+    def averages(self) -> list[Any]:
+        """H(t)/t, which is -ln of R(t)^(1/t)."""
+        with precision(_BITS):
+            return [self._known[x] / to_mpf(x) for x in self.times]
+
+    @cached_property
+    def _areas(self) -> list[float]:
+        """The area under R over the cell that ends at each time, relative to R at the cell's start."""
+        points = [(Fraction(0), 0.0), *zip(self.times, self.heights, strict=True)]
+        rises = ((float(b - a), high - low) for (a, low), (b, high) in itertools.pairwise(points))
+        return [width * (-math.expm1(-rise) / rise if rise > 0 else 1) for width, rise in rises]
+
+    @cached_property
+    def residuals(self) -> list[float]:
+        """The mean residual life at 0 and then at each time. The tail beyond the grid is taken as a power."""
+        last = float(self.times[-1])
+        power = last * float(self.slopes[-1])
+        lives = [0.0 if self._ends else last / (power - 1) if power > 1.05 else math.inf]
+        heights = [0.0, *self.heights]
+        for k in reversed(range(len(self.times))):
+            lives.append(self._areas[k] + lives[-1] * max(math.exp(heights[k] - heights[k + 1]), 1e-300))
+        return lives[::-1]
+
+    def supports(self, name: str) -> bool:
+        """Whether the definition of the class holds all along the scan."""
+        if name not in WEARING and self._ends:
+            return False
+        if name in ("NBUE", "NWUE"):
+            return math.isfinite(self.residuals[0]) and max(self._excesses(name).values()) < -_AREA_MARGIN
+        return not self.breaches(name)
+
+    def breaches(self, name: str) -> list[Ages]:
+        """Ages at which the definition of the class seems to fail, the easiest to read first."""
+        sign = 1 if name in WEARING else -1
+        level = family_of(name).index(name)
+        if level < 2:
+            found = self._reversals(self.averages if level else self.slopes, sign)
+        elif level == 2:
+            found = self._unequal_splits(sign)
+        elif math.isfinite(mean := self.residuals[0]):
+            lives = dict(zip(self.times, self.residuals[1:], strict=True))
+            excesses = self._excesses(name).items()
+            found = {(x,): min(abs(lives[x] / mean - 1), 1) for x, excess in excesses if excess > _AREA_MARGIN}
+        else:
+            found = {}
+
+        def awkwardness(ages: Ages) -> float:
+            rare = sum(max(0, math.log10(float(self._known[x]) / 4 + 1e-9)) + (x in self.corners) for x in ages)
+            early = sum(max(0, -2 - math.log10(float(self._known[x]) or 1)) for x in ages)
+            return sum(map(_digits, ages)) + 2 * rare + early - 1.5 * math.log10(found[ages])
+
+        return sorted(found, key=awkwardness)
+
+    def _reversals(self, values: Sequence[Any], sign: int) -> dict[Ages, float]:
+        """Pairs of ages between which `values` fall (or with sign -1, rise), each with the relative change."""
+        found = {}
+        points = list(zip(self.times, values, strict=True))
+        readable = [x for x in points if _digits(x[0]) == 1 and 1e-3 < self._known[x[0]] < 20]
+        with precision(_BITS):
+            for among in (points, readable):
+                records = itertools.accumulate(among, lambda best, x: x if sign * x[1] > sign * best[1] else best)
+                for (a, before), (b, after) in zip(records, among, strict=True):
+                    if sign * (before - after) > self._tolerance * (size := max(before, after)):
+                        found[a, b] = float(abs(before - after) / size)
+        return found
+
+    def _unequal_splits(self, sign: int) -> dict[Ages, float]:
+        """Pairs with H(s + t) < H(s) + H(t), or the reverse. Interpolation picks those that are worth evaluating."""
+        floats = list(map(float, self.times))
+
+        def shortfall(pair: tuple[int, int]) -> float:
+            total, parts = sum(floats[k] for k in pair), sum(self.heights[k] for k in pair)
+            k = min(bisect.bisect(floats, total), len(floats) - 1)
+            whole = self.heights[k] - (floats[k] - total) * float(self.slopes[k])
+            return sign * (parts - whole) / (max(parts, whole) or 1)
+
+        bulk = [k for k, x in enumerate(self.heights) if (x > 1e-3 or not x) and floats[k] > floats[0] * 1e9]
+        bulk = [k for k in bulk if self.heights[k] < 40]
+        readable = [k for k in bulk if _digits(self.times[k]) == 1]
+        everywhere = range(0, len(floats), 5)
+        found = {}
+        for among in (bulk, readable, everywhere):
+            pairs = sorted(itertools.combinations_with_replacement(among, 2), key=shortfall, reverse=True)
+            for a, b in ((self.times[i], self.times[j]) for i, j in pairs[:60]):
+                with precision(_BITS):
+                    whole, parts = self.height(a + b), self._known[a] + self._known[b]
+                    if whole is not None and sign * (parts - whole) > self._tolerance * parts:
+                        found[a, b] = float(min(abs(parts - whole) / (parts or whole), 1)) if whole != mp.inf else 1
+        return found
+
+    def _excesses(self, name: str) -> dict[Fraction, float]:
+        """By how much each age breaks m(t) ≤ μ, or its reverse. Early on that is read as ∫₀ᵗ R ≥ μ F(t)."""
+        mean, sign = self.residuals[0], 1 if name in WEARING else -1
+        areas = itertools.accumulate(x * math.exp(-h) for x, h in zip(self._areas, [0, *self.heights], strict=False))
+        rows = zip(self.times, self.heights, areas, self.residuals[1:], strict=True)
+        return {
+            time: sign * (life / mean - 1 if height > 0.7 else -mean * math.expm1(-height) / area - 1)
+            for time, height, area, life in rows
+        }
+
+    def curve(self, values: Iterable[Any], shown: Callable[[float], float] = float) -> tuple[tuple[float, float], ...]:
+        """`values` against time, over the ages by which nearly all units fail."""
+        rows = list(zip(self.times, self.heights, values, strict=True))
+        last = max(time for time, height, _ in rows if height < 4)
+        return tuple((float(time), shown(float(value))) for time, _, value in rows if last / 500 <= time <= last)
