@@ -48,7 +48,10 @@ def pieces(f: Basic, x: Basic, lower: Basic, upper: Basic, setting: Setting) -> 
 
 
 def _in_order(points: list[Basic], setting: Setting) -> list[Basic]:
-    return sorted(points, key=functools.cmp_to_key(lambda a, b: 1 if setting.requires(a >= b) else -1))
+    def compared(a: Basic, b: Basic) -> int:
+        return 1 if setting.requires(a >= b) else -1
+
+    return sorted(points, key=functools.cmp_to_key(compared))
 
 
 def _between(a: Basic, b: Basic) -> Basic:
@@ -82,9 +85,10 @@ def _singular(f: Basic, x: Basic, lower: Basic, upper: Basic, setting: Setting) 
     for root in _roots(gaps, x, lower, upper, setting):
         if setting.holds(sp.And(root > lower, root < upper)):
             inside.append(root)
-        elif not (setting.holds(root <= lower) or setting.holds(root >= upper)):
-            if not (setting.requires(root < lower) or setting.requires(root > upper)):
-                raise NoRule
+        elif setting.holds(root <= lower) or setting.holds(root >= upper):
+            continue
+        elif not (setting.requires(root < lower) or setting.requires(root > upper)):
+            raise NoRule
     return _in_order(inside, setting)
 
 

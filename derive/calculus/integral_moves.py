@@ -255,7 +255,7 @@ def shortened(chain: Derivation) -> Derivation:
     setting = Setting(chain)
     line = setting.write(tidied(setting.read(chain.last)))
     before, after = len(str(chain.last)), len(str(line))
-    return chain.equals(line) if line.is_Rational or after < 0.9 * before else chain
+    return chain.equals(line) if after < (16 if line.is_Rational else 0.9 * before) else chain
 
 
 def tidied(expr: Basic) -> Basic:
@@ -266,9 +266,17 @@ def tidied(expr: Basic) -> Basic:
     if expr.free_symbols:
         forms += [sp.factor_terms(forms[0]), sp.powsimp(sp.powdenest(sp.expand_power_base(forms[0])))]
         if forms[0].is_rational_function():
-            forms.append(sp.factor(forms[0]))
+            forms.append(_without_minus(sp.factor(forms[0])))
     forms = [form for form in forms if sp.count_ops(form) < 0.8 * sp.count_ops(expr) or form.is_Atom]
     return min([expr, *forms], key=sp.count_ops)
+
+
+def _without_minus(product: Basic) -> Basic:
+    """n p (1 - p), where sympy factors it as -n p (p - 1)."""
+    bracket = next((x for x in sp.Mul.make_args(product) if x.is_Add), None)
+    if bracket is None or not is_negative(product):
+        return product
+    return sp.Mul(-bracket, *sp.Mul.make_args(-(product / bracket)))
 
 
 def _follow(chain: Derivation, line: Basic, because: Any) -> Derivation:

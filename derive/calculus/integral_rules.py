@@ -76,6 +76,8 @@ def _bar(primitive: Basic, x: Basic, limits: list[Basic], setting: Setting) -> M
         raise NoRule
     if bottom == 0 or top == 0:
         return Move(Minus(bottom) if bottom.is_Add else top - bottom)
+    if is_negative(top) and is_negative(bottom):
+        return Move(Plus(-bottom, Minus(-top)))
     return Move(Plus(top, -bottom if is_negative(bottom) else Minus(bottom)))
 
 

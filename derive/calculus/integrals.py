@@ -28,9 +28,11 @@ from derive.kernel.meaning import meaning
 from derive.kernel.notation import named
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import Text, say
-from derive.kernel.written import Bar, Claim, DerivativeOf, IntegralOf, LimitOf, Plus, Times, written
+from derive.kernel.written import Bar, Call, Claim, DerivativeOf, IntegralOf, LimitOf, Plus, Times, written
 
 __all__ = ["Working", "explain_integral", "integrate", "work"]
+
+_SYMPY_WORK = 700_000
 
 
 def integrate(chain: Derivation) -> Derivation:
@@ -83,7 +85,7 @@ def _attempt(chain: Derivation, by_rules: bool) -> Working | None:
 def _in_one_step(node: IntegralOf, setting: Setting) -> Move | None:
     x = node.variable
     signed, back = setting.signed(sp.Tuple(setting.read(node.body, x), x, *map(setting.read, node.limits)))
-    found = bounded(sp.integrate, signed[0], tuple(signed[1:]))
+    found = bounded(sp.integrate, signed[0], tuple(signed[1:]), work=_SYMPY_WORK)
     if found is None or not is_finite(found) or found.has(sp.Integral, sp.meijerg, sp.hyper, sp.exp_polar, sp.arg):
         return None
     return Move(found.xreplace(back).replace(sp.erf, lambda z: 2 * NormalCdf(sp.sqrt(2) * z) - 1))
@@ -129,10 +131,12 @@ def _blows_up(f: Basic, x: Basic, end: Basic, side: str, setting: Setting) -> tu
     if size is not S.NaN and not size.has(sp.AccumBounds, sp.I, sp.zoo):
         for sign in (S.One, S.NegativeOne):
             if setting.holds(sign * size > 0):
+                gap = x if end.is_infinite else x - end
+                distance = distance if distance == gap else Call(sp.Abs, gap)
                 claim = Claim(LimitOf(Times(distance, f), x, end, *where), "=", size)
                 sentence = "Since {claim}, the integral diverges by comparison with that of {bound}."
                 return sign, say(sentence, claim=claim, bound=1 / distance)
-    primitive = bounded(sp.integrate, f, x)
+    primitive = bounded(sp.integrate, f, x, work=_SYMPY_WORK)
     if primitive is None or primitive.has(sp.Integral, sp.Piecewise):
         return None
     size = limit(primitive, x, end, side, setting)

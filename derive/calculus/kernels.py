@@ -62,11 +62,17 @@ def kernel(node: IntegralOf, f: Basic, setting: Setting) -> Move | None:
         return move(constant * sp.exp(height), body, lambda: theorems.lognormal_integral(node, power + 1, mean, sd))
     rate, unit = sp.expand_power_base(sp.factor_terms(-exponent), force=True).as_independent(x, as_Add=False)
     base, shape = unit.as_base_exp()
-    if not half_line or base != x or shape.has(x) or (shape == 1 and power == 0) or setting.holds(shape < 0):
+    if base != x or shape.has(x) or (shape == 1 and power == 0) or setting.holds(shape < 0):
         return None
+    if not half_line:
+        elementary = setting.value((power + 1) / shape).is_integer or (shape == 2 and power.is_integer)
+        if elementary or not all(map(setting.holds, (lower >= 0, upper >= 0, power > -1))) or setting.holds(rate < 0):
+            return None
     need(*(symbol for part in rate.atoms(sp.Pow) if not part.exp.is_integer for symbol in [part.base]))
     need(shape, rate, power + 1)
     body = x**power * sp.exp(exponent)
+    if not half_line:
+        return move(constant, body, lambda: theorems.incomplete_gamma_integral(node, power + 1, rate, shape))
     if shape == 1:
         return move(constant, body, lambda: theorems.gamma_integral(node, power + 1, rate))
     return move(constant, body, lambda: theorems.weibull_integral(node, power + 1, rate, shape))

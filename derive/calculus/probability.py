@@ -17,10 +17,11 @@ from derive.errors import InputError
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.distributions import NormalCdf
+from derive.kernel.domain import Domain
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import Notation
 from derive.kernel.solution import Answer, Solution
-from derive.kernel.text import listed, say
+from derive.kernel.text import Text, listed, say
 from derive.kernel.written import (
     Binder,
     Call,
@@ -40,6 +41,7 @@ from derive.kernel.written import (
 __all__ = ["explain_probability"]
 
 _MOST_OUTCOMES = 2000
+_PARTIAL_MEAN = r"E(#1;\, #2)"
 
 
 def explain_probability(obj: Basic, assuming: Any = None) -> Solution:
@@ -122,7 +124,7 @@ class _Question:
     def start(self, line: Any) -> Derivation:
         return Derivation(line, self.setting.domain)
 
-    def record(self, title: str, chain: Derivation, *notes: Any) -> Derivation:
+    def record(self, title: str | Text, chain: Derivation, *notes: Any) -> Derivation:
         if chain.start not in self.known:
             self.known[chain.start] = chain
             self.blocks.append(Block(title, chain, *notes))
@@ -131,7 +133,7 @@ class _Question:
     def among(self, *formulas: Basic) -> list[Law]:
         return [law for name, law in self.laws.items() if any(x.has(name) for x in formulas)]
 
-    def worked(self, title: str, name: Basic, line: Any, because: Any = None) -> Derivation:
+    def worked(self, title: str | Text, name: Basic, line: Any, because: Any = None) -> Derivation:
         if name in self.known:
             return self.known[name]
         chain = self.start(name).equals(line, because)
@@ -151,8 +153,8 @@ class _Question:
             chain = self.start(name).by(theorems.conditional_probability(name, both.start, condition.start))
             return self.record("Conditional probability", shortened(chain.using(both, condition)))
         laws = self.among(event)
-        if laws and all(law.normal for law in laws) and (chain := self.standardised(event, laws)) is not None:
-            return chain
+        if laws and all(law.normal for law in laws) and (normal := self.standardised(event, laws)) is not None:
+            return normal
         total = self.total(S.One, event, laws)
         return self.worked("Probability", _name("P(#1)", total, _event(event)), total)
 
@@ -203,20 +205,31 @@ class _Question:
         law, *others = laws
         if others and (len(others) > 1 or law.discrete or others[0].discrete):
             raise InputError(f"no working is known for {event if g == 1 else g} in these variables together")
-        there = {x.name: x.variable for x in others}
-        stated = len(self.setting.conditions)
-        parts = stretches(event.xreplace(there), law, self.setting)
-        if any(x.has(*there.values()) for x in self.setting.conditions[stated:]):
-            raise InputError(f"no working is known for {event}: its limits change with {others[0].name}")
-        weight = g.xreplace({law.name: law.variable} | there)
-        body = law.density if weight == 1 else Times(weight, law.density)
-        binder = SumOver if law.discrete else IntegralOf
+        if others:
+            return self.conditioned(g, event, law, others[0])
+        parts = stretches(event, law, self.setting)
+        body = law.weighted(g)
         if law.discrete and g == 1 and len(parts) == 1 and law.has_shorter_complement(*parts[0]):
             return 1 - SumOver(body, law.variable, law.lower, parts[0][0] - 1)
-        line = written(Plus(*(binder(body, law.variable, *ends) for ends in parts)))
-        for other in others:
-            line = IntegralOf(Times(other.density, line), other.variable, other.lower, other.upper)
-        return line
+        binder = SumOver if law.discrete else IntegralOf
+        return written(Plus(*(binder(body, law.variable, *ends) for ends in parts)))
+
+    def conditioned(self, g: Basic, event: Basic, law: Law, other: Law) -> Basic:
+        """The total over `law` for each value of `other`, integrated against the density of that."""
+        x = other.variable
+        self.setting.domain &= Domain.of([x > other.lower, x < other.upper])
+        assumed = self.setting.domain.conditions
+        g, event = g.subs(other.name, x), event.subs(other.name, x)
+        line = self.total(g, event, [law])
+        if g == 1:
+            name = _name("P(#1)", line, _event(event))
+        else:
+            name = _name("E(#1)", line, g) if event is S.true else _name(_PARTIAL_MEAN, line, g, _event(event))
+        inner = self.worked(say("Given {value}", value=Claim(other.name, "=", x)), name, line)
+        if any(condition.has(x) for condition in inner.domain.conditions - assumed):
+            raise InputError(f"no working is known for {name}: its form changes with {x}")
+        self.setting.domain &= inner.domain
+        return IntegralOf(other.weighted(inner.last), x, other.lower, other.upper)
 
     def enumerated(self, g: Basic, event: Basic, laws: list[Law]) -> Basic:
         if math.prod(len(law.masses) for law in laws) > _MOST_OUTCOMES:
@@ -238,7 +251,7 @@ class _Question:
             line = Over(self.total(g, given, self.among(g, given)), condition.start)
             name = _name(r"E(#1 \mid #2)", line, g, _event(given))
             inside = self.worked(
-                "Expected value on the condition", _name(r"E(#1;\, #2)", line.args[0], g, _event(given)), line.args[0]
+                "Expected value on the condition", _name(_PARTIAL_MEAN, line.args[0], g, _event(given)), line.args[0]
             )
             chain = self.start(name).equals(Over(inside.start, condition.start)).using(inside, condition)
             return self.record("Conditional expected value", shortened(chain))

@@ -14,7 +14,7 @@ from derive.calculus.integral_moves import Setting, linear
 from derive.errors import InputError
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import Notation
-from derive.kernel.written import Call, Claim, Over, Power, Times, Words, hold, written
+from derive.kernel.written import Call, Claim, Over, Power, Times, Words, hold, replace, written
 
 _POSITIVE = {"rate", "std", "lamda", "alpha", "beta", "k", "theta", "xm", "sigma"}
 Stretch = tuple[Basic, Basic, bool, bool]
@@ -43,6 +43,15 @@ class Law:
         density = written(sp.exp(-((x - mean) ** 2) / (2 * sd**2)) / (sd * sp.sqrt(2 * sp.pi)))
         claim = _claim(name, "Normal", [mean, sd if sd == 1 else Power(sd, 2) if sd.is_Atom else sd**2])
         return cls(name, claim, x, density, normal=(mean, sd), conditions=(sd > 0,))
+
+    def weighted(self, g: Basic) -> Basic:
+        """The density, with a function of the variable in front."""
+        if g == 1:
+            return self.density
+        weight = replace(g, {self.name: self.variable})
+        if isinstance(self.density, Over) and self.density.args[0] == 1:
+            return Over(weight, self.density.args[1])
+        return Times(weight, self.density)
 
     def has_shorter_complement(self, first: Basic, last: Basic) -> bool:
         """Whether the values from `first` to `last` are an upper tail with more terms than the rest."""
@@ -94,6 +103,10 @@ def law_of(variable: Any) -> Law:
     x = sp.Symbol(letter, **{"positive" if region.start.is_nonnegative else "real": True})
     density = 1 / (given.right - given.left) if family == "Uniform" else given.pdf(x)
     density = density.replace(sp.beta, lambda a, b: sp.gamma(a) * sp.gamma(b) / sp.gamma(a + b))
+    if family == "Weibull":
+        scale, shape = given.args
+        ratio = Over(x, scale)
+        density = Times(Over(shape, scale), Power(ratio, shape - 1), Call(sp.exp, -Power(ratio, shape)))
     return dataclasses.replace(
         law, variable=x, density=written(density), lower=region.start, upper=region.end, discrete=False
     )
@@ -128,11 +141,11 @@ def _solved(event: Basic, name: Basic, setting: Setting) -> list[Stretch]:
         return [(-S.Infinity, S.Infinity, True, True)] * bool(event)
     if event.free_symbols == {name}:
         region = bounded(event.as_set)
-        parts = region.args if isinstance(region, sp.Union) else [] if region is S.EmptySet else [region]
+        parts: Any = region.args if isinstance(region, sp.Union) else [] if region is S.EmptySet else [region]
         periodic = event.has(sp.sin, sp.cos, sp.tan, sp.Mod)
         if not periodic and all(isinstance(part, sp.Interval | sp.FiniteSet) for part in parts):
             points = [(x, x, False, False) for part in parts if isinstance(part, sp.FiniteSet) for x in part]
-            return points + [(*x.args[:2], bool(x.left_open), bool(x.right_open)) for x in parts if x.is_Interval]
+            return points + [(x.start, x.end, bool(x.left_open), bool(x.right_open)) for x in parts if x.is_Interval]
     lower, upper, left_open, right_open = -S.Infinity, S.Infinity, True, True
     for part in sp.And.make_args(event):
         line = linear(part.lhs - part.rhs, name) if isinstance(part, sp.Rel) else None

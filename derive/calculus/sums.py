@@ -88,6 +88,8 @@ def _next_move(node: Binder, setting: Setting) -> Move | None:
         [setting.value(first) + i for i in range(count)] if count.is_Integer and count <= _MOST_WRITTEN_OUT else None
     )
     move = None
+    if count.free_symbols and first not in (0, 1):
+        setting.requires(last >= first)
     if isinstance(node, SumOver) and not first.is_infinite and (indices is None or count > _FEW_TERMS):
         move = _by_formula(node, setting.read(node.body, k), first, last, setting)
     return move or (None if indices is None else _written_out(node, indices))

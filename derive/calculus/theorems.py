@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from derive.kernel.distributions import NormalCdf
+from derive.kernel.distributions import ChiSquareCdf, NormalCdf
 from derive.kernel.meaning import power
 from derive.kernel.theorems import theorem
 from derive.kernel.written import Call, Over, Plus, Power, Root, Times, hold, written
@@ -36,6 +36,22 @@ def weibull_integral(integral: Any, order: Any, rate: Any, shape: Any) -> Any:
         return integral, "=", Times(scale if order == 1 else Power(scale, order), Over(_gamma(order / shape), shape))
     below = shape if rate == 1 else Times(shape, rate if order == shape else Power(rate, order / shape))
     return integral, "=", Over(_gamma(order / shape), below)
+
+
+@theorem(
+    "incomplete gamma integral",
+    r"For $a, b, k > 0$, $\int_0^t x^{a-1} e^{-bx^k}\,dx$ is the share $F_{\chi^2_{(2a/k)}}(2bt^k)$ of the integral"
+    r" to infinity, $\Gamma(a/k)/(k\,b^{a/k})$.",
+)
+def incomplete_gamma_integral(integral: Any, order: Any, rate: Any, shape: Any) -> Any:
+    whole = gamma_integral(integral, order, rate) if shape == 1 else weibull_integral(integral, order, rate, shape)
+    lower, upper = integral.limits
+
+    def cdf(end: Any) -> Any:
+        size = Times(2 * rate, end if shape == 1 else Power(end, shape))
+        return hold(1) if end == sp.oo else Call(ChiSquareCdf, 2 * order / shape, size)
+
+    return integral, "=", Times(whole.right, cdf(upper) if lower == 0 else cdf(upper) - cdf(lower))
 
 
 @theorem(
