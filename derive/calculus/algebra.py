@@ -46,6 +46,13 @@ def tidied(formula: Any) -> Basic:
     return best
 
 
+def finished(chain: Derivation) -> Derivation:
+    """Tidies a line in which a part has just been worked, unless more is still to be worked in it."""
+    if w.is_statement(chain.last) or chain.last.has(w.Binder, w.DerivativeOf):
+        return chain
+    return then_lines_if_true(chain, [Line(tidied(chain.last))] if isinstance(chain.expr, sp.Expr) else [])
+
+
 def _each_side(chain: Derivation, working: Callable[[Basic, Derivation], list[Line]]) -> Derivation:
     workings = {side: working(side, chain) for side in _sides(chain.last)}
     return then_lines_if_true(chain, side_by_side(chain.last, workings))
@@ -93,6 +100,8 @@ def _expansion(line: Basic, chain: Derivation) -> list[Line]:
     final = form.written(result)
     if isinstance(line, w.Plus) and len(line.args) > len(sp.Add.make_args(result)) and not brackets:
         return [*lines, Line(final, "like terms")]
+    if lines and not brackets and isinstance(line, w.Plus) and line.args[0].is_Rational and len(lines) == 1:
+        return lines
     if lines and not brackets:
         return [*lines[:-1], Line(final, lines[-1].reason)]
     return [*lines, Line(final)]
@@ -103,6 +112,9 @@ def _opened(node: Basic) -> list[Line]:
     form = Ordinary(node)
     collected = form.written(_multiplied_out(form.expr))
     if isinstance(node, w.Power):
+        if node.args[0].args[0].is_Rational and isinstance(collected, w.Plus) and not collected.args[0].is_Rational:
+            # (1 - p)² opens as 1 - 2p + p², in the order of the bracket.
+            collected = w.Plus(*sorted(collected.args, key=_degree))
         return [Line(collected, "binomial theorem" if len(node.args[0].args) == 2 and node.args[1] > 2 else None)]
     factors = [part.args if isinstance(part, w.Plus) else [part] for part in node.args]
     if isinstance(node, w.Over) or math.prod(map(len, factors)) > _MOST_TERMS_SHOWN:
@@ -110,6 +122,11 @@ def _opened(node: Basic) -> list[Line]:
     sign = -1 if isinstance(node, w.Minus) else 1
     terms = [Ordinary(w.Times(sign, *choice)) for choice in itertools.product(*factors)]
     return [Line(w.Plus(*(term.written(_powers_joined(term.expr)) for term in terms)))]
+
+
+def _degree(term: Basic) -> int:
+    expr = Ordinary(term).expr
+    return int(sp.total_degree(expr)) if expr.free_symbols and expr.is_polynomial() else len(expr.free_symbols)
 
 
 def _factorisation(line: Basic, chain: Derivation) -> list[Line]:

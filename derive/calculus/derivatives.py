@@ -6,9 +6,18 @@ import sympy as sp
 from sympy import Basic
 from sympy.core.function import AppliedUndef
 
-from derive.calculus.algebra import tidied
+from derive.calculus.algebra import finished, tidied
 from derive.calculus.deadline import bounded
-from derive.calculus.rewriting import Line, innermost, side_by_side, then_line, then_lines_if_true, unfolded
+from derive.calculus.rewriting import (
+    Line,
+    Ordinary,
+    flattened,
+    innermost,
+    side_by_side,
+    size,
+    then_line,
+    unfolded,
+)
 from derive.errors import InputError
 from derive.kernel import written as w
 from derive.kernel.derivation import Derivation
@@ -27,9 +36,7 @@ def differentiate(chain: Derivation) -> Derivation:
             chain = then_line(chain, *line)
         if chain is before:
             break
-    if chain is start or w.is_statement(chain.last) or isinstance(start.last, w.DerivativeOf):
-        return chain
-    return then_lines_if_true(chain, [Line(tidied(chain.last))] if isinstance(meaning(chain.last), sp.Expr) else [])
+    return chain if chain is start or isinstance(start.last, w.DerivativeOf) else finished(chain)
 
 
 def _can_be_worked(node: Basic) -> bool:
@@ -62,13 +69,37 @@ def _first_derivative(body: Basic, x: Basic) -> list[Line]:
     while pending := innermost(line, _can_be_worked):
         late = len(lines) >= _MOST_RULES
         workings = {node: [Line(_at_once(node.args[0], x)) if late else _rule(node.args[0], x)] for node in pending}
-        lines += side_by_side(line, workings)
+        lines += [Line(_multiplied(formula), reason) for formula, reason in side_by_side(line, workings)]
         line = lines[-1].formula
         if late:
             break
     if len(lines) == 1 and lines[0].reason != "chain rule" and _is_immediate(body, x):
         return lines
-    return [*lines, Line(tidied(line))]
+    short = tidied(line)
+    return [*lines, Line(short)] if size(short) < size(line) else lines
+
+
+def _multiplied(node: Basic) -> Basic:
+    """Each product with its signs and its known factors put together, and what is still to be worked last."""
+    if isinstance(node, w.Plus):
+        return flattened(w.Plus(*map(_multiplied, node.args)))
+    if not isinstance(node, w.Times | w.Minus) or (isinstance(node, w.Minus) and isinstance(node.args[0], w.Plus)):
+        return node
+    factors = _factors(node)
+    later = [_multiplied(part) for part in factors if part.has(w.DerivativeOf)]
+    form = Ordinary(w.Times(*(part for part in factors if not part.has(w.DerivativeOf))))
+    known = form.written(sp.powsimp(form.expr, combine="exp"))
+    if len(factors) == 2 and factors[0] == -1:
+        return node
+    if isinstance(known, w.Minus) or (known.is_Rational and known < 0):
+        return flattened(w.Minus(w.Times(-known if known.is_Rational else known.args[0], *later)))
+    return flattened(w.Times(known, *later))
+
+
+def _factors(node: Basic) -> list[Basic]:
+    if isinstance(node, w.Minus):
+        return [sp.S.NegativeOne, *_factors(node.args[0])]
+    return [x for part in node.args for x in _factors(part)] if isinstance(node, w.Times) else [node]
 
 
 def _at_once(body: Basic, x: Basic) -> Basic:
@@ -149,4 +180,7 @@ def _chain_rule(body: Basic, x: Basic) -> Line:
     outer = sp.powsimp(sp.diff(meaning(body.func(*(u if part == inner else part for part in body.args))), u))
     if outer.has(sp.Derivative):
         raise InputError(f"no rule is known for the derivative of {body}")
-    return Line(w.Times(w.replace(outer, {u: inner}), w.DerivativeOf(inner, x)), "chain rule")
+    slope = _at_once(inner, x)
+    return Line(
+        w.Times(w.replace(outer, {u: inner}), w.DerivativeOf(inner, x) if slope.has(x) else slope), "chain rule"
+    )

@@ -67,7 +67,8 @@ def _is_solved(band: Band, x: Basic) -> bool:
 
 def _by_steps(chain: Derivation, x: Basic) -> Derivation:
     bands = bands_of(chain.last, x)
-    seen = []
+    seen: list[list[Band]] = []
+    conditions: list[Basic] = []
     while bands and not all(_is_solved(band, x) for band in bands) and len(seen) < _MOST_STEPS:
         seen.append(bands)
         moves = [Move([band]) if _is_solved(band, x) else _move(band, x, chain) for band in bands]
@@ -82,10 +83,20 @@ def _by_steps(chain: Derivation, x: Basic) -> Derivation:
             reasons.append(say("if {conditions}", conditions=listed(provided)))
         if any(not band.ends for band in bands):
             bands = [Band(x)]
-        chain = then_line(chain, statement(bands, x), listed(reasons, ", "))
-    if bands and all(_is_solved(band, x) for band in bands):
+        if len(moves) > 1 and any(move.conditions for move in moves):
+            break
+        conditions += [claim for move in moves for claim in move.conditions if not holds(chain, *claim.links[0])]
+        chain = then_line(chain, _with_conditions(bands, conditions, x), listed(reasons, ", "))
+    if bands and not conditions and all(_is_solved(band, x) for band in bands):
         chain = then_line(chain, statement(bands, x))
     return chain
+
+
+def _with_conditions(bands: list[Band], conditions: list[Basic], x: Basic) -> Basic:
+    """Of several lower bounds on x, only the greatest is kept."""
+    floors = [c for c in conditions if c.links[0][:2] == (x, ">") and c.args[2].is_Rational]
+    kept = [c for c in conditions if c not in floors or c == max(floors, key=lambda claim: claim.args[2])]
+    return w.AllOf(statement(bands, x), *kept) if kept and bands else statement(bands, x)
 
 
 def _move(band: Band, x: Basic, chain: Derivation) -> Move:
@@ -101,12 +112,16 @@ def _by_signs(chain: Derivation, x: Basic, reason: str | None = None) -> Derivat
     claim = meaning(chain.last, chain.bindings)
     if has_unknowns(claim):
         raise InputError(f"{chain.last} cannot be solved for {x}: it holds a function that nothing defines")
+    if x not in claim.free_symbols and claim.free_symbols:
+        raise InputError(f"{x} cancels out, and leaves {chain.last}")
     found = bounded(by_signs, claim, x, chain.domain.given(chain.bindings), work=20 * WORK)
     if found is None:
         raise InputError(f"no way was found to solve {chain.last} for {x}")
     if any(band.claim.has(w.Rounded) for band in found):
-        reason = NUMERICALLY
         found = [new for band in found if (new := _restricted(band, x, chain))]
+        reason = NUMERICALLY if any(band.claim.has(w.Rounded) for band in found) else reason
+    elif isinstance(chain.last, w.AllOf) and chain.steps:
+        reason = reason or "checking each root"
     elif bands and not bands[0].is_equation and bands[0].ends[0].value == 0:
         factored = isinstance(bands[0].middle, w.Times | w.Over | w.Minus)
         reason = reason or ("signs of the factors" if factored else "sign between the zeros")
@@ -140,16 +155,16 @@ def _restricted(band: Band, x: Basic, chain: Derivation) -> Band | None:
     if (
         lower
         and (end := allowed.lower)
-        and holds(chain, lower.value, "<" if lower.strict > end.strict else "≤", end.value)
+        and holds(chain, lower.value, "<" if lower.strict >= end.strict else "≤", end.value)
     ):
         lower = None
     if (
         upper
         and (end := allowed.upper)
-        and holds(chain, end.value, "<" if upper.strict > end.strict else "≤", upper.value)
+        and holds(chain, end.value, "<" if upper.strict >= end.strict else "≤", upper.value)
     ):
         upper = None
-    return Band(x, lower, upper) if lower or upper or not band.ends else band
+    return Band(x, lower, upper) if lower or upper or not band.ends else allowed
 
 
 def _whole(band: Band, chain: Derivation) -> Band | None:

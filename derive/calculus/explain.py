@@ -3,21 +3,18 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable
 from typing import Any
 
 import sympy as sp
 from sympy import Basic, S
 
-from derive.calculus import algebra
-from derive.calculus.bands import Band
+from derive.calculus import algebra, integrals, sums
+from derive.calculus.bands import Band, allowed_values
 from derive.calculus.derivatives import differentiate
 from derive.calculus.equations import NUMERICALLY, solutions, solve_for
-from derive.calculus.integrals import explain_integral, integrate
 from derive.calculus.limits import has_two_values, take_limits
-from derive.calculus.rewriting import innermost, then_line
-from derive.calculus.sums import add_up, explain_sum
-from derive.errors import InputError
+from derive.calculus.rewriting import holds, innermost, then_line
+from derive.errors import InputError, StepError
 from derive.kernel import written as w
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
@@ -31,6 +28,8 @@ _FORMS = {
     "factor": ("Factorisation", algebra.factor),
     "simplify": ("Simplification", algebra.simplify),
 }
+_MOST_LISTED = 10
+_CORNERS = (sp.Piecewise, sp.Abs, sp.Max, sp.Min)
 _OPERATORS = {
     w.DerivativeOf: "Derivative",
     w.LimitOf: "Limit",
@@ -53,16 +52,27 @@ def explain(obj: Any, *, variable: Basic | None = None, to: str | None = None, a
             f"this is already {bool(obj)}, so there is nothing to solve: write an equation as Eq(a, b), "
             "and add evaluate=False if sympy decides it at once"
         )
+    try:
+        return _explained(obj, variable, to, assuming)
+    except StepError as error:
+        # The author wrote no step, so advice on how to assume one would not help.
+        detail = "\n".join(line for line in error.message.splitlines()[1:] if ".assume(" not in line)
+        raise InputError(f"no working is given, since this step did not pass the check:\n{detail}") from None
+
+
+def _explained(obj: Any, variable: Basic | None, to: str | None, assuming: Any) -> Solution:
     if _is_random(obj):
         from derive.calculus.probability import explain_probability  # it imports sympy.stats, which is slow
 
-        return explain_probability(obj)
+        return explain_probability(obj, assuming)
     plain = to is None and variable is None
     if plain and isinstance(obj, sp.Integral | sp.Sum | sp.Product) and not obj.has(sp.Derivative, sp.Limit):
-        return (explain_integral if isinstance(obj, sp.Integral) else explain_sum)(obj, assuming)
+        return (integrals.explain_integral if isinstance(obj, sp.Integral) else sums.explain_sum)(obj, assuming)
     line = w.written(obj)
     if not isinstance(line, sp.Expr) or line.is_Matrix or isinstance(line, w.Listing | w.Collection | w.Span):
         raise InputError(f"there is no working for {obj}: give one expression, equation or inequality")
+    if line.has(S.NaN, S.ComplexInfinity, S.ImaginaryUnit):
+        raise InputError(f"{obj} has no real value: it divides by zero, or is complex")
     chain = Derivation(line, assuming)
     if w.is_statement(line) and to is None:
         return _solution(chain, _unknown(line, variable))
@@ -72,12 +82,13 @@ def explain(obj: Any, *, variable: Basic | None = None, to: str | None = None, a
         return _two_values(line, chain)
     kinds = {name for kind, name in _OPERATORS.items() if line.has(kind)}
     title = kinds.pop() if len(kinds) == 1 else "Working"
-    chain = _operators_worked(chain)
+    chain, notes = _operators_worked(chain)
     if to is not None or not (chain.steps or _operators(line)):
         title, chain = _reshaped(chain, to)
     if not w.is_statement(line) and not (to and chain.expr.is_Rational):
         chain = chain if chain.last.is_Integer or chain.expr.is_infinite else chain.evaluate()
-    return Solution(Block(title, chain if chain.steps else None, _remark(chain, to)), _answer(chain, title))
+    block = Block(title, chain if chain.steps else None, *notes, None if notes else _remark(chain, to))
+    return Solution(block, _answer(chain, title))
 
 
 def _answer(chain: Derivation, title: str) -> Answer:
@@ -95,20 +106,21 @@ def _operators(line: Basic) -> list[Basic]:
     return innermost(line, lambda node: type(node) in _OPERATORS)
 
 
-def _operators_worked(chain: Derivation) -> Derivation:
-    """Works derivatives, limits, integrals and sums, from the inside out."""
-    workers: dict[type, Callable[[Derivation], Derivation]] = {
-        w.DerivativeOf: differentiate,
-        w.LimitOf: take_limits,
-        w.IntegralOf: integrate,
-        w.SumOver: add_up,
-        w.ProductOver: add_up,
-    }
+def _operators_worked(chain: Derivation) -> tuple[Derivation, list[Text]]:
+    """Works derivatives, limits, integrals and sums from the inside out, and gathers what must be said of them."""
     tried = set()
-    while untried := [node for node in _inside_out(chain.last) if node not in tried]:
-        tried.add(untried[0])
-        chain = chain.then(workers[type(untried[0])])
-    return chain
+    notes: list[Text] = []
+    while node := next((part for part in _inside_out(chain.last) if part not in tried), None):
+        tried.add(node)
+        if isinstance(node, w.DerivativeOf | w.LimitOf):
+            chain = chain.then(take_limits if isinstance(node, w.LimitOf) else differentiate)
+            continue
+        working = (integrals if isinstance(node, w.IntegralOf) else sums).work(chain)
+        if working.diverges and working.chain.last.has(type(node)):
+            raise InputError(f"{chain.last} diverges, and has no value")
+        chain = working.chain
+        notes += [note for note in working.notes if note not in notes]
+    return chain, notes
 
 
 def _inside_out(node: Basic) -> list[Basic]:
@@ -142,6 +154,8 @@ def _remark(chain: Derivation, to: str | None) -> Text | None:
         )
     if isinstance(chain.start, w.LimitOf) and chain.expr.is_infinite:
         return say("The limit is infinite.")
+    if any(meaning(node.args[0]).has(*_CORNERS) for node in chain.start.atoms(w.DerivativeOf)):
+        return say("This holds away from the points where the formula changes, at which there may be no derivative.")
     return None
 
 
@@ -164,12 +178,16 @@ def _unknown(line: Basic, variable: Basic | None) -> Basic:
 
 
 def _solution(start: Derivation, x: Basic) -> Solution:
-    chain = _operators_worked(start).then(solve_for(x))
+    worked, notes = _operators_worked(start)
+    chain = worked.then(solve_for(x))
     bands = solutions(chain, x)
-    remarks: list[str | Text] = []
+    remarks: list[str | Text] = [*notes]
     if any(str(step.reason) == NUMERICALLY for step in chain.steps):
         remarks.append("No closed form was found, so the roots were located numerically.")
-    if supposed := sorted(chain.domain.conditions - start.domain.conditions, key=sp.default_sort_key):
+    supposed = sorted(chain.domain.conditions - worked.domain.conditions, key=sp.default_sort_key)
+    if len(bands) == 1 and bands[0].is_equation:
+        supposed += _to_be_allowed(bands[0].ends[0].value, x, chain)
+    if supposed:
         remarks.append(say("This holds provided that {conditions}.", conditions=listed(supposed)))
     if not bands:
         remarks.append("There is no real solution." if x.is_real is None else "There is no solution.")
@@ -177,8 +195,11 @@ def _solution(start: Derivation, x: Basic) -> Solution:
         chain = chain.evaluate() if is_known(meaning(bands[0].ends[0].value)) else chain
         answer = Answer.of(chain, "Solution")
     else:
-        chain = then_line(chain, rounded(chain.last)) if _needs_decimals(bands) else chain
-        result = _solution_set(solutions(chain, x), x)
+        result = _solution_set(_counted(bands) if chain.domain.range(x).integer else bands)
+        if _needs_decimals(bands):
+            one_sided = isinstance(chain.last, w.Claim) and len(chain.last.links) == 1
+            chain = chain.evaluate() if one_sided else then_line(chain, rounded(chain.last))
+            result = rounded(result)
         answer = Answer("Solution", result, x, "∈", domain=chain.domain, working=chain)
     return Solution(Block("Solution", chain if chain.steps else chain.last, *remarks), answer)
 
@@ -188,7 +209,28 @@ def _needs_decimals(bands: list[Band]) -> bool:
     return all(map(is_known, ends)) and not all(end.is_Rational for end in ends)
 
 
-def _solution_set(bands: list[Band], x: Basic) -> Basic:
+def _to_be_allowed(root: Basic, x: Basic, chain: Derivation) -> list[Basic]:
+    """A root in symbols is a solution only where it is a value that x may take."""
+    allowed = allowed_values(x, chain.domain)
+    limits = [Band(root, allowed.lower), Band(root, None, allowed.upper)]
+    return [limit.claim for limit in limits if limit.ends and not holds(chain, *limit.claim.links[0])]
+
+
+def _counted(bands: list[Band]) -> list[Band]:
+    """A short run of whole numbers, one by one."""
+    counted = []
+    for band in bands:
+        lower, upper = band.lower, band.upper
+        if not (lower and upper and lower.value.is_Integer and upper.value.is_Integer):
+            return bands
+        if upper.value - lower.value > _MOST_LISTED:
+            return bands
+        values = range(int(lower.value) + lower.strict, int(upper.value) + 1 - upper.strict)
+        counted += [Band.of(band.middle, "=", value) for value in values]
+    return counted
+
+
+def _solution_set(bands: list[Band]) -> Basic:
     if all(band.is_equation for band in bands):
         return w.Collection(*(band.ends[0].value for band in bands))
     # A lone closed span would mean the pair of its ends, and a union of one is a set.

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import sympy as sp
 from sympy import Basic, S
 
-from derive.calculus.algebra import tidied
+from derive.calculus.algebra import finished, tidied
 from derive.calculus.deadline import bounded
 from derive.calculus.rewriting import (
     Line,
@@ -16,7 +16,6 @@ from derive.calculus.rewriting import (
     sign_of,
     size,
     then_line,
-    then_lines_if_true,
     unfolded,
     with_assumed_signs,
 )
@@ -27,7 +26,7 @@ from derive.kernel.distributions import NormalCdf
 from derive.kernel.meaning import meaning
 
 _MOST_RULES = 4
-_JUMPS = (sp.Piecewise, sp.floor, sp.ceiling, sp.sign, sp.Heaviside)
+_JUMPS = (sp.Piecewise, sp.Abs, sp.floor, sp.ceiling, sp.sign, sp.Heaviside)
 _NO_NUMBER = (S.NaN, S.ComplexInfinity, S.Infinity, S.NegativeInfinity, sp.AccumBounds)
 
 
@@ -40,9 +39,7 @@ def take_limits(chain: Derivation) -> Derivation:
             chain = _followed(chain, workings)
         except StepError:
             chain = _followed(chain, {node: [Line(lines[-1].formula)] for node, lines in workings.items()})
-    if chain is start or w.is_statement(chain.last) or isinstance(start.last, w.LimitOf):
-        return chain
-    return then_lines_if_true(chain, [Line(tidied(chain.last))] if isinstance(meaning(chain.last), sp.Expr) else [])
+    return chain if chain is start or isinstance(start.last, w.LimitOf) else finished(chain)
 
 
 def has_two_values(node: w.LimitOf, chain: Derivation) -> bool:
@@ -90,16 +87,15 @@ class Approach:
         signed = with_assumed_signs(body, self.chain)
         originals = {new: old for old, new in signed.items()}
         body = body.replace(sp.Piecewise, lambda *cases: _case_near_zero(cases, gap))
-        body = body.replace(lambda x: x.is_Pow and x.exp.has(gap) and not x.base.has(gap), self._as_exponential)
+        # sympy cannot see that pⁿ falls for a p assumed to lie in (0, 1), but it can see that of an exponential.
+        for base in {x.base for x in body.atoms(sp.Pow) if x.exp.has(gap) and not x.base.has(gap)}:
+            if base.free_symbols and sign_of(self.chain, base) == 1 and (sign := sign_of(self.chain, base - 1)):
+                rate = sp.Dummy(positive=True)
+                powers = [x for x in body.atoms(sp.Pow) if x.base == base and x.exp.has(gap)]
+                body = body.xreplace({x: sp.exp(sign * rate * x.exp) for x in powers})
+                originals[rate] = sign * sp.log(base)
         found = sp.limit(body.xreplace(signed), gap, 0, "+").xreplace(originals)
         return None if found.has(sp.Limit, S.NaN, S.ComplexInfinity, S.ImaginaryUnit) else found
-
-    def _as_exponential(self, power: Basic) -> Basic:
-        """pⁿ, for a p that is assumed to lie in (0, 1), as an exponential whose sign sympy can see."""
-        base = power.base
-        if base.free_symbols and sign_of(self.chain, base) == 1 and (sign := sign_of(self.chain, base - 1)):
-            return sp.exp(sign * sp.Abs(sp.log(base), evaluate=False) * power.exp)
-        return power
 
 
 def _case_near_zero(cases: tuple[Basic, ...], gap: Basic) -> Basic:
@@ -132,7 +128,7 @@ def _rules(body: Basic, approach: Approach, left: int) -> list[Line]:
     if not left or not body.has(x) or body.has(*_JUMPS):
         return []
     if not point.is_infinite and not body.subs(x, point).has(*_NO_NUMBER) and not _is_indeterminate(body, approach):
-        return [Line(w.replace(body, {x: point}), "continuity")]
+        return [] if body in (x, -x) else [Line(w.replace(body, {x: point}), "continuity")]
     if body.is_Pow and _is_indeterminate(body, approach):
         exponent = body.exp * sp.log(body.base)
         lines = [Line(approach.written(exponent), "continuity of exp"), *_rules(exponent, approach, left - 1)]
@@ -200,6 +196,8 @@ def _lhopital(body: Basic, approach: Approach) -> list[Line] | None:
         zeros = ends == (0, 0)
         if not zeros and not all(end is not None and end.is_infinite for end in ends):
             continue
+        if not zeros and any(x.base.is_Add and not x.exp.is_integer for x in body.atoms(sp.Pow)):
+            continue  # The root of a sum only moves from one side of the fraction to the other.
         slopes = tidied(sp.diff(above, x)), tidied(sp.diff(below, x))
         ratio = tidied(w.Over(*slopes))
         if (not zeros and size(ratio) > size(body) + 4) or approach.value(meaning(ratio)) != approach.value(body):

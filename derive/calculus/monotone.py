@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 from sympy import Basic, S
 
-from derive.calculus.bands import Band, End, occurrences
+from derive.calculus.bands import TURNED, Band, End, occurrences
 from derive.calculus.rewriting import Ordinary, flattened, holds, sign_of, size
 from derive.errors import InputError
 from derive.kernel import written as w
@@ -42,6 +42,8 @@ class Move:
     bands: list[Band]
     reason: Because = None
     provided: list[Basic] = field(default_factory=list)
+    conditions: list[Basic] = field(default_factory=list)
+    """What the unknown itself must satisfy as well, such as the sign of a side that was squared."""
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,18 @@ def worked(formula: Any) -> Basic:
     return shorter if size(shorter) < size(formula) or shorter.is_Rational else flattened(w.written(formula))
 
 
+def plainly(claim: Basic) -> Basic:
+    """1 - p > 0 as p < 1."""
+    ((left, relation, right),) = claim.links
+    gap = meaning(left) - meaning(right)
+    if len(gap.free_symbols) != 1:
+        return claim
+    (symbol,) = gap.free_symbols
+    if not (slope := gap.diff(symbol)).is_Rational or not slope:
+        return claim
+    return w.Claim(symbol, relation if slope > 0 else TURNED[relation], -gap.subs(symbol, 0) / slope)
+
+
 def _is_even(node: Basic) -> bool:
     if isinstance(node, w.Power):
         return bool(node.args[1].is_Integer and node.args[1].is_even and node.args[1] > 0)
@@ -90,11 +104,13 @@ def _both_signs(band: Band, inner: Basic, chain: Derivation) -> Move:
         function = _Monotone(inner, lambda b: b, reason="absolute value", range=_NON_NEGATIVE)
     assert function is not None
     move = _inverted(band, _Monotone(inner, function.inverse, reason=function.reason, range=_NON_NEGATIVE), chain)
-    if move.bands:
+    if move.bands and move.bands[0].ends:
         (half,) = move.bands
         lower, upper = (end and End(worked(w.Minus(end.value)), end.strict) for end in (half.upper, half.lower))
         move.bands = [Band(inner, lower, upper), half] if half.lower else [Band(inner, lower, half.upper)]
         move.reason = "both signs" if isinstance(band.middle, w.Power) else move.reason
+    elif move.reason is not None:
+        move.reason = w.Claim(band.middle, "≥", 0)
     return move
 
 
@@ -103,8 +119,8 @@ def _function(band: Band, inner: Basic, x: Basic, chain: Derivation) -> _Monoton
     if isinstance(node, w.Plus):
         rest = [term for term in node.args if term != inner]
         if isinstance(inner, w.Minus):
-            reason = None if band.is_equation else say(r"$\times(-1)$")
-            return _Monotone(inner.args[0], lambda b: w.Plus(*rest, _negated(b)), False, reason)
+            turning = None if band.is_equation else r"$\times(-1)$"
+            return _Monotone(inner.args[0], lambda b: w.Plus(*rest, _negated(b)), False, turning)
         return _Monotone(inner, lambda b: w.Plus(b, *map(_negated, rest)))
     if isinstance(node, w.Over) and inner == node.args[1]:
         return _reciprocal(band, chain)
@@ -141,7 +157,9 @@ def _direction(band: Band, quantity: Any, chain: Derivation) -> tuple[int, tuple
 
 def _multiple(band: Band, x: Basic, chain: Derivation) -> _Monotone | None:
     """All the constant factors go in one step."""
-    inner, above, below, negative = band.middle, [], [], False
+    inner, negative = band.middle, False
+    above: list[Basic] = []
+    below: list[Basic] = []
     while isinstance(inner, w.Minus | w.Times | w.Over):
         holders = [part for part in inner.args if occurrences(part, x)]
         if len(holders) > 1 or (isinstance(inner, w.Over) and holders[0] != inner.args[0]):
@@ -236,7 +254,7 @@ def _inverted(band: Band, function: _Monotone, chain: Derivation) -> Move:
     for end in Band(band.middle, lower, upper).ends:
         for limit in (Band(end.value, least), Band(end.value, None, most)):
             if limit.ends and not holds(chain, *limit.claim.links[0]):
-                provided.append(limit.claim)
+                provided.append(plainly(limit.claim))
     ends = [end and End(worked(function.inverse(end.value)), end.strict) for end in (lower, upper)]
     lower, upper = ends if function.rises else ends[::-1]
     first, last = function.domain

@@ -8,11 +8,13 @@ import sympy as sp
 from sympy import Basic, S
 
 from derive.calculus.bands import Band, occurrences
-from derive.calculus.monotone import Move, worked
-from derive.calculus.rewriting import Ordinary, holds, sign_of
+from derive.calculus.monotone import Move, plainly, worked
+from derive.calculus.rewriting import Ordinary, holds, sign_of, size
 from derive.kernel import written as w
 from derive.kernel.derivation import Derivation
+from derive.kernel.distributions import NormalCdf
 from derive.kernel.meaning import meaning
+from derive.kernel.notation import Named
 
 _HIGHEST_DEGREE = 12
 
@@ -31,6 +33,10 @@ def rearrange(band: Band, x: Basic, chain: Derivation) -> Move | None:
         new = Band.of(form.written(new_left), relation, form.written(new_right))
         return None if new == band else Move([new], reason)
 
+    if band.is_equation and (move := _without_root(left, right, x) or _without_logarithms(gap, x, form)):
+        return move
+    if move := _by_symmetry(band, x) or _by_logarithms(band, chain):
+        return move
     above, below = sp.fraction(sp.together(gap)) if _has_fractions(gap, x) else (gap, S.One)
     if below.has(x):
         if right == 0 and isinstance(left, w.Over):
@@ -60,10 +66,15 @@ def rearrange(band: Band, x: Basic, chain: Derivation) -> Move | None:
     if found is None:
         return None
     polynomial, unit = found
+    number, factors = polynomial.factor_list()
+    if len(factors) == 1 and factors[0][1] == 1 and polynomial.degree() != 2:
+        return None
     if right != 0:
         leads_negative = band.is_equation and polynomial.LC().could_extract_minus_sign()
         return moved(-gap if leads_negative else gap, S.Zero, None)
-    number, factors = polynomial.factor_list()
+    factors.sort(
+        key=lambda pair: (pair[0].degree(), len(pair[0].terms()), size(pair[0].as_expr()), abs(_last(pair[0])))
+    )
     if len(factors) > 1 or factors[0][1] > 1:
         powers = [w.Power(base, n) if n > 1 else base for base, n in ((_at(f, unit), n) for f, n in factors)]
         product = w.Times(*[number] * (abs(number) != 1 and not band.is_equation), *powers)
@@ -73,13 +84,63 @@ def rearrange(band: Band, x: Basic, chain: Derivation) -> Move | None:
     return None
 
 
+def _by_symmetry(band: Band, x: Basic) -> Move | None:
+    """Φ(-u) as 1 - Φ(u), where Φ(u) appears too."""
+    form = Ordinary(band.middle)
+    calls = form.expr.atoms(NormalCdf)
+    negative = [call for call in calls if call.has(x) and call.args[0].could_extract_minus_sign()]
+    mirrored = {call: 1 - twin for call in negative if (twin := NormalCdf(-call.args[0])) in calls}
+    if not mirrored:
+        return None
+    return Move([Band(form.written(form.expr.xreplace(mirrored)), band.lower, band.upper)], r"symmetry of $\Phi$")
+
+
+def _by_logarithms(band: Band, chain: Derivation) -> Move | None:
+    ((left, relation, right),) = band.claim.links
+    sides = [Ordinary(side, chain) for side in (left, right)]
+    if not all(_is_exponential(side.expr) for side in sides) or not any(side.expr.has(sp.Pow) for side in sides):
+        return None
+    one, other = (side.written(sp.expand_log(sp.log(side.expr))) for side in sides)
+    return Move([Band.of(one, relation, other)], r"apply $\ln$" if band.is_equation else r"$\ln$ increases")
+
+
+def _is_exponential(side: Basic) -> bool:
+    """Whether it is a positive multiple of powers with numbers for their bases."""
+    bases = [factor.as_base_exp()[0] for factor in sp.Mul.make_args(side)]
+    return all(base.is_number and base.is_positive for base in bases)
+
+
+def _without_root(left: Basic, right: Basic, x: Basic) -> Move | None:
+    for root, other in ((left, right), (right, left)):
+        if isinstance(root, w.Root) and occurrences(other, x) and not other.has(w.Root):
+            squared = Band.of(root.args[0], "=", w.Power(other, 2))
+            return Move([squared], "squaring", conditions=[plainly(w.Claim(other, "≥", 0))])
+    return None
+
+
+def _without_logarithms(gap: Basic, x: Basic, form: Ordinary) -> Move | None:
+    """ln a + ln b = c as ab = eᶜ, where a and b are positive."""
+    constant, varying = gap.as_independent(x, as_Add=True)
+    terms = [term.as_coeff_Mul() for term in sp.Add.make_args(varying)]
+    if len(terms) < 2 or not all(n.is_Integer and isinstance(f, sp.log) for n, f in terms):
+        return None
+    product = sp.Mul(*(f.args[0] ** n for n, f in terms))
+    conditions = [plainly(w.Claim(form.written(f.args[0]), ">", 0)) for _, f in terms]
+    joined = Band.of(form.written(product), "=", form.written(sp.exp(-constant)))
+    return Move([joined], "laws of logarithms", conditions=conditions)
+
+
 def _hides(side: Basic, x: Basic) -> bool:
-    return (meaning(side).has(x) and not Ordinary(side).expr.has(x)) or any(p.has(x) for p in side.atoms(w.Binder))
+    return any(meaning(part).has(x) for part in side.atoms(w.Binder, w.DerivativeOf, Named))
 
 
 def _has_fractions(expr: Basic, x: Basic) -> bool:
     factors = (factor for term in sp.Add.make_args(expr) for factor in sp.Mul.make_args(term))
     return any(f.is_Pow and f.exp.is_Integer and f.exp < 0 and f.has(x) for f in factors)
+
+
+def _last(polynomial: sp.Poly) -> Basic:
+    return polynomial.TC() if polynomial.TC().is_Rational else S.Zero
 
 
 def _at(polynomial: sp.Poly, unit: Basic) -> Basic:

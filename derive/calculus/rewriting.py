@@ -64,6 +64,8 @@ def flattened(node: Basic) -> Basic:
     parts = [flattened(part) for part in node.args]
     if isinstance(node, w.Plus | w.Times):
         parts = [x for part in parts for x in (part.args if type(part) is type(node) else [part])]
+    if isinstance(node, w.Plus):
+        parts = [w.Minus(-x) if index and x.is_Rational and x < 0 else x for index, x in enumerate(parts)]
     if isinstance(node, w.Times):
         parts = [x for x in parts if x != 1]
     return w.written(node.func(*parts))

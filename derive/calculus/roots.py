@@ -42,7 +42,7 @@ def by_signs(claim: Basic, x: Basic, domain: Domain) -> list[Band]:
     turns = edges + [root for gap in gaps for root in _roots(gap, x, edges, domain)]
     places = {place: turn for turn in reversed(turns) if (place := _place(turn, sample)) is not None}
     order = sorted(places)
-    fences = [order[0] - 2 - abs(order[0]), *order, order[-1] + 2 + abs(order[-1])] if order else [0, 2]
+    fences: list[Any] = [order[0] - 2 - abs(order[0]), *order, order[-1] + 2 + abs(order[-1])] if order else [0, 2]
     cells: list[tuple[End | None, End | None, bool]] = []
     for index, (low, high) in enumerate(itertools.pairwise(fences)):
         lower = End(_shown(places[low]), True) if index else None
@@ -59,19 +59,27 @@ def is_true(claim: Basic, x: Basic, value: Basic, sample: ev.Point) -> bool:
 
     def atom_holds(atom: Basic) -> bool:
         try:
-            with sp.evaluate(False):
-                sides = [side.xreplace({x: value}) for side in atom.args]
             if any(ev.difference(part.xreplace({x: value}), S.Zero, sample) == 0 for part in _poles(atom, x)):
                 return False
             if value.has(Computed) and _vanishes(atom.lhs - atom.rhs, x, value):
                 return bool(ev.COMPARISONS[atom.rel_op](0, 0))
-            return bool(ev.COMPARISONS[atom.rel_op](ev.difference(sides[0], sides[1], sample), 0))
+            return bool(ev.COMPARISONS[atom.rel_op](_gap_at(atom, x, value, sample), 0))
         except ev.Undefined:
             return False
         except ev.Undecided as reason:
             raise InputError(f"cannot tell whether {atom} at {x} = {value}: {reason}") from None
 
     return ev.truth(claim, atom_holds)
+
+
+def _gap_at(atom: Basic, x: Basic, value: Basic, sample: ev.Point) -> Any:
+    """Unworked at first, since sympy would make a real number of √-1 √-1."""
+    with sp.evaluate(False):
+        left, right = (side.xreplace({x: value}) for side in atom.args)
+    try:
+        return ev.difference(left, right, sample)
+    except ev.Undecided:
+        return ev.difference(atom.lhs.xreplace({x: value}), atom.rhs.xreplace({x: value}), sample)
 
 
 def _vanishes(gap: Basic, x: Basic, root: Basic) -> bool:
@@ -83,7 +91,7 @@ def _vanishes(gap: Basic, x: Basic, root: Basic) -> bool:
 
 def _poles(expr: Basic, x: Basic) -> list[Basic]:
     parts = [p.base for p in expr.atoms(sp.Pow) if p.exp.is_negative] + [f.args[0] for f in expr.atoms(sp.log)]
-    return [part for part in parts if x in part.free_symbols and part.free_symbols <= expr.free_symbols]
+    return [part for part in parts if x in part.free_symbols]
 
 
 def _edges(claim: Basic, x: Basic) -> list[Basic]:
@@ -139,7 +147,9 @@ def _curve(gap: Basic, x: Basic) -> Curve:
         except (ev.Undefined, ev.Undecided):
             return None
         # Far out in a tail every digit cancels, and what is left has no sign.
-        return value if mp.isfinite(value) and (run.lost < _BITS - 20 or run.spread < _BITS // 2) else None
+        if run.lost >= _BITS - 20:
+            return mp.zero if run.spread < _BITS // 2 else None
+        return value if mp.isfinite(value) else None
 
     return height
 
@@ -148,6 +158,7 @@ def _grid(gap: Basic, x: Basic, landmarks: list[Basic], slow: bool) -> list[Any]
     """Places at every scale around zero and each landmark, and on both sides of each root of a polynomial."""
     per_decade, decades = (1, 6) if slow else (10, _DECADES)
     sizes = [mp.mpf(10) ** ((k + 0.37) / per_decade) for k in range(-decades * per_decade, decades * per_decade)]
+    sizes += [mp.mpf(10) ** (sign * k) for k in range(decades + 1, 3 * decades, 2) for sign in (1, -1)]
     places = {mp.zero, *sizes, *(-at for at in sizes)}
     for centre in filter(None, (_place(landmark, {}) for landmark in landmarks)):
         places |= {ev.to_mpf(centre) * (1 + sign * mp.mpf(3) ** -k) for k in range(1, 30) for sign in (1, -1)}

@@ -114,7 +114,13 @@ def _sum(expr: Basic) -> Basic:
         for term in terms
         for factor in sp.Mul.make_args(term)
     )
-    if constants and terms and monomials and not _is_negative(falling[0]):
+    if monomials and not constants and _is_binomial_expansion(terms):
+        first = min(expr.free_symbols, key=lambda symbol: _natural(str(symbol)))
+        terms.sort(key=lambda term: -term.as_coeff_exponent(first)[1])
+    elif monomials and len(expr.args) > 2 and len(expr.free_symbols) == 1 and _is_negative((constants + terms)[0]):
+        # The powers of a polynomial stay in order, even if it must then open with a minus sign.
+        return _terms(falling + constants)
+    elif constants and terms and monomials and not _is_negative(falling[0]):
         terms = falling + constants
     elif constants and _is_negative(constants[0]) and terms:
         terms = terms + constants
@@ -122,6 +128,17 @@ def _sum(expr: Basic) -> Basic:
         terms = constants + terms
     leader = next((index for index, term in enumerate(terms) if not _is_negative(term)), 0)
     terms.insert(0, terms.pop(leader))
+    return _terms(terms)
+
+
+def _is_binomial_expansion(terms: list[Basic]) -> bool:
+    """Terms of one degree in two symbols, which go by falling powers of the first: a² - 2ab + b²."""
+    numeric = all(power.exp.is_Number for term in terms for power in term.atoms(sp.Pow))
+    symbols = set().union(*(term.free_symbols for term in terms))
+    return numeric and len(terms) > 2 and len(symbols) == 2 and len(set(map(_degree, terms))) == 1
+
+
+def _terms(terms: list[Basic]) -> Basic:
     decimal = any(_reads_as_decimal(sp.Mul.make_args(term)[0]) for term in terms if term.is_Mul)
     return w.Plus(*(_term(term, decimal) for term in terms))
 
