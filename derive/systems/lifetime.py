@@ -2,35 +2,35 @@
 
 from __future__ import annotations
 
+import copy
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
-from sympy import Basic, Symbol
+from sympy import Basic
 
 from derive.errors import HypothesisError, InputError
 from derive.kernel import givens
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
-from derive.kernel.domain import Domain
-from derive.kernel.justification import contains
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import Notation
 from derive.kernel.solution import Solution
 from derive.kernel.text import Text, say
 from derive.kernel.theorems import Instance
-from derive.kernel.written import Call, Claim, abridged, hold, replace, written
-from derive.lifetimes import Lifetime
-from derive.lifetimes.ageing import Grounds
-from derive.lifetimes.arithmetic import finished
-from derive.lifetimes.family import Family
-from derive.lifetimes.questions import Working
+from derive.kernel.written import Call, Claim, Over, Plus, Times, abridged, hold, replace, written
+from derive.lifetimes import Exponential, Lifetime, curves, moments
+from derive.lifetimes.arithmetic import finished, tidied
+from derive.lifetimes.construction import SYSTEM, Construction, all_elementary
+from derive.lifetimes.pieces import Piece
+from derive.lifetimes.questions import Working, chain_of
 from derive.lifetimes.theorems import mean_is_area, second_moment_is_area, t
 from derive.systems import lifetime_ageing, lifetime_bounds, lifetime_mean_bounds, lifetime_quantiles
 from derive.systems import lifetime_theorems as theorems
 from derive.systems.arrangement import Component
-from derive.systems.components import component, indexed, label
+from derive.systems.components import component
 from derive.systems.lifetime_moments import (
     MOST_TERMS_WORKED,
     Term,
@@ -39,35 +39,33 @@ from derive.systems.lifetime_moments import (
     moment_integral,
     numerically,
     recognised,
+    signed_sum,
     terms_of,
 )
 from derive.systems.reduction import product, reliability_formula
 
 if TYPE_CHECKING:
+    from derive.lifetimes.ageing import Grounds
     from derive.systems.system import System
 
+_SPACINGS = "While $j$ components work, the wait for the next failure is exponential, with $j$ times the rate of one."
 
-class SystemLifetime(Lifetime):
+
+class SystemLifetime(Construction):
     """The time to failure of `system`, whose components all follow `law`, or each its own: {component: law}.
 
     The components are independent unless `associated`, and then only bounds can be found.
     """
 
     _owner = "the system"
-    _subscript = Symbol("S")
+    _subscript: Basic | None = SYSTEM
 
     def __init__(self, system: System, law: Any, associated: bool = False) -> None:
         if associated not in (True, False):
             raise InputError(f"associated must be True or False, not {associated!r}")
         self._structure = system.structure
-        self._laws = _assigned(law, self._structure.components)
-        self._distinct = tuple(dict.fromkeys(self._laws.values()))
-        self._independent = not associated or len(self._laws) == 1
-        units = sorted({law._unit for law in self._distinct} - {""})
-        if len(units) > 1:
-            raise InputError(f"the components' lifetimes must share one unit, not {' and '.join(units)}")
-        self._unit = units[0] if units else ""
-        self._time = next((law._time for law in self._distinct if law._time != t), t)
+        self._take(_assigned(law, self._structure.components), "component")
+        self._independent = not associated or len(self._given) == 1
 
     def reliability_bounds(self, at: Any = None, *, method: str = "min-max") -> Solution:
         """Bounds on R(at) that hold for associated components. `method` may also be "series-parallel"."""
@@ -83,14 +81,31 @@ class SystemLifetime(Lifetime):
         """Bounds on E(T), by the components' ageing class where that gives one. `side` may be "lower" or "upper"."""
         return self._once(lifetime_mean_bounds.mean_bounds, givens.one_of(side, "side", "both", "lower", "upper"))
 
+    @cached_property
+    def _laws(self) -> dict[Component, Lifetime]:
+        return self._shared(self._given, "component")
+
+    @cached_property
+    def _distinct(self) -> tuple[Lifetime, ...]:
+        return tuple(dict.fromkeys(self._laws.values()))
+
+    @cached_property
+    def _as_independent(self) -> SystemLifetime:
+        """The same system, on the same labelled components, if they were independent."""
+        twin = copy.copy(self)
+        for name in ("_facts", "_survival", "_introduction", "_solutions"):
+            vars(twin).pop(name, None)
+        twin._independent = True
+        return twin
+
     @property
-    def _common(self) -> Family | None:
+    def _common(self) -> Lifetime | None:
         """The law of every component, if they are alike."""
         return self._distinct[0] if len(self._distinct) == 1 else None
 
     @cached_property
     def _facts(self) -> frozenset[str]:
-        """Independent lifetimes are associated too. An ageing class is a fact if every component is in it."""
+        """Independent lifetimes are associated too."""
         k = self._structure.k_of_n
         holds = {
             "associated": True,
@@ -100,16 +115,7 @@ class SystemLifetime(Lifetime):
             "parallel": k == 1,
             "series": k == len(self._laws),
         }
-        classes = set.intersection(*(set(law._ageing_grounds().classes) for law in self._distinct))
-        return frozenset(name for name, true in holds.items() if true) | classes
-
-    @cached_property
-    def _parameters(self) -> dict[Basic, Basic]:
-        return {symbol: value for law in self._distinct for symbol, value in law._parameters.items()}
-
-    @cached_property
-    def _domain(self) -> Domain:
-        return Domain.of([law._domain for law in self._distinct])
+        return frozenset(name for name, true in holds.items() if true)
 
     @cached_property
     def _terms(self) -> list[Term] | None:
@@ -120,11 +126,20 @@ class SystemLifetime(Lifetime):
 
     @cached_property
     def _survival(self) -> Basic | None:
-        if not self._independent:
+        if not self._independent or any(law._survival is None for law in self._distinct):
             return None
         if self._terms is not None and (self._common or len(self._terms) <= 8 * MOST_TERMS_WORKED):
             return self._multiplied_out(t)
         return self._formula(t)
+
+    @cached_property
+    def _pieces(self) -> tuple[Piece, ...]:
+        """Exponential components give a sum of exponentials, with the exponents of each term added up."""
+        if self._survival is None or self._terms is None or not all(isinstance(x, Exponential) for x in self._distinct):
+            return super()._pieces
+        bindings = tuple(self._parameters.items())
+        terms = (x.coefficient * sp.powsimp(meaning(x.survival, bindings)) for x in self._terms)
+        return (Piece(sp.S.Zero, sp.oo, written(sp.Add(*terms))),)
 
     def _multiplied_out(self, time: Basic) -> Basic | None:
         if self._terms is None:
@@ -140,6 +155,8 @@ class SystemLifetime(Lifetime):
         theorem = theorems.system_lifetime
         if self._facts & {"series", "parallel"}:
             theorem = theorems.series_lifetime if "series" in self._facts else theorems.parallel_lifetime
+        elif {"k-out-of-n", "identically distributed"} <= self._facts:
+            theorem = theorems.k_out_of_n_lifetime
         formula = self._formula(time)
         if formula is None:
             raise InputError("the reliability function of so many unlike components is too long to write; use bounds")
@@ -152,8 +169,6 @@ class SystemLifetime(Lifetime):
     @cached_property
     def _introduction(self) -> tuple[Block, ...]:
         n, k = len(self._laws), self._structure.k_of_n
-        each = Notation("T_{#1}")
-        lives = abridged(each(label(name)) for name in self._laws)
         dependence = "independent" if self._independent else "positively associated"
         told: Text | str = f"The lifetimes of the {n} components are {dependence}"
         if n == 1:
@@ -164,52 +179,82 @@ class SystemLifetime(Lifetime):
             rule = say("{T} is the time until no path set is left working", T=self._variable)
             rule = say("{T} is its lifetime", T=self._variable) if n == 1 else rule
         elif k in (1, n):
-            lasts = Claim(self._variable, "=", Call(sp.Max if k == 1 else sp.Min, *lives))
-            rule = say("In {way}, the system lasts {lasts}", way="parallel" if k == 1 else "series", lasts=lasts)
+            lasts = Claim(self._variable, "=", Call(sp.Max if k == 1 else sp.Min, *self._lives))
+            rule = say(
+                "In {way}, {owner} lasts {lasts}",
+                way="parallel" if k == 1 else "series",
+                lasts=lasts,
+                owner=self._owner,
+            )
         else:
-            lasts = Claim(self._variable, "=", Notation("T_{(#1)}")(n - k + 1))
-            rule = say(f"The system needs {k} of them, so it lasts until failure number {n - k + 1}: {{x}}", x=lasts)
-        own = Block("Lifetime of the system", say("{told}. {rule}.", told=told, rule=rule))
-        return (*(block for law in self._distinct for block in law._introduction), own)
+            lasts = Claim(self._variable, "=", Notation("T_{#1}")(self._subscript_of(f"({n - k + 1})")))
+            rule = say(f"It needs {k} of them, so it lasts until failure number {n - k + 1}: {{x}}", x=lasts)
+        own = Block(self._whose("Lifetime"), say("{told}. {rule}.", told=told, rule=rule))
+        return (*self._parts_introduced, own)
 
     def _reliability_working(self, chain: Derivation, time: Basic) -> Working:
-        failing = chain.start == self._failure(time)
+        line, failing = chain.last, chain.start == self._failure(time)
         chain = chain.by(self._cite_reliability(time))
         if failing and "parallel" in self._facts:
             chain = chain.equals(product(law._failure(time) for law in self._laws.values()))
         elif self._common and not self._facts & {"series", "parallel"} and self._terms and len(self._terms) <= 5:
             expanded = hold(self._multiplied_out(time))
             chain = chain.equals(1 - expanded if failing else expanded)
-        return self._with_components(chain, time)
+        return self._by_pieces(chain, line, time) or self._with_parts(chain, time)
 
-    def _with_components(self, chain: Derivation, time: Basic) -> Working:
-        """Finishes a line in the components' chances of surviving or failing by `time`, each found in its own block."""
-        found = [law.reliability(time) for law in self._distinct if contains(chain.last, law._reliability(time))]
-        found += [law.failure_probability(time) for law in self._distinct if contains(chain.last, law._failure(time))]
-        chain = chain.using(*(solution.working for solution in found if solution.working))
-        return Working(finished(chain), tuple(block for solution in found for block in solution.blocks))
+    def _hazard_working(self, chain: Derivation, piece: Piece) -> Working:
+        if "series" not in self._facts or len(self._pieces) > 1:
+            return curves.hazard_working(self, chain, piece)
+        x = self._time
+        total = signed_sum((n, law._hazard(x)) for law, n in Counter(self._laws.values()).items())
+        chain = chain.by(theorems.series_hazard(chain.start, total, facts=self._facts))
+        found = {law: law.hazard() for law in self._distinct}
+        formulas = {law._hazard(x): replace(chain_of(each).last, {law._time: x}) for law, each in found.items()}
+        chain = chain.equals(replace(chain.last, formulas))
+        return Working(chain.equals(tidied(chain.last)), tuple(b for each in found.values() for b in each.blocks))
 
     def _solved(self, chain: Derivation, level: Basic, relation: str) -> Working:
+        if not all_elementary(self._distinct):
+            return super()._solved(chain, level, relation)
         return lifetime_quantiles.solved(self, chain.by(self._cite_reliability(t)), level, relation)
 
     def _mean_working(self) -> Working:
+        if spacings := self._spacings(1):
+            chain = self._chain(self._mean, where=self._parameters)
+            chain = chain.by(theorems.exponential_spacings(self._mean, spacings, facts=self._facts))
+            return Working(self._with_numbers(chain), lead=_SPACINGS)
         return self._moment(1)
 
     def _variance_working(self) -> Working:
+        chain = self._chain(self._variance, where=self._parameters)
+        if spacings := self._spacings(2):
+            chain = chain.by(theorems.exponential_spacings(self._variance, spacings, facts=self._facts))
+            return Working(self._with_numbers(chain), lead=_SPACINGS)
+        if not all_elementary(self._distinct):
+            return super()._variance_working()
         mean, second = self.mean(), self._moment(2)
-        assert mean.working is not None
-        chain = self._chain(self._variance, where=self._parameters).equals(self._second_moment - self._mean**2)
-        block = Block("Second moment of the system's lifetime", second.lead, second.chain)
-        return Working(finished(chain.using(second.chain, mean.working)), (*mean.blocks, *second.rests_on, block))
+        chain = chain.equals(self._second_moment - self._mean**2).using(second.chain, chain_of(mean))
+        block = Block(self._whose("Second moment"), second.lead, second.chain)
+        return Working(finished(chain), (*mean.blocks, *second.rests_on, block))
+
+    def _spacings(self, order: int) -> Basic | None:
+        """The mean (order 1) or variance (order 2) of a k-out-of-n system of more than three like exponentials."""
+        law, k, n = self._common, self._structure.k_of_n, len(self._laws)
+        if not isinstance(law, Exponential) or k is None or k == n or n <= 3:
+            return None
+        sizes = [j if order == 1 else hold(j) ** 2 for j in (*range(n, k - 1, -1), law._rate)]
+        return Times(Over(1, sizes[-1]), Plus(*abridged(1 if x == 1 else Over(1, x) for x in sizes[:-1])))
 
     def _moment(self, order: int) -> Working:
         formula = self._cite_reliability(t)
+        if not all_elementary(self._distinct):
+            return moments.moment_working(self, order)
         quantity, theorem = (self._mean, mean_is_area) if order == 1 else (self._second_moment, second_moment_is_area)
         chain = self._chain(quantity, where=self._parameters).by(theorem(quantity, self._reliability(t)))
         short = self._terms is not None and (self._common or len(self._terms) <= 4 * MOST_TERMS_WORKED)
         if short and self._terms and all(recognised(term.laws) for term in self._terms):
             survival = self._chain(self._reliability(t)).by(formula).equals(self._multiplied_out(t))
-            block = Block("Reliability function of the system", survival)
+            block = Block(self._whose("Reliability function"), survival)
             lead = "We recognise each term as the reliability function of a known law."
             chain = integrated(chain.using(survival), self._terms, order)
             return Working(chain, (block,), lead if len(self._terms) > 1 else None)
@@ -218,7 +263,7 @@ class SystemLifetime(Lifetime):
         symbolic = meaning(self._mean, chain.bindings).free_symbols
         return Working(numerically(chain, self._distinct), lead=None if symbolic else lead)
 
-    def _ageing_grounds(self) -> Grounds:
+    def _closure_grounds(self) -> Grounds | None:
         return lifetime_ageing.grounds(self)
 
     def __repr__(self) -> str:
@@ -226,21 +271,10 @@ class SystemLifetime(Lifetime):
         return f"SystemLifetime({len(self._laws)} {dependence} components: {self._common or self._laws})"
 
 
-def _assigned(law: Any, components: Sequence[Component]) -> dict[Component, Family]:
-    """Each component's law. Like components share one object, and unlike ones get subscripts."""
+def _assigned(law: Any, components: Sequence[Component]) -> dict[Component, Any]:
     given = {component(x): y for x, y in law.items()} if isinstance(law, Mapping) else dict.fromkeys(components, law)
     if missing := [name for name in components if name not in given]:
         raise InputError(f"component {missing[0]!r} has no lifetime law")
     if unknown := [name for name in given if name not in components]:
         raise InputError(f"{unknown[0]!r} is not a component of this system")
-    for each in given.values():
-        if isinstance(each, SystemLifetime):
-            raise InputError("a component's law cannot be a system's lifetime; nest the systems themselves")
-        if not isinstance(each, Family):
-            raise InputError(f"a component's law is a lifetime such as Exponential(rate=0.1), not {each!r}")
-    first = given[components[0]]
-    if all((type(x), x._values, x._unit) == (type(first), first._values, first._unit) for x in given.values()):
-        return dict.fromkeys(components, first)
-    reserved = frozenset().union(*(x._authors_names for x in given.values()))
-    suffixes = {name: symbol.name.lstrip("_") for name, symbol in indexed("", components).items()}
-    return {name: given[name]._for_component(label(name), suffixes[name], reserved) for name in components}
+    return {name: given[name] for name in components}

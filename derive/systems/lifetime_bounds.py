@@ -16,7 +16,7 @@ from derive.kernel.notation import Notation, function, named, sequence
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import Text, say
 from derive.kernel.written import Call, Claim, Minus, Plus, Span, abridged, replace
-from derive.lifetimes.questions import Working, in_range
+from derive.lifetimes.questions import Working, chain_of, in_range
 from derive.lifetimes.theorems import t
 from derive.systems import theorems
 from derive.systems.bounds import FACTS, min_max_chains
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from derive.systems.lifetime import SystemLifetime
 
 METHODS = ("min-max", "series-parallel")
+_MOST_COMPARED = 6
 
 Pair = tuple[Derivation, Derivation]
 """A lower bound and an upper bound."""
@@ -36,8 +37,24 @@ Pair = tuple[Derivation, Derivation]
 
 def reliability_bounds(life: SystemLifetime, time: Basic, method: str) -> Solution:
     before, lead, chains = _in_components(life, time, method)
-    ends = [life._with_components(chain, time) for chain in chains]
-    return _solution(life, before, lead, ends, "reliability", life._reliability(time), method)
+    ends = [life._with_parts(chain, time) for chain in chains]
+    bounds = _solution(life, before, lead, ends, "reliability", life._reliability(time), method)
+    return Solution(*bounds.blocks, *_if_independent(life, time, ends), *bounds.answers)
+
+
+def _if_independent(life: SystemLifetime, time: Basic, ends: list[Working]) -> tuple[Block, ...]:
+    """The reliability under independence, set beside the bounds, where it is a number with a short formula."""
+    known = all(law._survival is not None for law in life._distinct)
+    if not known or len(life._laws) > _MOST_COMPARED or any(end.chain.value is None for end in ends):
+        return ()
+    exact = life._as_independent.reliability(time)
+    chain = chain_of(exact)
+    if chain.value is None:
+        return ()
+    between = Claim(ends[0].chain.result(), "≤", chain.result(), "≤", ends[1].chain.result())
+    rests_on = [x for x in exact.blocks if x not in life._as_independent._introduction and chain not in x.derivations]
+    lead = "Independence is one case of association, so the bounds must hold for it. Independent components give"
+    return (*rests_on, Block("Comment on the bounds", lead, chain, say("and indeed {between}.", between=between)))
 
 
 def failure_probability_bounds(life: SystemLifetime, time: Basic, method: str) -> Solution:
@@ -47,7 +64,7 @@ def failure_probability_bounds(life: SystemLifetime, time: Basic, method: str) -
     ends = []
     for end, bound in zip(("upper", "lower"), reversed(chains), strict=True):
         chain = start.using(bound, giving=_complement(bound.last), because=f"{end} bound")
-        ends.append(life._with_components(chain.equals(replace(chain.last, chances)), time))
+        ends.append(life._with_parts(chain.equals(replace(chain.last, chances)), time))
     before = (*before, Block(_title("reliability", method), lead, *chains))
     turned = "An upper bound on the reliability gives a lower bound on the probability of failure, and the reverse."
     return _solution(life, before, turned, ends, "probability of failure", life._failure(time), method)

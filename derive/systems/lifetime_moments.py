@@ -15,9 +15,9 @@ from derive.kernel.justification import contains
 from derive.kernel.text import listed
 from derive.kernel.theorems import Instance
 from derive.kernel.written import Call, Claim, IntegralOf, Minus, Over, Plus, Times, Written, hold, replace
-from derive.lifetimes import Exponential, Weibull, theorems
+from derive.lifetimes import Exponential, Lifetime, Weibull, theorems
 from derive.lifetimes.arithmetic import finished
-from derive.lifetimes.family import Family
+from derive.lifetimes.construction import Elementary, all_elementary
 from derive.lifetimes.theorems import area_under, t
 from derive.systems.reduction import product
 
@@ -30,7 +30,7 @@ class Term:
     """`coefficient` times the reliability functions of `laws`, in which a law comes once for each power."""
 
     coefficient: Basic
-    laws: tuple[Family, ...]
+    laws: tuple[Lifetime, ...]
 
     @property
     def survival(self) -> Basic:
@@ -60,7 +60,7 @@ class Recognised:
         return weibull(integral, self.parameter, self.shape)
 
 
-def terms_of(polynomial: Basic, laws: dict[Basic, Family]) -> list[Term]:
+def terms_of(polynomial: Basic, laws: dict[Basic, Lifetime]) -> list[Term]:
     """The terms of a polynomial in symbols that stand for these laws' reliability functions, lowest degree first."""
     terms = [
         Term(coefficient, tuple(law for law, power in zip(laws.values(), powers, strict=True) for _ in range(power)))
@@ -90,7 +90,7 @@ def moment_integral(survival: Any, order: int) -> Written:
     return area_under(survival if order == 1 else Times(2, t, survival))
 
 
-def recognised(laws: Sequence[Family]) -> Recognised | None:
+def recognised(laws: Sequence[Lifetime]) -> Recognised | None:
     """The law of these lifetimes in series, if it is one of the two families."""
     counts = Counter(laws)
     exponentials = {law: n for law, n in counts.items() if isinstance(law, Exponential)}
@@ -112,10 +112,11 @@ def recognised(laws: Sequence[Family]) -> Recognised | None:
 
 def integrated(chain: Derivation, terms: Sequence[Term], order: int = 1) -> Derivation:
     """From the integral of the sum of `terms` to its value. The chain must have the parameters' values already."""
-    laws = list(dict.fromkeys(law for term in terms for law in term.laws))
+    every = list(dict.fromkeys(law for term in terms for law in term.laws))
+    laws = all_elementary(every)
     known = [found for term in terms if (found := recognised(term.laws))]
     if len(known) < len(terms):
-        return numerically(chain, laws)
+        return numerically(chain, every)
     moments = [found.moment(order) for found in known]
     if len(terms) <= MOST_TERMS_WORKED:
         chain = chain.equals(moment_integral(combination(terms, (term.survival for term in terms)), order))
@@ -133,18 +134,19 @@ def integrated(chain: Derivation, terms: Sequence[Term], order: int = 1) -> Deri
     return with_numbers(chain, laws)
 
 
-def numerically(chain: Derivation, laws: Sequence[Family]) -> Derivation:
+def numerically(chain: Derivation, laws: Sequence[Lifetime]) -> Derivation:
     """An integral with no closed form, written out and evaluated."""
-    return with_numbers(chain.by(*(law._cite_reliability(t) for law in laws)), laws)
+    cited = [law._cite_reliability(t) for law in laws if isinstance(law, Elementary)]
+    return with_numbers(chain.by(*cited) if cited else chain, laws)
 
 
-def with_numbers(chain: Derivation, laws: Iterable[Family]) -> Derivation:
+def with_numbers(chain: Derivation, laws: Iterable[Lifetime]) -> Derivation:
     values = {x: value for law in laws for x, value in law._parameters.items() if contains(chain.last, x)}
     chain = chain.substitute(values, None if len(values) <= 2 else "")
     return chain.evaluate() if chain.last.has(IntegralOf) else finished(chain)
 
 
-def _as_multiple_of_mean(chain: Derivation, terms: Sequence[Term], law: Family) -> Derivation:
+def _as_multiple_of_mean(chain: Derivation, terms: Sequence[Term], law: Elementary) -> Derivation:
     """Like components: the mean of each term is a fraction of a component's own."""
     powers = [len(term.laws) for term in terms]
     if powers == [1]:

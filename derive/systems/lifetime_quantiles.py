@@ -10,6 +10,7 @@ from derive.errors import InputError
 from derive.kernel.derivation import Derivation
 from derive.kernel.meaning import meaning
 from derive.kernel.written import Call, Claim, Over, Times, hold
+from derive.lifetimes.construction import SYSTEM, all_elementary
 from derive.lifetimes.inversion import inverse
 from derive.lifetimes.questions import Working
 from derive.lifetimes.theorems import t
@@ -30,7 +31,7 @@ def solved(life: SystemLifetime, chain: Derivation, level: Basic, relation: str)
     turned = "≤" if relation == "≥" else "="
     # The lines below hold for these parameters, and need not for all.
     chain = chain.substitute(life._parameters, giving=chain.last)
-    laws = [law for law in life._distinct if chain.last.has(law._reliability(t))]
+    laws = all_elementary(law for law in life._distinct if chain.last.has(law._reliability(t)))
     cited = [law._cite_reliability(t) for law in laws]
     if "series" in life._facts and (series := recognised(laws)):
         chain = chain.by(*cited, giving=Claim(series.survival, relation, level))
@@ -44,7 +45,8 @@ def solved(life: SystemLifetime, chain: Derivation, level: Basic, relation: str)
     survival = meaning(life._reliability(t), chain.bindings)
     if survival.free_symbols != {t} or level.free_symbols:
         raise InputError("this system's reliability function has no closed inverse, so the givens must be numbers")
+    name = "R_S" if life._subscript == SYSTEM else "R"
     chain = chain.by(*cited)
     chain = chain.substitute(life._parameters, None if law else "")
-    chain = chain.iff(Claim(t, turned, inverse("R_S^{-1}(#1)", survival)(level)), "$R_S$ decreases")
+    chain = chain.iff(Claim(t, turned, inverse(f"{name}^{{-1}}(#1)", survival)(level)), f"${name}$ decreases")
     return Working(chain.evaluate(), lead="The last step is solved numerically.")

@@ -46,6 +46,55 @@ def system_lifetime(reliability: Basic, formula: Basic) -> Any:
 
 
 @theorem(
+    "k-out-of-n lifetime",
+    r"A $k$-out-of-$n$ system of independent components with one reliability function $R$ has "
+    r"$R_S(t) = \sum_{j=k}^n \binom{n}{j} R(t)^j [1 - R(t)]^{n-j}$.",
+    "independent",
+)
+def k_out_of_n_lifetime(reliability: Basic, formula: Basic) -> Any:
+    return reliability, "=", formula
+
+
+@theorem(
+    "series hazard",
+    r"Independent components in series have $\lambda_S(t) = \sum_i \lambda_i(t)$.",
+    "series",
+    "independent",
+)
+def series_hazard(hazard: Basic, total: Basic) -> Any:
+    return hazard, "=", total
+
+
+@theorem(
+    "exponential spacings",
+    r"Among independent $\mathrm{Exponential}(\lambda)$ components the times between failures are independent and "
+    r"exponential. So a $k$-out-of-$n$ system has mean $\sum_{j=k}^n 1/(j\lambda)$ and variance "
+    r"$\sum_{j=k}^n 1/(j\lambda)^2$.",
+    "independent",
+)
+def exponential_spacings(quantity: Basic, total: Basic) -> Any:
+    return quantity, "=", total
+
+
+@theorem(
+    "competing risks",
+    r"Among independent risks, cause $j$ strikes first, and by time $t$, with probability "
+    r"$\int_0^t f_j(u) \prod_{i \ne j} R_i(u)\,du$.",
+)
+def cause_of_failure(chance: Basic, integral: Basic) -> Any:
+    return chance, "=", integral
+
+
+@theorem(
+    "proportional risks",
+    r"If the hazard rates of independent risks are in fixed proportions $c_1 : c_2 : \dots$, then a failure at any "
+    r"time is from cause $j$ with probability $c_j / \sum_i c_i$.",
+)
+def proportional_risks(integral: Basic, share: Basic) -> Any:
+    return integral, "=", share
+
+
+@theorem(
     "min-max bounds",
     r"If the components' lifetimes are associated, then $\max_j \prod_{i \in \mathcal{P}_j} R_i(t) \le R_S(t) \le "
     r"\min_j \{1 - \prod_{i \in \mathcal{K}_j} [1 - R_i(t)]\}$, over the minimal path sets and minimal cut sets.",

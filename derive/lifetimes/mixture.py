@@ -1,0 +1,144 @@
+"""The lifetime of a unit drawn at random from several sources."""
+
+from __future__ import annotations
+
+import string
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
+from numbers import Integral
+from typing import Any
+
+import sympy as sp
+from sympy import Basic, Symbol
+
+from derive.errors import InputError
+from derive.kernel import givens
+from derive.kernel.blocks import Block, Table
+from derive.kernel.derivation import Derivation
+from derive.kernel.notation import Notation
+from derive.kernel.plain import plain
+from derive.kernel.solution import Answer, Solution
+from derive.kernel.text import say
+from derive.kernel.written import Over, Plus, Times, Words, written
+from derive.lifetimes import construction_theorems as theorems
+from derive.lifetimes.arithmetic import finished
+from derive.lifetimes.construction import Construction, all_elementary, titled
+from derive.lifetimes.lifetime import Lifetime
+from derive.lifetimes.questions import Working, chain_of, in_range
+from derive.lifetimes.theorems import area_under, mean_is_area, t
+
+_FORM = "a mixture takes [(weight, law), ...] or {source: (weight, law)}"
+
+
+class Mixture(Construction):
+    """From `[(weight, law), ...]`, whose sources are called A, B, …, or from `{source: (weight, law)}`."""
+
+    def __init__(self, parts: Any) -> None:
+        pairs = _named_pairs(parts)
+        weights = {name: givens.probability(x, f"the weight of source {name}") for name, (x, _) in pairs.items()}
+        total = sp.cancel(sp.Add(*weights.values()))
+        if total != 1:
+            advice = "; write the last as 1 less the others" if total.free_symbols else ""
+            raise InputError(f"the weights of a mixture must add up to 1, not {plain(written(total))}{advice}")
+        self._take({name: law for name, (_, law) in pairs.items()}, "source", *weights.values())
+        self._need_known_laws("a mixture")
+        self._weights = {name: weight for name, weight in weights.items() if weight != 0}
+
+    def source_probability(self, source: Any, *, age: Any) -> Solution:
+        """The chance that a unit that still works at this `age` came from `source`."""
+        if not isinstance(source, str | Integral) or source not in self._laws:
+            raise InputError(f"the sources of this mixture are {', '.join(map(str, self._laws))}, not {source!r}")
+        return self._once(Mixture._source_probability, source, self._instant(age))
+
+    @cached_property
+    def _laws(self) -> dict[int | str, Lifetime]:
+        return self._labelled({name: self._given[name] for name in self._weights}, "source")
+
+    @cached_property
+    def _distinct(self) -> tuple[Lifetime, ...]:
+        return tuple(self._laws.values())
+
+    @property
+    def _conditions(self) -> list[Any]:
+        return [x for weight in self._weights.values() if weight.free_symbols for x in (weight > 0, weight < 1)]
+
+    def _weighted(self, quantity: Callable[[Lifetime], Any]) -> Basic:
+        return Plus(*(Times(self._weights[name], quantity(law)) for name, law in self._laws.items()))
+
+    @cached_property
+    def _survival(self) -> Basic:
+        return self._weighted(lambda law: law._reliability(t))
+
+    @cached_property
+    def _introduction(self) -> tuple[Block, ...]:
+        rows = [(str(name), self._weights[name], law._variable) for name, law in self._laws.items()]
+        told = say(
+            "Let {T} be the time to failure of a unit taken at random. It is a mixture over the sources:",
+            T=self._variable,
+        )
+        table = Table(("Source", "Probability", "Lifetime, given the source"), rows)
+        return (*self._parts_introduced, Block(self._whose("Mixture"), told, table))
+
+    def _reliability_working(self, chain: Derivation, time: Basic) -> Working:
+        line, weighted = chain.last, self._weighted(lambda law: law._reliability(time))
+        chain = chain.by(theorems.mixture_reliability(self._reliability(time), weighted))
+        if elementary := all_elementary(self._distinct):
+            return Working(self._with_numbers(chain.by(*(law._cite_reliability(time) for law in elementary))))
+        return self._by_pieces(chain, line, time) or self._with_parts(chain, time)
+
+    def _mean_working(self) -> Working:
+        if not all_elementary(self._distinct):
+            cited = theorems.mixture_moment(self._mean, self._weighted(lambda law: law._mean))
+            infinite = any(law.mean().expr == sp.oo for law in self._distinct)
+            start = self._chain(self._mean, where=self._parameters)
+            return super()._mean_working() if infinite else self._with_means(start.by(cited))
+        chain = self._chain(self._mean, where=self._parameters).by(mean_is_area(self._mean, self._reliability(t)))
+        chain = chain.by(theorems.mixture_reliability(self._reliability(t), self._survival))
+        chain = chain.equals(self._weighted(lambda law: area_under(law._reliability(t))))
+        return self._with_means(chain.equals(self._weighted(lambda law: law._mean)))
+
+    def _variance_working(self) -> Working:
+        mean = self.mean()
+        if mean.expr == sp.oo or any(law.variance().expr == sp.oo for law in self._distinct):
+            return super()._variance_working()
+        found = [solution for law in self._distinct for solution in (law.mean(), law.variance())]
+        second = self._chain(self._second_moment, where=self._parameters)
+        second = second.by(theorems.mixture_moment(second.start, self._weighted(lambda law: law._second_moment)))
+        second = second.equals(self._weighted(lambda law: law._variance + law._mean**2))
+        second = finished(second.using(*map(chain_of, found)))
+        chain = self._chain(self._variance, where=self._parameters).equals(self._second_moment - self._mean**2)
+        blocks = (block for solution in (mean, *found) for block in solution.blocks)
+        rests_on = (*blocks, Block(self._whose("Second moment"), second))
+        return Working(finished(chain.using(second, chain_of(mean))), rests_on)
+
+    def _source_probability(self, source: int | str, age: Basic) -> Solution:
+        law = self._laws[source]
+        whole, part = self.reliability(age), law.reliability(age)
+        if whole.expr == 0:
+            raise InputError(f"no unit survives to the age {age}, so nothing can be conditional on that")
+        joint = Times(self._weights[source], law._reliability(age))
+        slots = tuple(Symbol(f"slot{index}") for index in range(3))
+        chance = Notation(r"P(#1 \mid #2 > #3)", slots, Over(joint, self._reliability(age)))
+        chain = self._chain(chance(Words(str(source)), self._variable, age), in_range(age))
+        chain = chain.by(theorems.source_of_survivor(chain.start, joint, self._reliability(age)))
+        chain = finished(chain.using(chain_of(part), chain_of(whole)))
+        name = f"Share of {titled('source', source)} among the survivors"
+        return Solution(*whole.blocks, *part.blocks, Block(name, chain), Answer.of(chain, name))
+
+    def __repr__(self) -> str:
+        return f"Mixture({', '.join(f'{x}: {plain(written(p))} {self._given[x]}' for x, p in self._weights.items())})"
+
+
+def _named_pairs(parts: Any) -> dict[int | str, tuple[Any, Any]]:
+    if not isinstance(parts, Iterable) or isinstance(parts, str):
+        raise InputError(f"{_FORM}, not {parts!r}")
+    if not isinstance(parts, Mapping):
+        parts = list(parts)
+        letters = string.ascii_uppercase
+        parts = dict(zip(letters if len(parts) <= len(letters) else range(1, len(parts) + 1), parts, strict=False))
+    for name, pair in parts.items():
+        if not isinstance(name, str | Integral) or not str(name).strip():
+            raise InputError(f"a source is named by text or a whole number, not {name!r}")
+        if not isinstance(pair, tuple | list) or len(pair) != 2 or isinstance(pair[0], Lifetime):
+            raise InputError(f"{_FORM}, and source {name} has {pair!r}")
+    return {name if isinstance(name, str) else int(name): (x, law) for name, (x, law) in parts.items()}
