@@ -273,10 +273,12 @@ def tidied(expr: Basic) -> Basic:
 
 def _without_minus(product: Basic) -> Basic:
     """n p (1 - p), where sympy factors it as -n p (p - 1)."""
-    bracket = next((x for x in sp.Mul.make_args(product) if x.is_Add), None)
+    odd = (x for x in sp.Mul.make_args(product) if x.as_base_exp()[0].is_Add and x.as_base_exp()[1].is_odd)
+    bracket = next(odd, None)
     if bracket is None or not is_negative(product):
         return product
-    return sp.Mul(-bracket, *sp.Mul.make_args(-(product / bracket)))
+    base, index = bracket.as_base_exp()
+    return sp.Mul((-base) ** index, *sp.Mul.make_args(-(product / bracket)))
 
 
 def _follow(chain: Derivation, line: Basic, because: Any) -> Derivation:

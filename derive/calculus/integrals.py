@@ -26,6 +26,7 @@ from derive.kernel.derivation import Derivation
 from derive.kernel.distributions import NormalCdf
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import named
+from derive.kernel.rounding import is_known
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import Text, say
 from derive.kernel.written import Bar, Call, Claim, DerivativeOf, IntegralOf, LimitOf, Plus, Times, written
@@ -57,7 +58,7 @@ def work(chain: Derivation) -> Working:
         if (direct := _attempt(start, by_rules=False)) is not None and direct.closed:
             return Working(direct.chain, (*(worked.notes if worked and start is not chain else ()), *direct.notes))
     worked = worked or Working(chain)
-    numerical = not worked.chain.expr.free_symbols
+    numerical = is_known(worked.chain.expr)
     note = "No closed form was found" + (", so the integral is evaluated numerically." if numerical else ".")
     return Working(worked.chain, (*worked.notes, say(note)), closed=False)
 

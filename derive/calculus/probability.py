@@ -63,10 +63,8 @@ def explain_probability(obj: Basic, assuming: Any = None) -> Solution:
     title = kinds.get(type(obj), "Result")
     try:
         found = {part: methods[type(part)](*(meaning(x.xreplace(names)) for x in part.args)) for part in asked}
-    except _NoValue as missing:
-        return Solution(
-            question.introduction(), *question.blocks, Answer(title, Words("does not exist"), missing.args[0])
-        )
+    except _NoValue:
+        return Solution(question.introduction(), *question.blocks, Answer(title, Words("does not exist")))
     chain = found.get(obj)
     if chain is None:
         slots = {part: sp.Dummy() for part in asked}
@@ -79,7 +77,7 @@ def explain_probability(obj: Basic, assuming: Any = None) -> Solution:
 
 
 class _NoValue(Exception):
-    """The quantity, which is its argument, is neither finite nor infinite."""
+    """The quantity asked for is neither finite nor infinite."""
 
 
 def _name(template: str, definition: Any, *shown: Any) -> Basic:
@@ -142,7 +140,7 @@ class _Question:
         working = (integrals.work if chain.last.has(IntegralOf) else sums.work)(chain)
         chain = self.record(title, working.chain, *working.notes)
         if working.diverges and chain.last.has(Binder):
-            raise _NoValue(name)
+            raise _NoValue
         return chain
 
     def probability(self, event: Basic, given: Basic | None = None) -> Derivation:
@@ -282,7 +280,7 @@ class _Question:
             return self.combined("Variance", name, cited, [x for _, x in parts])
         mean = self.expectation(g, given)
         if mean.expr.is_infinite:
-            raise _NoValue(name)
+            raise _NoValue
         square = self.expectation(g**2, given)
         return self.combined(
             "Variance", name, theorems.variance_formula(name, square.start, mean.start), [square, mean]
@@ -291,5 +289,5 @@ class _Question:
     def combined(self, title: str, name: Basic, cited: Any, parts: Any) -> Derivation:
         parts = list(parts)
         if meaning(replace(cited.right, {x.start: x.last for x in parts})).has(S.NaN):
-            raise _NoValue(name)
+            raise _NoValue
         return self.record(title, shortened(self.start(name).by(cited).using(*parts)))

@@ -294,7 +294,7 @@ def _divergence(chain: Derivation) -> Working | None:
         claim = Claim(LimitOf(tested, k, sp.oo), "=", size)
         note = say("Since {claim}, the series diverges by comparison with the harmonic series.", claim=claim)
         if tested == steady:
-            note = say("The size of the terms does not tend to 0, since {claim}. The series diverges.", claim=claim)
+            note = say("The size of the terms tends to {size} and not to 0, so the series diverges.", size=abs(size))
         if steady != f or chain.last.atoms(SumOver) != {node}:
             return Working(chain, (note,), closed=False, diverges=True)
         infinity = sp.oo if setting.holds(size > 0) else -sp.oo

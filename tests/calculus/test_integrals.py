@@ -61,7 +61,7 @@ def test_a_power_times_an_exponential_agrees_with_scipy(power, rate, lower):
 
 
 def test_the_mean_after_burn_in_takes_three_lines_and_keeps_its_constant():
-    t, first, second, burn_in = sp.symbols("t lambda_1 lambda_2 t^*", positive=True)
+    t, first, second, burn_in = sp.symbols("t lambda_1 lambda_2 t_star", positive=True)
     mixture = (1 - p) * exp(-first * t) + p * exp(-second * t)
     survivors = named("C^*", mixture.subs(t, burn_in))
     reliability = function("R^*(#1)", t, Cases((1, t < burn_in), (hold(mixture) / survivors, True)))
