@@ -61,8 +61,11 @@ class Reuse:
 
     def source_of_answer(self, answer: Answer) -> str | None:
         """The earlier part of this question in which the answer was wholly found."""
+        # The same verdict reached on new grounds is a new answer.
+        grounds = [block for found in self._part.solutions if answer in found.answers for block in found.blocks]
+        repeated = all(block in self._printed for block in grounds)
         for part in self._siblings:
-            if answer in part.answers.values() or answer.working in _chains(part.blocks):
+            if (repeated and answer in part.answers.values()) or answer.working in _chains(part.blocks):
                 return self._name(part)
         if self.blocks or not self._part.blocks:
             return None

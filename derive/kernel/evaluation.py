@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import operator
 import random
 import threading
@@ -265,6 +266,7 @@ def _limiting(expr: Basic, at: tuple[Any, ...], seed: int, bits: int) -> tuple[A
 
 def _integral(run: Evaluation, body: Basic, variable: Basic, lower: Any, upper: Any) -> tuple[Any, Any]:
     corners = [run.value(root) for root in kinks(body, variable) if root.free_symbols <= run.point.keys()]
+    corners += _polynomial_corners(run, body, variable)
     if body.is_Add:
         # Term by term, each term's mass is found at its own scale. Terms may diverge where their sum does not.
         try:
@@ -277,10 +279,25 @@ def _integral(run: Evaluation, body: Basic, variable: Basic, lower: Any, upper: 
 
 def kinks(expr: Basic, variable: Basic) -> list[Basic]:
     """Where a case, an absolute value, a maximum or a minimum may turn, if that is linear in `variable`."""
+    return linear_roots(_turning_quantities(expr), variable)
+
+
+def _polynomial_corners(run: Evaluation, body: Basic, variable: Basic) -> list[Any]:
+    corners = []
+    for gap in _turning_quantities(body):
+        if gap.free_symbols - {variable} <= run.point.keys() and gap.has(variable) and gap.is_polynomial(variable):
+            coefficients = list(itertools.dropwhile(operator.not_, map(run.value, sp.Poly(gap, variable).all_coeffs())))
+            if 2 < len(coefficients) < 10:
+                roots = mp.polyroots(coefficients, maxsteps=500, extraprec=4 * mp.prec)
+                corners += [root for root in roots if isinstance(root, mp.mpf)]
+    return corners
+
+
+def _turning_quantities(expr: Basic) -> list[Basic]:
     gaps = [atom.lhs - atom.rhs for atom in expr.atoms(Relational)]
     gaps += [atom.args[0] for atom in expr.atoms(sp.Abs, sp.sign, sp.Heaviside)]
     gaps += [a - b for atom in expr.atoms(sp.Max, sp.Min) for a in atom.args[:6] for b in atom.args[:6]]
-    return linear_roots(gaps, variable)
+    return gaps
 
 
 def linear_roots(gaps: list[Basic], variable: Basic) -> list[Basic]:
