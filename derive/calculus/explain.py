@@ -150,7 +150,9 @@ def _remark(chain: Derivation, to: str | None) -> Text | None:
             return say("No closed form was found for {line}.", line=chain.last)
         verdict = {"expand": "has no brackets to multiply out", "factor": "is factorised as far as it goes"}
         return say(
-            "{line} {verdict}.", line=chain.last, verdict=verdict.get(to or "", "has no simpler form that we know")
+            "{line} {verdict}.",
+            line=chain.last,
+            verdict=verdict.get(to or "", "is left as it is: no simpler form was found"),
         )
     if isinstance(chain.start, w.LimitOf) and chain.expr.is_infinite:
         return say("The limit is infinite.")

@@ -27,6 +27,7 @@ Curve = Callable[[Any], Any]
 
 _BITS = 200
 _DECADES = 15
+_WIDTH = sp.Rational(1, 10**20)
 _LONGEST_CLOSED_FORM = 30
 _NO_CLOSED_FORM = (sp.LambertW, sp.CRootOf, S.ImaginaryUnit)
 
@@ -127,9 +128,14 @@ def _roots(gap: Basic, x: Basic, edges: list[Basic], domain: Domain) -> list[Bas
             raise InputError(f"no closed form was found for {x}; give {others} a value, for a numerical root")
         return closed
     known = [float(place) for root in closed if (place := _place(root, {})) is not None]
+    above = sp.numer(sp.together(gap))
+    isolated = bounded(lambda: sp.Poly(above, x).intervals(eps=_WIDTH)) if above.is_polynomial(x) else None
+    if isolated is not None and len(isolated) == len(known):
+        return closed
+    brackets = [end for ends, _ in isolated or () for end in ends]
     slow = gap.has(*ev.NUMERICAL)
     with ev.precision(_BITS):
-        grid = _grid(gap, x, [*edges, *closed], slow)
+        grid = sorted({*_grid([*edges, *closed], slow), *(mp.mpf(end.p) / end.q for end in brackets)})
         found = _zeros(_curve(gap, x), [at for at in grid if not slow or _allowed(at, x, domain)], slow)
         new = [at for at in found if not any(abs(at - old) <= 1e-9 * abs(old) + 1e-40 for old in known)]
         return closed + [_as_number(at, gap, x, slow) for at in new]
@@ -154,19 +160,15 @@ def _curve(gap: Basic, x: Basic) -> Curve:
     return height
 
 
-def _grid(gap: Basic, x: Basic, landmarks: list[Basic], slow: bool) -> list[Any]:
-    """Places at every scale around zero and each landmark, and on both sides of each root of a polynomial."""
+def _grid(landmarks: list[Basic], slow: bool) -> set[Any]:
+    """Places at every scale around zero and each landmark."""
     per_decade, decades = (1, 6) if slow else (10, _DECADES)
     sizes = [mp.mpf(10) ** ((k + 0.37) / per_decade) for k in range(-decades * per_decade, decades * per_decade)]
     sizes += [mp.mpf(10) ** (sign * k) for k in range(decades + 1, 3 * decades, 2) for sign in (1, -1)]
     places = {mp.zero, *sizes, *(-at for at in sizes)}
     for centre in filter(None, (_place(landmark, {}) for landmark in landmarks)):
         places |= {ev.to_mpf(centre) * (1 + sign * mp.mpf(3) ** -k) for k in range(1, 30) for sign in (1, -1)}
-    above = sp.numer(sp.together(gap))
-    if above.is_polynomial(x):
-        for (low, high), _ in bounded(lambda: sp.Poly(above, x).intervals(eps=sp.Rational(1, 10**20))) or ():
-            places |= {mp.mpf(end.p) / end.q for end in (low, high)}
-    return sorted(places)
+    return places
 
 
 def _zeros(curve: Curve, grid: list[Any], slow: bool) -> list[Any]:

@@ -114,7 +114,10 @@ def _sum(expr: Basic) -> Basic:
         for term in terms
         for factor in sp.Mul.make_args(term)
     )
-    if monomials and not constants and _is_binomial_expansion(terms):
+    variables = [symbol for symbol in expr.free_symbols if str(symbol) in _VARIABLES]
+    if monomials and len(variables) == 1 < len(expr.free_symbols) and _is_trinomial(expr, *variables):
+        terms = sorted(terms + constants, key=lambda term: -term.as_coeff_exponent(*variables)[1])
+    elif monomials and not constants and _is_binomial_expansion(terms):
         first = min(expr.free_symbols, key=lambda symbol: _natural(str(symbol)))
         terms.sort(key=lambda term: -term.as_coeff_exponent(first)[1])
     elif monomials and len(expr.args) > 2 and len(expr.free_symbols) == 1 and _is_negative((constants + terms)[0]):
@@ -129,6 +132,11 @@ def _sum(expr: Basic) -> Basic:
     leader = next((index for index, term in enumerate(terms) if not _is_negative(term)), 0)
     terms.insert(0, terms.pop(leader))
     return _terms(terms)
+
+
+def _is_trinomial(expr: Basic, variable: Basic) -> bool:
+    """ax² + bx + c"""
+    return len(expr.args) == 3 and {term.as_coeff_exponent(variable)[1] for term in expr.args} == {0, 1, 2}
 
 
 def _is_binomial_expansion(terms: list[Basic]) -> bool:

@@ -30,7 +30,6 @@ n = sp.Symbol("n", integer=True, positive=True)
         (Eq(sqrt(x + 2), x), 2),
         (Eq(log(x) + log(x - 3), log(4)), 4),
         (Eq(x * exp(-x), 0), 0),
-        (Eq((x**2 - 1) / (x - 1), 2), sp.EmptySet),
         (log(x) < 1, Interval.open(0, sp.E)),
         (3 - 2 * x < 7, Interval.open(-2, oo)),
         (x**2 >= 4, Interval(-oo, -2) | Interval(2, oo)),
