@@ -54,7 +54,7 @@ def follows(premise: Basic, conclusion: Basic, domain: Domain, both_ways: bool =
     if _normal(premise) == _normal(conclusion) or (conclusion is S.true and not both_ways):
         return PROVED
     pair = sp.Tuple(premise, conclusion)
-    atoms = sorted({*_relations(premise), *_relations(conclusion)}, key=sp.default_sort_key)
+    atoms = list(dict.fromkeys([*_relations(premise), *_relations(conclusion)]))
     tried = met = 0
     doubt = "no point was found at which to test it"
     for point, signs in _trials(pair, atoms, domain):
@@ -224,7 +224,10 @@ def _root(gap: Callable[[Any], Any], low: Fraction, high: Fraction, tolerance: F
                 tol=close,
                 verify=False,
             )
-            return [to_fraction(root * unit)]
+            found = to_fraction(root * unit)
+            # A hair off 1, (x² - 1) / (x - 1) has a value; the hole shows only at 1 itself.
+            simple = found.limit_denominator(10**4)
+            return [simple if abs(simple - found) <= abs(found) * tolerance else found]
     except (Undefined, Undecided, ZeroDivisionError):
         return []
 

@@ -153,6 +153,7 @@ def test_a_solved_equation_may_lose_no_root():
 
 def test_a_relation_does_not_hold_where_a_side_is_undefined():
     assert Derivation(log(x) < 1).iff(Claim(0, "<", x, "<", sp.E)).steps
+    assert Derivation(Eq((x**2 - 1) / (x - 1), 2)).iff(Claim(x, "∈", Collection())).steps
     with pytest.raises(StepError, match="is false"):
         Derivation(Eq((x**2 - 1) / (x - 1), 2)).iff(Eq(x, 1))
 
