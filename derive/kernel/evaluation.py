@@ -368,7 +368,7 @@ def difference(left: Basic, right: Basic, point: Point, seed: int = 0) -> Any:
             nothing_absorbed = run.spread < bits - 60
             tiny = abs(gap) <= mp.ldexp(size, 30 - bits)
             shrinking = bool(earlier) and abs(gap) <= mp.ldexp(abs(earlier), -bits // 4)
-            if nothing_absorbed and (tiny or shrinking):
+            if nothing_absorbed and (shrinking or (tiny and (run.lost < 30 or earlier is not None))):
                 return mp.zero
             steady = gap and earlier is not None and abs(gap - earlier) <= abs(gap) * 1e-6
             if steady and (nothing_absorbed or run.lost < bits - 60):
