@@ -9,10 +9,12 @@ from sympy import Basic
 
 from derive.calculus import algebra
 from derive.kernel.derivation import Derivation
+from derive.kernel.distributions import Tabulated
 from derive.kernel.meaning import meaning
+from derive.kernel.notation import Named
 from derive.kernel.numbers import decimal_places
 from derive.kernel.rounding import rounded
-from derive.kernel.written import Call, Claim, Minus, Over, Power, Rounded, Times, is_statement, replace, written
+from derive.kernel.written import Call, Claim, Minus, Over, Plus, Power, Rounded, Times, is_statement, replace, written
 
 _LARGEST_FACTORIAL = 20
 
@@ -74,9 +76,23 @@ def _size(line: Basic) -> int:
 
 def tidied(line: Basic, *others: Basic) -> Basic:
     """The shortest of a few cheap ways to write a formula, or `line` itself if none is shorter."""
-    if line.has(Rounded) or meaning(line).has(sp.Integral, sp.Piecewise):
+    if line.has(Rounded) or meaning(line).has(sp.Integral, sp.Piecewise, Tabulated):
         return line
-    return min([line, *map(algebra.tidied, (line, *others))], key=_size)
+    return _turned(min([line, *map(algebra.tidied, (line, *others))], key=_size))
+
+
+def _turned(line: Basic) -> Basic:
+    """-2/(t - 10) as 2/(10 - t)."""
+    quotient = line.args[0] if isinstance(line, Minus) else None
+    if isinstance(quotient, Over) and isinstance(below := quotient.args[1], Plus) and isinstance(below.args[-1], Minus):
+        return Over(quotient.args[0], Plus(below.args[-1].args[0], *(-meaning(x) for x in below.args[:-1])))
+    return line
+
+
+def added_up(line: Basic) -> Basic:
+    """`line` with its sums of plain numbers worked out."""
+    sums = [x for x in line.atoms(Plus) if not x.has(Rounded, Named, Call) and meaning(x).is_Rational]
+    return replace(line, {x: meaning(x) for x in sums})
 
 
 def minus_logarithm(survival: Basic) -> Basic:

@@ -12,6 +12,7 @@ from derive.calculus.derivatives import differentiate
 from derive.errors import InputError
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
+from derive.kernel.domain import Domain
 from derive.kernel.meaning import meaning
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import say
@@ -64,15 +65,23 @@ def by_cases(
         items += [workings[0].lead, chain]
     else:
         for piece, working in found.items():
-            items += [say("For {stretch}:", stretch=piece.condition(time)), working.lead, working.chain]
+            if len(found) == 1 or not _is_plain(working):
+                items += [say("For {stretch}:", stretch=piece.condition(time)), working.lead, working.chain]
         chain = workings[0].chain
         if len(found) > 1:
-            pieces = [Piece(x.lower, x.upper, working.chain.last) for x, working in found.items()]
-            alive = Piece(S.Zero, pieces[-1].upper, S.Zero)
-            chain = on_piece(law, curve(time), alive, time).equals(joined(pieces, time))
-            items += ["Altogether:", chain]
+            pieces = [x.giving(working.chain.last) for x, working in found.items()]
+            assumed = [working.chain.domain for working in workings]
+            shared = Domain(conditions=frozenset(x for y in assumed for x in y.conditions if not x.has(time)))
+            alive = Piece(S.Zero, pieces[-1].upper, S.Zero).inside(time)
+            chain = law._chain(curve(time), shared, alive, where=law._parameters).equals(joined(pieces, time))
+            items += ["Altogether:" if items else None, chain]
     rests_on = (block for working in workings for block in working.rests_on)
     return Solution(*law._introduction, *rests_on, Block(name, *items), Answer.of(chain, name, unit))
+
+
+def _is_plain(working: Working) -> bool:
+    """Whether it only repeats a given, or says that nothing happens on a stretch."""
+    return len(working.chain.steps) == 1 and not working.chain.steps[0].theorems
 
 
 def _curve(law: Lifetime, time: Basic, name: str, curve: Curve, work: OnPiece, pieces: tuple[Piece, ...]) -> Solution:
@@ -89,13 +98,18 @@ def _curve(law: Lifetime, time: Basic, name: str, curve: Curve, work: OnPiece, p
         working = found[piece]
         stretch = say("For {stretch}:", stretch=piece.condition(x)) if len(law._pieces) > 1 else None
         own = Block(law._whose(name), stretch, working.lead, working.chain)
-        blocks, formula = (*law._introduction, *working.rests_on, own), working.chain.last
+        blocks, formula = (
+            (*law._introduction, *working.rests_on, *([] if _is_plain(working) else [own])),
+            working.chain.last,
+        )
     value = replace(formula, {x: time})
     if meaning(value).has(S.NaN, S.ComplexInfinity, S.Infinity):
-        raise InputError(f"the {name.lower()} has no finite value at {time}")
-    # The value rests on the formula just found, since a derivative's own formula may be 0/0 at the end of a piece.
-    start = law._named(curve(x).notation.template.replace("_{#2}", "@"), replace(formula, {x: t}), time)
-    chain = finished(law._chain(start, in_range(time)).equals(value))
+        raise InputError(f"the formula for the {name.lower()}, {formula}, has no finite value at {time}")
+    start = curve(time)
+    if meaning(start, tuple(law._parameters.items())).has(S.NaN, S.ComplexInfinity):
+        # sympy's form of a derivative can be 0/0 at time 0, where the formula just found has a value.
+        start = law._named(start.notation.template.replace("_{#2}", "@"), replace(formula, {x: t}), time)
+    chain = finished(law._chain(start, in_range(time), where=law._parameters).equals(value))
     title = say("{name} at {time}", name=law._whose(name), time=time)
     return Solution(*blocks, Block(title, chain), Answer.of(chain, law._whose(name)))
 
@@ -106,23 +120,25 @@ def reliability_working(law: Lifetime, chain: Derivation, time: Basic) -> Workin
     if piece := piece_at(law._pieces, time, chain.domain.given(chain.bindings)):
         reason = piece.condition(time) if len(law._pieces) > 1 else None
         return Working(finished(chain.equals(replace(line, {sought: piece.at(time)}), reason)))
-    cases = [Piece(x.lower, x.upper, replace(line, {sought: x.at(time)})) for x in law._pieces]
+    cases = [x.giving(replace(line, {sought: x.at(time)})) for x in law._pieces]
     if line != sought:
-        cases = [Piece(x.lower, x.upper, tidied(x.formula)) for x in cases]
+        cases = [x.giving(tidied(x.formula)) for x in cases]
     return Working(chain.equals(joined(cases, time)))
 
 
 def density_working(law: Lifetime, chain: Derivation, piece: Piece) -> Working:
     x = law._time
-    chain = chain.by(theorems.density_is_slope(chain.start, law._reliability(x), x))
     if not piece.formula.has(t):
         return Working(chain.equals(0), law._groundwork)
+    chain = chain.by(theorems.density_is_slope(chain.start, law._reliability(x), x))
     chain = differentiate(chain.equals(replace(chain.last, {law._reliability(x): piece.at(x)})))
     return Working(chain.equals(tidied(chain.last)), law._groundwork)
 
 
 def hazard_working(law: Lifetime, chain: Derivation, piece: Piece) -> Working:
     x = law._time
+    if not piece.formula.has(t):
+        return Working(chain.equals(0), law._groundwork)
     slope = law._density_working(on_piece(law, law._density(x), piece, x), piece)
     chain = chain.by(theorems.hazard_is_ratio(chain.start, law._density(x), law._reliability(x)))
     chain = chain.equals(Over(slope.chain.last, piece.at(x)))
@@ -137,11 +153,13 @@ def hazard_as_slope(law: Lifetime, chain: Derivation, total: Piece) -> Working:
 
 def cumulative_hazard_working(law: Lifetime, chain: Derivation, piece: Piece) -> Working:
     x = law._time
+    if piece.formula == 1:
+        return Working(chain.equals(0), law._groundwork)
     chain = chain.by(theorems.cumulative_hazard_is_logarithm(chain.start, law._reliability(x)))
     survival = piece.at(x)
     chain = chain.equals(-Call(sp.log, survival))
     chain = chain.equals(minus_logarithm(survival))
-    total = meaning(chain.last).replace(sp.log, _logarithm)
+    total = meaning(minus_logarithm(piece.formula)).replace(sp.log, _logarithm).xreplace({t: x})
     return Working(chain.equals(tidied(chain.last, total)), law._groundwork)
 
 
@@ -149,4 +167,5 @@ def _logarithm(positive: Basic) -> Basic:
     """ln of a positive product, with its exponentials taken out."""
     factors = sp.Mul.make_args(sp.factor_terms(positive))
     exponents = [x.args[0] for x in factors if isinstance(x, sp.exp)]
-    return sp.Add(*exponents) + sp.log(sp.Mul(*(x for x in factors if not isinstance(x, sp.exp))))
+    rest = sp.log(sp.Mul(*(x for x in factors if not isinstance(x, sp.exp))))
+    return sp.Add(*exponents) + (sp.expand_log(rest) if rest.args and rest.args[0].is_Pow else rest)

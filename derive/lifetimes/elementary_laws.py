@@ -122,10 +122,10 @@ class Pareto(Family):
                 order=order,
                 what=what,
             )
-            return Working(self._chain(quantity).by(cited(quantity, oo)), lead=lead)
+            return Working(self._chain(quantity, where=self._parameters).by(cited(quantity, oo)), lead=lead)
         finite = always(shape > order, self._valued_domain).holds
         proviso = say("The {what} is finite only if {x}, which we suppose.", what=what, x=Claim(shape, ">", order))
-        chain = self._chain(quantity, shape > order).by(cited(quantity, formula))
+        chain = self._chain(quantity, shape > order, where=self._parameters).by(cited(quantity, formula))
         return Working(self._with_numbers(chain), lead=None if finite else proviso)
 
     def _inverted(self, level: Basic, relation: str) -> list[Claim]:

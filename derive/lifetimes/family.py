@@ -183,6 +183,12 @@ class Family(Lifetime):
     def _with_numbers(self, chain: Derivation) -> Derivation:
         return finished(chain.substitute({x: y for x, y in self._parameters.items() if contains(chain.last, x)}))
 
+    def _as_function(self, chain: Derivation) -> Derivation:
+        """A function of time stays exact, even where it is constant, since later formulas are made of it."""
+        if chain.last.has(self._time):
+            return self._with_numbers(chain)
+        return chain.substitute({x: y for x, y in self._parameters.items() if contains(chain.last, x)}).simplified()
+
     def _reliability_working(self, chain: Derivation, time: Basic) -> Working:
         if len(self._pieces) > 1:
             if piece_at(self._pieces, time, chain.domain.given(tuple(self._parameters.items()))) != self._living:
@@ -198,23 +204,22 @@ class Family(Lifetime):
     def _density_working(self, chain: Derivation, piece: Piece) -> Working:
         if piece != self._living:
             return Working(chain.equals(0))
-        return Working(self._with_numbers(chain.by(self._cite_density(self._time))))
+        return Working(self._as_function(chain.by(self._cite_density(self._time))))
 
     def _hazard_working(self, chain: Derivation, piece: Piece) -> Working:
         if piece != self._living:
             return Working(chain.equals(0))
         if cited := self._cite_hazard(self._time):
-            return Working(self._with_numbers(chain.by(cited)))
+            return Working(self._as_function(chain.by(cited)))
         return super()._hazard_working(chain, piece)
 
     def _solved(self, chain: Derivation, level: Basic, relation: str) -> Working:
-        lead = None
         if len(self._pieces) > 1:
-            chain, lead = inversion.within(self, chain, self._living, level)
+            chain, _ = inversion.within(self, chain, self._living, level)
         chain = chain.by(self._cite_reliability(t))
         for line in self._inverted(level, "≤" if relation == "≥" else "="):
             chain = chain.iff(line)
-        return Working(self._with_numbers(chain), lead=lead)
+        return Working(self._with_numbers(chain))
 
     def _mean_working(self) -> Working:
         return Working(self._with_numbers(self._chain(self._mean, where=self._parameters).by(self._cite_mean())))

@@ -134,4 +134,6 @@ def _filled(pieces: tuple[Piece, ...], kind: Kind) -> tuple[Piece, ...]:
                 raise InputError(f"the {kind.name} has no formula for {plain(piece.condition(t))}")
             piece = replace(piece, formula=kind.after if index else kind.before)
         filled.append(piece)
+    if len(filled) > 1 and filled[-1].formula == oo:
+        filled[-2:] = replace(filled[-2], has_upper=False), replace(filled[-1], has_lower=True)
     return tuple(filled)

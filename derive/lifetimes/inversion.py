@@ -28,6 +28,8 @@ if TYPE_CHECKING:
 
 def solved(law: Lifetime, chain: Derivation, level: Basic, relation: str) -> Working:
     piece = _crossing(law, meaning(level), relation, chain)
+    if (corner := _at_corner(law, chain, piece, level, relation)) is not None:
+        return corner
     chain, lead = within(law, chain, piece, level)
     chain = chain.iff(Claim(piece.formula, relation, level))
     turned = "≤" if relation == "≥" else "="
@@ -41,8 +43,8 @@ def solved(law: Lifetime, chain: Derivation, level: Basic, relation: str) -> Wor
     survival = meaning(law._reliability(t), chain.bindings)
     if survival.free_symbols != {t} or level.free_symbols:
         raise InputError("this reliability function has no closed inverse, so the givens must be numbers")
-    name = "R^{-1}(#1)" if law._subscript is None else f"R_{{{law._subscript}}}^{{-1}}(#1)"
-    chain = chain.iff(Claim(t, turned, inverse(name, survival)(level)), "$R$ decreases")
+    time = law._named("{R@}^{-1}(#1)", inverse("R^{-1}(#1)", survival)(t), level)
+    chain = chain.iff(Claim(t, turned, time), "$R$ decreases")
     return Working(
         finished(chain), law._groundwork, say("{lead} The last step is solved numerically.", lead=lead or "")
     )
@@ -54,6 +56,25 @@ def within(law: Lifetime, chain: Derivation, piece: Piece, level: Basic) -> tupl
     lead = say("The reliability passes {level} in the stretch {stretch}.", level=level, stretch=piece.condition(t))
     narrowed = Derivation(chain.start, [chain.domain, *ends], law._parameters).iff(chain.last)
     return narrowed, lead if len(law._pieces) > 1 else None
+
+
+def _at_corner(law: Lifetime, chain: Derivation, piece: Piece, level: Basic, relation: str) -> Working | None:
+    """The solution where R(t) has just this level at the time when `piece` meets its neighbour."""
+    index = law._pieces.index(piece) + (relation == "=")
+    if not 0 < index < len(law._pieces):
+        return None
+    after = law._pieces[index]
+    if meaning(after.at(after.lower)) != meaning(level):
+        return None
+    chain = chain.substitute(law._parameters, "", giving=chain.last)
+    reached = Claim(law._reliability(after.lower), "=", level)
+    if after.formula.has(t):
+        chain = chain.iff(Claim(t, "≤" if relation == "≥" else "=", after.lower), reached)
+        return Working(chain, law._groundwork)
+    lead = say(
+        "The reliability stays at this level for {x}, and the quantile is the first such time.", x=after.condition(t)
+    )
+    return Working(chain.implies(Claim(t, "≥", after.lower), reached), law._groundwork, lead)
 
 
 def _is_invertible(survival: Basic) -> bool:

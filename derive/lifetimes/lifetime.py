@@ -24,6 +24,7 @@ from derive.kernel.text import Text, say
 from derive.kernel.written import Attachment, Call, DerivativeOf, Root, Times, Written, replace, written
 from derive.lifetimes import curves, inversion, moments, plots, questions
 from derive.lifetimes.ageing import classify
+from derive.lifetimes.arithmetic import added_up
 from derive.lifetimes.pieces import Piece, pieces_of, unfolded
 from derive.lifetimes.theorems import area_under, t
 
@@ -230,7 +231,7 @@ class Lifetime:
         if self._survival is None:
             self.reliability()  # says why the givens do not determine it
             raise InputError("the givens do not determine the law of this lifetime")
-        return pieces_of(replace(unfolded(self._survival, t), self._parameters), t, self._valued_domain)
+        return pieces_of(added_up(replace(unfolded(self._survival, t), self._parameters)), t, self._valued_domain)
 
     @cached_property
     def _valued_domain(self) -> Domain:

@@ -105,8 +105,14 @@ def _areas(pieces: Sequence[Piece], x: Basic, start: Basic, weight: list[Basic])
     )
 
 
+def _is_beyond_rules(survival: Basic, x: Basic) -> bool:
+    """A tabulated function, or the exponential of an exponential: looking for an antiderivative only costs time."""
+    inner = (y for outer in survival.atoms(sp.exp) for y in outer.args[0].atoms(sp.exp))
+    return any(y.has(x) for y in (*survival.atoms(*_SPECIAL), *inner))
+
+
 def _integrated(law: Lifetime, chain: Derivation) -> Working:
-    if any(x.function.has(*_SPECIAL) for x in chain.expr.atoms(sp.Integral)):
+    if any(_is_beyond_rules(x.function, x.variables[0]) for x in chain.expr.atoms(sp.Integral)):
         lead = "The integral is left as it stands." if chain.expr.free_symbols else _NUMERICALLY
         return Working(chain.evaluate(), law._groundwork, lead)
     worked = work(chain)

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import dataclasses
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
 from sympy import Basic, S, oo
 
+from derive.calculus.deadline import bounded
 from derive.errors import InputError
 from derive.kernel.domain import Domain
 from derive.kernel.evaluation import Evaluation, Point, holds_at, kinks, precision, to_fraction
+from derive.kernel.logic import always
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import Named
 from derive.kernel.plain import plain
@@ -22,13 +24,18 @@ from derive.lifetimes.theorems import t
 _POINTS = 12
 
 
-@dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True)
 class Piece:
-    """`formula` holds for lower ≤ time < upper."""
+    """`formula` holds for lower ≤ time < upper, unless the ends are said to be otherwise."""
 
     lower: Basic
     upper: Basic
     formula: Basic
+    has_lower: bool = True
+    has_upper: bool = False
+
+    def giving(self, formula: Basic) -> Piece:
+        return dataclasses.replace(self, formula=formula)
 
     def inside(self, time: Basic) -> list[Any]:
         """The conditions for `time` to lie strictly between the ends."""
@@ -44,8 +51,8 @@ class Piece:
 
     def condition(self, time: Basic) -> Claim:
         if self.upper == oo:
-            return Claim(time, "≥", self.lower)
-        return Claim(self.lower, "≤", time, "<", self.upper)
+            return Claim(time, "≥" if self.has_lower else ">", self.lower)
+        return Claim(self.lower, "≤" if self.has_lower else "<", time, "≤" if self.has_upper else "<", self.upper)
 
 
 def joined(pieces: Sequence[Piece], time: Basic) -> Basic:
@@ -84,7 +91,8 @@ def pieces_of(formula: Any, time: Basic, domain: Domain, gap: Basic | None = Non
             )
         if pieces and pieces[-1].formula == branch:
             lower = pieces.pop().lower
-        pieces.append(Piece(lower, upper, branch))
+        has_upper = upper != oo and _branch(formula, point | {time: _at(upper, point)}) == branch
+        pieces.append(Piece(lower, upper, branch, not (pieces and pieces[-1].has_upper), has_upper))
     return tuple(pieces)
 
 
@@ -103,22 +111,23 @@ def ordered(times: Sequence[Basic], domain: Domain) -> list[Basic]:
 
 def piece_at(pieces: Sequence[Piece], time: Basic, domain: Domain) -> Piece | None:
     """The piece in which `time` lies. None if that depends on the symbols."""
-    ends = [meaning(piece.lower) for piece in pieces[1:]]
-    points = itertools.islice(domain.points(sp.Tuple(time, *ends).free_symbols), _POINTS)
-    if time.is_Symbol:
-        # A few test points could all fall on one side of a distant breakpoint.
-        span = domain.range(time)
-        if any(end.is_number and span.lower < end < span.upper for end in ends):
+    for piece in pieces[:-1]:
+        before = (sp.Le if piece.has_upper else sp.Lt)(time, meaning(piece.upper))
+        if always(before, domain).holds:
+            return piece
+        if not always(~before, domain).holds:
             return None
-    found = {sum(_at(time - end, point) >= 0 for end in ends) for point in points}
-    return pieces[found.pop()] if len(found) == 1 else None
+    return pieces[-1]
 
 
 def _breakpoints(conditions: Sequence[Basic], time: Basic) -> list[Basic]:
-    for relation in sp.Tuple(*conditions).atoms(sp.core.relational.Relational):
-        if not kinks(relation, time):
+    times = []
+    for relation in sorted(sp.Tuple(*conditions).atoms(sp.core.relational.Relational), key=str):
+        roots = kinks(relation, time) or bounded(sp.solve, relation.lhs - relation.rhs, time)
+        if not roots or relation.has(sp.sin, sp.cos, sp.tan):
             raise InputError(f"each case must compare {time} with a time, and {plain(written(relation))} does not")
-    return [x for x in kinks(sp.Tuple(*conditions), time) if x.is_finite is not False]
+        times += [x for x in roots if x.is_finite is not False and not x.has(sp.I)]
+    return times
 
 
 def _at(expr: Basic, point: Point) -> Any:

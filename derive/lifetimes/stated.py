@@ -15,7 +15,7 @@ from derive.kernel.domain import Domain
 from derive.kernel.plain import plain
 from derive.kernel.solution import Solution
 from derive.kernel.text import listed, say
-from derive.kernel.written import Call, Claim, IntegralOf, Minus, Plus, Times, Written, hold
+from derive.kernel.written import Call, Claim, IntegralOf, Minus, Over, Plus, Times, Written, hold
 from derive.kernel.written import replace as put_in
 from derive.lifetimes import curves, theorems, validity
 from derive.lifetimes.arithmetic import tidied
@@ -59,7 +59,9 @@ class StatedLifetime(Lifetime):
     @cached_property
     def _introduction(self) -> tuple[Block, ...]:
         given, x = self._given, self._time
-        stated = Formulas(Claim(given.kind.of(self, x), "=", given.formula(x)))
+        shown = replace(given, pieces=self._pieces) if given.key == "reliability" else given
+        constants = [] if self._constant is None else [Claim(self._constant, "=", self._constant.notation.definition)]
+        stated = Formulas(Claim(given.kind.of(self, x), "=", shown.formula(x)), *constants)
         lead = say("{declared} Its {name} is", declared=self._declaration, name=given.kind.name)
         conditions = sorted(self._domain.conditions, key=str)
         where = say("Here {conditions}.", conditions=listed(conditions)) if conditions else None
@@ -165,7 +167,7 @@ class StatedLifetime(Lifetime):
     def _survival_on(self, piece: Piece) -> Basic:
         key, formula = self._given.key, piece.formula
         if key == "reliability":
-            return formula
+            return self._with_constant_named(formula)
         if formula == oo:
             return S.Zero
         if key in ("hazard", "density"):
@@ -176,6 +178,20 @@ class StatedLifetime(Lifetime):
             return tidied(1 - hold(formula))
         decay = Call(sp.exp, Minus(formula))
         return tidied(decay) if formula == 0 or any(x.function is sp.log for x in formula.atoms(Call)) else decay
+
+    @cached_property
+    def _constant(self) -> Written | None:
+        """C, for a long denominator of R(t) in which there is no t."""
+        divisors = {x.args[1] for piece in self._given.pieces if isinstance(x := piece.formula, Over)}
+        long = [x for x in divisors if isinstance(x, Plus) and x.has(Call) and not x.has(t)]
+        named = self._given.key == "reliability" and len(long) == 1 and "C" not in self._authors_names
+        return self._named("C@", long[0]) if named else None
+
+    def _with_constant_named(self, formula: Basic) -> Basic:
+        if self._constant is None or not isinstance(formula, Over):
+            return formula
+        above, below = formula.args
+        return Times(Over(1, self._constant), above) if below == self._constant.notation.definition else formula
 
     def __repr__(self) -> str:
         return f"Lifetime.from_{self._given.key}({plain(self._given.formula(self._time))})"

@@ -188,7 +188,7 @@ class Normal(Family):
     def _moment(self, order: int) -> Written:
         """Over the whole line, since the law is not truncated."""
         mu, sigma = self._symbols.values()
-        z = sp.Dummy("z", real=True)
+        z = self._letter("z", positive=False)
         return IntegralOf((mu + sigma * z) ** order * _bell(z, 1), z, -oo, oo)
 
     def _score(self, time: Basic) -> Written:
