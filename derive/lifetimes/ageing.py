@@ -10,7 +10,7 @@ from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import listed, say
 from derive.kernel.written import Cases, Collection, Words
 from derive.lifetimes.ageing_classes import CLASSES, Grounds, family_of, implied
-from derive.lifetimes.ageing_grounds import contradiction, grounds_of
+from derive.lifetimes.ageing_grounds import contradiction, established, grounds_of, widening
 
 if TYPE_CHECKING:
     from derive.lifetimes.lifetime import Lifetime
@@ -34,18 +34,19 @@ def classify(law: Lifetime) -> Solution:
             "no closure theorem gives this lifetime's ageing, and neither does the sign of its hazard rate's "
             "derivative: that needs independent components, and here numbers for the symbols"
         )
-    items: list[Any] = []
-    leads = [x.lead for x in grounds.arguments]
-    for index, argument in enumerate(grounds.arguments):
-        items += [*(() if argument.lead in leads[:index] else argument.lead), argument.widened()]
     if grounds.cases:
         result = Cases(*((_collection(implied(x.name)), x.chain.start) for x in grounds.arguments))
     else:
         result = _collection(grounds.classes)
-    rests_on = (block for argument in grounds.arguments for block in argument.rests_on)
-    block = Block(name, *items, *grounds.against, *_comments(law, grounds))
-    answer = Answer(name, result, domain=law._domain)
-    return Solution(*law._introduction, *contradiction(law), *rests_on, block, answer)
+    arguments = grounds.arguments
+    if len({x.lead for x in arguments}) == 1 < len(arguments):
+        chains = (x.chain for x in arguments)
+        found = [*(y for x in arguments for y in x.rests_on), Block(name, *arguments[0].lead, *chains)]
+    else:
+        found = [block for argument in arguments for block in established(law, argument)]
+    verdict = Block("Conclusion" if arguments else name, *grounds.against, *_comments(law, grounds))
+    blocks = (*contradiction(law), *grounds.rests_on, *found, *widening(law, arguments), verdict)
+    return Solution(*law._introduction, *blocks, Answer(name, result, domain=law._domain))
 
 
 def _comments(law: Lifetime, grounds: Grounds) -> list[Any]:

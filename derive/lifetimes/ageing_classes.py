@@ -33,12 +33,16 @@ class Argument:
         return self.chain.last.args[-1].text
 
     def widened(self, to: str | None = None) -> Derivation | None:
-        """The chain, gone on through the wider classes as far as `to`. None if it has no step."""
-        chain, names = self.chain, implied(self.name)
-        subject = chain.last.args[0]
+        """From its class through the wider ones, as far as `to`. None if there is no step to take."""
+        chain, names = Derivation(self.chain.last), implied(self.name)
         for wider in names[1 : names.index(to) + 1 if to else None]:
-            chain = chain.by(ageing_implications(chain.last, fact(subject, wider)))
+            chain = chain.by(ageing_implications(chain.last, fact(chain.last.args[0], wider)))
         return chain if chain.steps else None
+
+    @property
+    def items(self) -> tuple[Any, ...]:
+        """A class that is given has no steps, and its lead says all."""
+        return (*self.lead, self.chain if self.chain.steps else None)
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,7 @@ class Grounds:
     against: tuple[Any, ...] = ()
     excluded: frozenset[str] = frozenset()
     cases: bool = False
+    rests_on: tuple[Block, ...] = ()
 
     @property
     def classes(self) -> tuple[str, ...]:

@@ -13,10 +13,11 @@ from derive.errors import DeriveError
 from derive.kernel.blocks import Formulas
 from derive.kernel.evaluation import Undecided, Undefined
 from derive.kernel.figures import Curve, Plot
+from derive.kernel.meaning import meaning
 from derive.kernel.rounding import rounded
 from derive.kernel.steps import Step
 from derive.kernel.text import listed, say
-from derive.kernel.written import Claim, DerivativeOf, IntegralOf, Over, Rounded, Times, Written
+from derive.kernel.written import Claim, DerivativeOf, IntegralOf, Over, Times, Written
 from derive.lifetimes import ageing_theorems as theorems
 from derive.lifetimes.ageing_classes import WEARING, Argument, family_of, inside
 from derive.lifetimes.ageing_scan import Scan
@@ -71,14 +72,14 @@ def plot(law: Lifetime, scan: Scan, name: str) -> Plot:
     """The curve by which the class is defined."""
     level = family_of(name).index(name)
     if level == 0:
-        return Plot((Curve(scan.curve(scan.slopes)),), t, law._hazard(t))
+        return Plot((Curve(scan.curve(scan.slopes, of_cells=True)),), t, law._hazard(t))
     if level == 1:
-        return Plot((Curve(scan.curve(scan.averages, lambda x: math.exp(-x))),), t, _root(law, t))
+        return Plot((Curve(scan.curve(math.exp(-x) for x in scan.averages)),), t, _root(law, t))
     if level == 3:
         points = scan.curve(scan.residuals[1:])
         mean = Curve(tuple((x, scan.residuals[0]) for x in (0, points[-1][0])), "dashed", law._mean)
         return Plot((Curve(points, label=_residual(law, t)), mean), t)
-    new = scan.curve(scan.heights, lambda x: math.exp(-x))
+    new = scan.curve(math.exp(-x) for x in scan.heights)
     curves = [Curve(new, label="new")]
     for age in (Fraction(f"{new[-1][0] * share:.1g}") for share in (0.15, 0.4)):
         later = ((x, scan.height(age + Fraction(x))) for x, _ in new[::2])
@@ -135,7 +136,7 @@ def _compared(law: Lifetime, left: Basic, relation: str, right: Basic) -> Formul
         for decimals in (None, 9, 12):
             ours, theirs = (rounded(side, bindings, decimals) for side in (left, right))
             if getattr(ours, "shown", ours) != getattr(theirs, "shown", theirs):
-                about = ["≈" if isinstance(x, Rounded) else "=" for x in (ours, theirs)]
+                about = ["=" if meaning(x, bindings) == y else "≈" for x, y in ((left, ours), (right, theirs))]
                 claim = Claim(left, about[0], ours, relation, theirs, about[1], right)
                 for link in claim.links:
                     Step(*link, bindings=bindings)

@@ -37,8 +37,17 @@ def common_classes(laws: Iterable[Lifetime]) -> frozenset[str]:
 def shown_to_be(law: Lifetime, name: str) -> tuple[Block, ...]:
     """The working that puts `law` in one class, for a theorem that asks for it."""
     argument = grounds_of(law).argument_for(name)
-    block = Block(law._whose("Ageing"), *argument.lead, argument.widened(name))
-    return (*contradiction(law), *argument.rests_on, block)
+    return (*contradiction(law), *established(law, argument), *widening(law, [argument], name))
+
+
+def established(law: Lifetime, argument: Argument) -> tuple[Block, ...]:
+    """The same blocks whichever question asks, so that a page prints them once."""
+    return (*argument.rests_on, Block(law._whose("Ageing"), *argument.items))
+
+
+def widening(law: Lifetime, arguments: Sequence[Argument], to: str | None = None) -> tuple[Block, ...]:
+    chains = [chain for argument in arguments if (chain := argument.widened(to))]
+    return (Block(law._whose("Wider classes"), *chains),) if chains else ()
 
 
 def is_plotted(laws: Iterable[Lifetime], name: str) -> bool:
@@ -105,7 +114,7 @@ def _contradiction(law: Lifetime) -> tuple[Block, ...]:
         claim=fact(law._variable, given),
         T=law._variable,
     )
-    return (Block("The class that is given does not hold", lead, *(shown or own.against), "We do not use it."),)
+    return (Block("The class that is given does not hold", lead, *(shown or own.against[:1]), "We do not use it."),)
 
 
 def _closure(law: Any) -> list[Argument]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import bisect
 import itertools
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -56,7 +56,8 @@ class Scan:
         return self._known[time]
 
     def _evaluated(self, time: Fraction) -> Any:
-        # Far out, 1 - (1 - R)² is all cancellation.
+        # Far out, 1 - (1 - R)² is all cancellation. An exact 0 on the way, such as ln 1, only looks like it.
+        earlier = None
         for bits in (_BITS, 6 * _BITS):
             with precision(bits):
                 run = Evaluation({t: time})
@@ -65,11 +66,12 @@ class Scan:
                 except (Undefined, Undecided):
                     return None
                 self._inexact |= run.inexact
-                if run.inexact and (run.lost > 12 or value > 1 - 1e-4):
-                    return None
-                if run.lost < bits - 200:
+                if run.inexact:
+                    return -mp.log(value) if run.lost < 12 and 0 < value < 1 - 1e-4 else None
+                if run.lost < bits - 200 or (earlier and abs(value - earlier) < abs(value) * 1e-60):
                     height = -mp.log(value) if value > 0 else mp.inf
                     return height if height > 1e-50 else mp.zero
+                earlier = value
         return None
 
     def _usable(self, time: Fraction) -> bool:
@@ -86,10 +88,10 @@ class Scan:
         times |= {x * (1 + Fraction(side, 10**k)) for x in self.corners for side in (-1, 0, 1) for k in (1, 2, 4, 7)}
         kept: list[Fraction] = []
         for time in sorted(times):
-            if self._usable(time):
-                kept.append(time)
-            elif kept and (self._known[kept[-1]] > 1e-3 or self._known[time] is not None):
-                return self._refined([*kept, time])
+            kept.append(time)
+            beyond = self.height(time) is not None and not self._usable(time)
+            if beyond or (time > Fraction(10) ** middle and not any(map(self._usable, kept[-3:]))):
+                break
         return self._refined(kept)
 
     def _refined(self, times: list[Fraction]) -> list[Fraction]:
@@ -153,7 +155,8 @@ class Scan:
 
     def supports(self, name: str) -> bool:
         """Whether the definition of the class holds all along the scan."""
-        if name not in WEARING and self._ends:
+        reaches_tail = self._ends or self.heights[-1] > 9 or self.times[-1] > self.times[0] * 10**20
+        if not reaches_tail or (name not in WEARING and self._ends):
             return False
         if name in ("NBUE", "NWUE"):
             return math.isfinite(self.residuals[0]) and max(self._excesses(name).values()) < -_AREA_MARGIN
@@ -175,7 +178,7 @@ class Scan:
             found = {}
 
         def awkwardness(ages: Ages) -> float:
-            rare = sum(max(0, math.log10(float(self._known[x]) / 4 + 1e-9)) + (x in self.corners) for x in ages)
+            rare = sum(max(0, math.log10(float(self._known[x]) / 4 + 1e-9)) + 9 * (x in self.corners) for x in ages)
             early = sum(max(0, -2 - math.log10(float(self._known[x]) or 1)) for x in ages)
             return sum(map(_digits, ages)) + 2 * rare + early - 1.5 * math.log10(found[ages])
 
@@ -185,9 +188,10 @@ class Scan:
         """Pairs of ages between which `values` fall (or with sign -1, rise), each with the relative change."""
         found = {}
         points = list(zip(self.times, values, strict=True))
-        readable = [x for x in points if _digits(x[0]) == 1 and 1e-3 < self._known[x[0]] < 20]
+        readable = [x for x in points if _digits(x[0]) <= 2 and 1e-3 < self._known[x[0]] < 20]
+        readable = [x for x in readable if x[0] not in self.corners]
         with precision(_BITS):
-            for among in (points, readable):
+            for among in (points, readable, [x for x in readable if _digits(x[0]) == 1]):
                 records = itertools.accumulate(among, lambda best, x: x if sign * x[1] > sign * best[1] else best)
                 for (a, before), (b, after) in zip(records, among, strict=True):
                     if sign * (before - after) > self._tolerance * (size := max(before, after)):
@@ -228,8 +232,12 @@ class Scan:
             for time, height, area, life in rows
         }
 
-    def curve(self, values: Iterable[Any], shown: Callable[[float], float] = float) -> tuple[tuple[float, float], ...]:
-        """`values` against time, over the ages by which nearly all units fail."""
-        rows = list(zip(self.times, self.heights, values, strict=True))
-        last = max(time for time, height, _ in rows if height < 4)
-        return tuple((float(time), shown(float(value))) for time, _, value in rows if last / 500 <= time <= last)
+    def curve(self, values: Iterable[Any], *, of_cells: bool = False) -> tuple[tuple[float, float], ...]:
+        """`values` against time, over the ages by which nearly all units fail. A cell's value is set at its middle."""
+        last = max(
+            (x for x, height in zip(self.times, self.heights, strict=True) if height < 6), default=self.times[-1]
+        )
+        if self.corners and not self._ends:
+            last = min(max(last, self.corners[-1] * 3 / 2), self.corners[-1] * 15)
+        places = [(a + b) / 2 for a, b in itertools.pairwise([0, *self.times])] if of_cells else self.times
+        return tuple((float(x), float(y)) for x, y in zip(places, values, strict=True) if last / 200 <= x <= last)

@@ -13,10 +13,10 @@ from derive.kernel.evaluation import Undecided, Undefined
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import function
 from derive.kernel.rounding import rounded
-from derive.kernel.text import Text, say
-from derive.kernel.written import Call, Claim, DerivativeOf, LimitOf, Minus, Over, Rounded, Times, Written
+from derive.kernel.text import Text, listed, say
+from derive.kernel.written import Call, Claim, DerivativeOf, LimitOf, Over, Rounded, Times, Written
 from derive.lifetimes import ageing_theorems as theorems
-from derive.lifetimes.ageing_classes import IMPROVING, WEARING, Argument, Grounds, inside
+from derive.lifetimes.ageing_classes import IMPROVING, WEARING, Argument, Grounds, family_of, inside
 from derive.lifetimes.ageing_evidence import hazard_slope, plot, plotted, witness
 from derive.lifetimes.ageing_hazard import Stretch, jumps, stretches
 from derive.lifetimes.ageing_scan import Scan
@@ -49,21 +49,26 @@ def completed(law: Lifetime, known: Sequence[Argument]) -> Grounds:
     if scan is None:
         return Grounds(tuple(known))
     arguments = [*known, *(_on_average(law, found, scan) if found else ())]
-    against: list[Any] = []
-    excluded: set[str] = set()
-    proved = Grounds(tuple(arguments)).classes
-    for family in (x for x in (WEARING, IMPROVING) if not proved or x[-1] in proved):
+    against: dict[str, tuple[Any, ...]] = {}
+    for family in (WEARING, IMPROVING):
+        proved = Grounds(tuple(arguments)).classes
+        if proved and family[-1] not in proved:
+            continue
         undecided = [name for name in family if name not in proved]
         for name in reversed(undecided):
             if items := witness(law, scan, name):
-                against += items
-                excluded |= set(inside(name))
+                against[name] = items
+                undecided = [x for x in undecided if x not in inside(name)]
                 break
-        supported = next((name for name in undecided if name not in excluded and scan.supports(name)), None)
-        arguments += [plotted(law, scan, supported)] if supported else []
-    if not arguments:
-        against = [*(_stretch_working(law, found) if found else ()), plot(law, scan, "IHR"), *against]
-    return Grounds(tuple(arguments), tuple(against), frozenset(excluded))
+        if supported := next(filter(scan.supports, undecided), None):
+            arguments.append(plotted(law, scan, supported))
+    excluded = frozenset(x for name in against for x in inside(name))
+    if arguments:
+        relevant = (x for name in family_of(arguments[0].name) for x in against.get(name, ()))
+        return Grounds(tuple(arguments), tuple(relevant), excluded)
+    shape = (*(_stretch_working(law, found) if found else ()), plot(law, scan, "IHR"))
+    witnesses = (x for items in against.values() for x in items)
+    return Grounds((), (*shape, *witnesses), excluded, rests_on=law.hazard().blocks if found else ())
 
 
 def _monotone(law: Lifetime, found: list[Stretch]) -> tuple[Argument, ...]:
@@ -82,26 +87,21 @@ def _monotone(law: Lifetime, found: list[Stretch]) -> tuple[Argument, ...]:
         law._chain(premise, where=law._parameters).by(theorems.monotone_hazard(premise, law._variable, name))
         for name, premise in premises.items()
     )
-    return tuple(Argument(chain, lead) for chain in chains)
+    return tuple(Argument(chain, lead, law.hazard().blocks) for chain in chains)
 
 
 def _stretch_working(law: Lifetime, found: list[Stretch]) -> tuple[Any, ...]:
-    ratio = Minus(law._named("{R@}'(#1)", DerivativeOf(law._reliability(t), t), t) / law._reliability(t))
-    items: list[Any] = [say("We study the hazard rate {rate}.", rate=Claim(law._hazard(t), "=", ratio))]
-    for index, stretch in enumerate(found):
-        between = [x for x in (t > stretch.start, stretch.end is S.Infinity or t < stretch.end) if x not in (True,)]
-        rate = law._chain(law._hazard(t), between, where=law._parameters).equals(stretch.hazard)
-        if stretch.slope == 0:
-            items += [say("For {ages} it is constant:", ages=_ages(stretch)), rate]
-            continue
+    flat = [_ages(x) for x in found if x.slope == 0]
+    items: list[Any] = [
+        say("The hazard rate is constant for {ages}.", ages=listed(flat, " and for ")) if flat else None
+    ]
+    for stretch in (x for x in found if x.slope != 0):
+        between = [t > stretch.start, stretch.end is S.Infinity or t < stretch.end]
         slope = law._chain(hazard_slope(law), between, where=law._parameters)
-        if repeated := index and found[index - 1].hazard == stretch.hazard:
-            slope = slope.equals(stretch.slope)
-        else:
-            slope = slope.equals(DerivativeOf(stretch.hazard, t)).equals(stretch.slope)
+        slope = slope.equals(DerivativeOf(stretch.hazard, t)).equals(stretch.slope)
         trend = "increases" if stretch.sign > 0 else "decreases"
-        slope = slope.at_least(0) if stretch.sign > 0 else slope.at_most(0)
-        items += [say(f"For {{ages}} it {trend}:", ages=_ages(stretch)), None if repeated else rate, slope]
+        items.append(say(f"For {{ages}} the hazard rate {trend}:", ages=_ages(stretch)))
+        items.append(slope.at_least(0) if stretch.sign > 0 else slope.at_most(0))
     return tuple(items)
 
 
@@ -166,5 +166,5 @@ def _on_average(law: Lifetime, found: list[Stretch], scan: Scan) -> list[Argumen
             way = "fall" if sign > 0 else "rise"
             told = f"It starts from 0, and is {worst} at the end of a {way}:"
             lead = (*_stretch_working(law, found), plot(law, scan, name), excess_told(law), told, *claims)
-            return [by_excess(law, name, lead)]
+            return [by_excess(law, name, lead, law.hazard().blocks)]
     return []

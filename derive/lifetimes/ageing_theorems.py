@@ -142,7 +142,7 @@ def ihr_reliability_bound(reliability: Basic, time: Basic, mean: Basic) -> Any:
     "IHRA",
 )
 def ihra_reliability_bound(reliability: Basic, time: Basic, root: Basic) -> Any:
-    return reliability, "≤", Call(exp, Minus(Times(root, time)))
+    return reliability, "≤", Call(exp, Minus(Times(time, root)))
 
 
 @theorem(

@@ -61,6 +61,6 @@ def test_unlike_exponentials_in_parallel_are_ihra_but_not_ihr():
     assert found == {"IHRA", "NBU", "NBUE"}
 
 
-def test_no_class_is_claimed_where_no_closure_theorem_applies():
+def test_no_class_is_claimed_for_associated_components():
     with pytest.raises(ValueError, match="no closure theorem"):
-        System.from_paths([{1}, {2}]).lifetime(Weibull(scale=1, shape=0.5)).ageing()
+        System.from_paths([{1}, {2}]).lifetime(Weibull(scale=1, shape=2), associated=True).ageing()
