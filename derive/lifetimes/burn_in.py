@@ -75,7 +75,7 @@ class Survivors(Construction):
         """t*, or the author's own formula for it."""
         if self._duration.free_symbols or self._duration == 0 or isinstance(self._law, Survivors):
             return written(self._duration)
-        return self._letter("t^*")
+        return self._letter("t_star")
 
     @cached_property
     def _parameters(self) -> dict[Basic, Basic]:

@@ -15,6 +15,7 @@ from derive.errors import InputError
 from derive.kernel import givens
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
+from derive.kernel.figures import Plot
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import function
 from derive.kernel.plain import plain
@@ -34,6 +35,7 @@ from derive.kernel.written import (
     written,
 )
 from derive.lifetimes import construction_theorems as theorems
+from derive.lifetimes import standby_numerics
 from derive.lifetimes.arithmetic import finished
 from derive.lifetimes.construction import NUMERICALLY, SYSTEM, Construction
 from derive.lifetimes.laws import Exponential
@@ -56,6 +58,24 @@ class Standby(Construction):
         self._switch = givens.probability(switch, "the probability that the switch works")
         self._take(dict(enumerate(units, 1)), "unit", self._switch)
         self._need_known_laws("cold standby")
+
+    def reliability_plot(self, *, until: Any = None) -> Plot:
+        """A figure of R(t), from 0 until nearly every system has failed."""
+        return super().reliability_plot(until=self._horizon(until))
+
+    def hazard_plot(self, *, until: Any = None) -> Plot:
+        """A figure of the hazard rate, from 0 until nearly every system has failed."""
+        return super().hazard_plot(until=self._horizon(until))
+
+    def _horizon(self, until: Any) -> Any:
+        if until is not None or not self._is_integral:
+            return until
+        return float(f"{float(standby_numerics.time_at(self, sp.Rational(2, 100))):.2g}")
+
+    @property
+    def _is_integral(self) -> bool:
+        """Whether R(t) is known, but only as a convolution."""
+        return not self._rates and self._survival is not None
 
     @cached_property
     def _units(self) -> tuple[Lifetime, ...]:
@@ -84,7 +104,7 @@ class Standby(Construction):
 
     @cached_property
     def _pieces(self) -> tuple[Piece, ...]:
-        if self._rates or self._survival is None:
+        if not self._is_integral:
             return super()._pieces
         return (Piece(S.Zero, oo, written(meaning(self._survival, tuple(self._parameters.items())))),)
 
@@ -166,6 +186,16 @@ class Standby(Construction):
             chain = chain.equals(replace(chain.last, formulas))
         rests_on = (*first._groundwork, *first.density().blocks, *second._groundwork)
         return Working(chain.evaluate(), rests_on, None if chain.expr.free_symbols else NUMERICALLY)
+
+    def _solved(self, chain: Derivation, level: Basic, relation: str) -> Working:
+        if self._is_integral:
+            return standby_numerics.solved(self, chain, level, relation)
+        return super()._solved(chain, level, relation)
+
+    def _residual_working(self, chain: Derivation, age: Basic, piece: Piece) -> Working:
+        if self._is_integral:
+            return standby_numerics.residual_life(self, age)
+        return super()._residual_working(chain, age, piece)
 
     def _poisson_sum(self, time: Basic) -> Basic:
         expected = Times(self._rates[0], time)

@@ -1,3 +1,4 @@
+import functools
 import itertools
 import math
 
@@ -16,9 +17,15 @@ from derive.systems.lifetime_theorems import dhra_parallel_mean_bound
 BRIDGE = [{1, 4}, {2, 5}, {1, 3, 5}, {2, 3, 4}]
 
 
+@functools.cache
+def law(scale, shape):
+    """Made once, so that the working of a component is shared by the systems that hold it."""
+    return Exponential(mean=scale) if shape == 1 else Weibull(scale=scale, shape=shape)
+
+
 def lifetime(paths, parameters, associated=False):
     """`parameters` holds (scale, shape) for components 1, 2, …"""
-    laws = [Exponential(mean=x) if shape == 1 else Weibull(scale=x, shape=shape) for x, shape in parameters]
+    laws = [law(*x) for x in parameters]
     return System.from_paths(paths).lifetime(dict(enumerate(laws, 1)), associated=associated)
 
 
@@ -128,10 +135,15 @@ def test_a_system_too_long_to_write_still_has_bounds():
         life.reliability(at=0.1)
 
 
+@functools.cache
+def correlated_uniforms(n, correlation):
+    normals = np.random.default_rng(1).standard_normal((n + 1, 40_000))
+    return stats.norm.cdf(math.sqrt(correlation) * normals[0] + math.sqrt(1 - correlation) * normals[1:])
+
+
 def simulated(paths, parameters, correlation):
     """System lifetimes under a normal copula, which is associated for a correlation from 0 to 1."""
-    normals = np.random.default_rng(1).standard_normal((len(parameters) + 1, 40_000))
-    uniforms = stats.norm.cdf(math.sqrt(correlation) * normals[0] + math.sqrt(1 - correlation) * normals[1:])
+    uniforms = correlated_uniforms(len(parameters), correlation)
     lives = [scale * (-np.log(u)) ** (1 / shape) for u, (scale, shape) in zip(uniforms, parameters, strict=True)]
     return np.max([np.min([lives[i - 1] for i in path], axis=0) for path in paths], axis=0)
 
@@ -146,7 +158,7 @@ def assert_bounds_hold(paths, parameters, associated):
             (lives > 1, life.reliability_bounds(at=1, method="series-parallel")),
             (lives, life.mean_bounds()),
         ]:
-            error = 4 * stats.sem(sample) + 2e-4
+            error = 4 * sample.std() / math.sqrt(sample.size) + 2e-4
             assert bounds.value[0] - error <= sample.mean() <= bounds.value[1] + error
 
 
