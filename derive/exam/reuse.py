@@ -45,7 +45,7 @@ class Reuse:
         self._before = list(before)
         self._siblings = [other for other in self._before if other.question == part.question]
         self._printed = {block: other for other in reversed(self._siblings) for block in other.blocks}
-        self.blocks = tuple(block for block in part.blocks if block not in self._printed)
+        self.blocks = _without_echoes(block for block in part.blocks if block not in self._printed)
         """The blocks that this part is the first of its question to need."""
 
     def source_of(self, result: Derivation) -> str | None:
@@ -103,6 +103,15 @@ class Reuse:
         if part.question == self._part.question:
             return f"({part.letter})"
         return f"{part.question}({part.letter})" if part.letter else f"Question {part.question}"
+
+
+def _without_echoes(blocks: Iterable[Block]) -> tuple[Block, ...]:
+    """Leaves out a block that only repeats, under another title, what a block before it holds."""
+    kept: list[Block] = []
+    for block in blocks:
+        if not (block.derivations and any(set(block.items) <= set(other.items) for other in kept)):
+            kept.append(block)
+    return tuple(kept)
 
 
 def _chains(blocks: Iterable[Block]) -> list[Derivation]:

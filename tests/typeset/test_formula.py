@@ -169,3 +169,8 @@ def test_a_symbol_is_set_off_from_a_factor_that_it_could_run_into():
     n, first, x = sp.symbols("n t_0 x")
     assert latex(hold(n) * first).startswith(r"n\,t")
     assert latex(hold(n) * (-hold(sp.log(x))) ** 2).startswith(r"n \times [-")
+
+
+def test_a_differentiated_product_is_bracketed():
+    u, v = sp.symbols("u v")
+    assert latex(w.DerivativeOf(w.Times(u, v), u)).endswith("(u v)")
