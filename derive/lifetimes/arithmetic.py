@@ -82,17 +82,27 @@ def tidied(line: Basic, *others: Basic) -> Basic:
 
 
 def _turned(line: Basic) -> Basic:
-    """-2/(t - 10) as 2/(10 - t)."""
-    quotient = line.args[0] if isinstance(line, Minus) else None
-    if isinstance(quotient, Over) and isinstance(below := quotient.args[1], Plus) and isinstance(below.args[-1], Minus):
-        return Over(quotient.args[0], Plus(below.args[-1].args[0], *(-meaning(x) for x in below.args[:-1])))
+    """-2/(t - 10) as 2/(10 - t), and -(t - b)/2 as (b - t)/2."""
+    if isinstance(line, Minus) and isinstance(quotient := line.args[0], Over):
+        for side in quotient.args:
+            if isinstance(side, Plus) and isinstance(side.args[-1], Minus):
+                turned = Plus(side.args[-1].args[0], *(-meaning(x) for x in side.args[:-1]))
+                return Over(*(turned if x is side else x for x in quotient.args))
     return line
 
 
 def added_up(line: Basic) -> Basic:
-    """`line` with its sums of plain numbers worked out."""
+    """`line` with its sums of plain numbers worked out, and without its factors of 1 and terms of 0."""
     sums = [x for x in line.atoms(Plus) if not x.has(Rounded, Named, Call) and meaning(x).is_Rational]
-    return replace(line, {x: meaning(x) for x in sums})
+    line = replace(line, {x: meaning(x) for x in sums})
+    while idle := {x: kept for x in line.atoms(Plus, Times) if (kept := _without_idle_parts(x)) != x}:
+        line = replace(line, idle)
+    return line
+
+
+def _without_idle_parts(node: Basic) -> Basic:
+    idle = (0, Minus(0)) if isinstance(node, Plus) else (1,)
+    return written(node.func(*(x for x in node.args if x not in idle)))
 
 
 def minus_logarithm(survival: Basic) -> Basic:

@@ -122,7 +122,7 @@ def reliability_working(law: Lifetime, chain: Derivation, time: Basic) -> Workin
         return Working(finished(chain.equals(replace(line, {sought: piece.at(time)}), reason)))
     cases = [x.giving(replace(line, {sought: x.at(time)})) for x in law._pieces]
     if line != sought:
-        cases = [x.giving(tidied(x.formula)) for x in cases]
+        cases = [x if x.formula.has(time) and time.free_symbols else x.giving(tidied(x.formula)) for x in cases]
     return Working(chain.equals(joined(cases, time)))
 
 

@@ -117,8 +117,8 @@ def _integrated(law: Lifetime, chain: Derivation) -> Working:
         return Working(chain.evaluate(), law._groundwork, lead)
     worked = work(chain)
     chain = finished(worked.chain) if worked.closed else worked.chain.evaluate()
-    return Working(
-        chain,
-        law._groundwork,
-        Text(tuple(part for note in worked.notes for part in (*note.parts, " "))) if worked.notes else None,
-    )
+    sentences = [note for note in worked.notes if isinstance(note, Text)]
+    if len(sentences) < len(worked.notes):
+        return Working(chain, (*law._groundwork, Block("About the integral", *worked.notes)))
+    lead = Text(tuple(part for note in sentences for part in (" ", *note.parts))[1:])
+    return Working(chain, law._groundwork, lead if sentences else None)

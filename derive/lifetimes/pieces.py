@@ -52,6 +52,8 @@ class Piece:
     def condition(self, time: Basic) -> Claim:
         if self.upper == oo:
             return Claim(time, "≥" if self.has_lower else ">", self.lower)
+        if self.lower == 0 and time.is_number:
+            return Claim(time, "≤" if self.has_upper else "<", self.upper)
         return Claim(self.lower, "≤" if self.has_lower else "<", time, "≤" if self.has_upper else "<", self.upper)
 
 

@@ -14,7 +14,7 @@ from derive.kernel.notation import Notation, named
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import Text, say
 from derive.kernel.written import Claim, Over, Plus, Root, hold
-from derive.lifetimes.arithmetic import finished
+from derive.lifetimes.arithmetic import finished, tidied
 from derive.lifetimes.theorems import t
 
 if TYPE_CHECKING:
@@ -70,7 +70,7 @@ def coefficient_of_variation(law: Lifetime) -> Solution:
     ratio = Over(Root(law._variance), law._mean)
     chain = law._chain(law._named("CV(T@)", ratio), where=law._parameters).equals(ratio)
     chain = chain.using(chain_of(spread), chain_of(average))
-    return set_out(law, Working(finished(chain), (*average.blocks, *spread.blocks)), "Coefficient of variation")
+    return set_out(law, Working(_concluded(chain), (*average.blocks, *spread.blocks)), "Coefficient of variation")
 
 
 def conditional_reliability(law: Lifetime, further: Basic, age: Basic) -> Solution:
@@ -85,12 +85,16 @@ def conditional_reliability(law: Lifetime, further: Basic, age: Basic) -> Soluti
     notation = Notation(rf"P({template} > #1 \mid {template} > #2)", tuple(slots), ratio)
     start = notation(Plus(age, further) if further != 0 != age else end, age, *subscript)
     chain = law._chain(start, in_range(age), in_range(further), where=law._parameters).equals(ratio)
-    chain = finished(chain.using(*dict.fromkeys([after, before])))
+    chain = _concluded(chain.using(*dict.fromkeys([after, before])))
     rests_on = [block for x in (age, end) for block in law._once(reliability, x).blocks]
     own = [block for block in rests_on if before in block.derivations or after in block.derivations]
     lead = say("The unit has reached age {age}, and must last until {end}.", age=age, end=end)
     block = Block(law._whose("Conditional reliability"), lead, *dict.fromkeys([before, after]), chain)
     return Solution(*(x for x in rests_on if x not in own), block, Answer.of(chain, str(block.title)))
+
+
+def _concluded(chain: Derivation) -> Derivation:
+    return chain.equals(tidied(chain.last)) if chain.expr.free_symbols else finished(chain)
 
 
 def chain_of(solution: Solution) -> Derivation:

@@ -7,7 +7,7 @@ simple terms for every family. These suggest the parameters, and the suggestion 
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -31,7 +31,7 @@ from derive.lifetimes.pieces import Piece
 from derive.lifetimes.tabulated_laws import Gamma, Lognormal, Normal
 from derive.lifetimes.theorems import t
 
-Guess = tuple[type[Family], dict[str, Basic]]
+Guess = tuple[Callable[..., Family], dict[str, Basic]]
 _WORK = 400_000
 
 
@@ -77,7 +77,7 @@ def _elasticity(key: str, expr: Basic, tidy: Any) -> dict[Basic, Basic]:
     total = sp.cancel(total) if total.is_rational_function(t) and not total.is_polynomial(t) else total
     terms: dict[Basic, Basic] = {}
     for term in sp.Add.make_args(sp.expand(sp.expand_log(total, force=True), power_exp=False, power_base=False)):
-        coefficient, rest = _among_positives(term).as_independent(t, as_Add=False)
+        coefficient, rest = _among_positives(sp.expand_power_exp(term)).as_independent(t, as_Add=False)
         terms[rest] = terms.get(rest, S.Zero) + coefficient
     return {rest: sp.factor_terms(coefficient) for rest, coefficient in terms.items() if coefficient != 0}
 

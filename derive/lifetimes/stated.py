@@ -12,10 +12,11 @@ from derive.calculus.integrals import work
 from derive.kernel.blocks import Block, Formulas
 from derive.kernel.derivation import Derivation
 from derive.kernel.domain import Domain
+from derive.kernel.meaning import meaning
 from derive.kernel.plain import plain
 from derive.kernel.solution import Solution
 from derive.kernel.text import listed, say
-from derive.kernel.written import Call, Claim, IntegralOf, Minus, Over, Plus, Times, Written, hold
+from derive.kernel.written import Call, Claim, IntegralOf, Minus, Over, Plus, Times, Written, hold, written
 from derive.kernel.written import replace as put_in
 from derive.lifetimes import curves, theorems, validity
 from derive.lifetimes.arithmetic import tidied
@@ -177,7 +178,12 @@ class StatedLifetime(Lifetime):
         if key == "cdf":
             return tidied(1 - hold(formula))
         decay = Call(sp.exp, Minus(formula))
-        return tidied(decay) if formula == 0 or any(x.function is sp.log for x in formula.atoms(Call)) else decay
+        if formula != 0 and not any(x.function is sp.log for x in formula.atoms(Call)):
+            return decay
+        # Each c ln x in the exponent is a factor x^c, where x is positive.
+        terms = sp.Add.make_args(sp.expand_mul(-meaning(formula), deep=False))
+        split = [term.as_independent(t, as_Add=False) for term in terms]
+        return tidied(written(sp.Mul(*(y.args[0] ** c if isinstance(y, sp.log) else sp.exp(c * y) for c, y in split))))
 
     @cached_property
     def _constant(self) -> Written | None:

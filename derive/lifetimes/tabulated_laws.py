@@ -117,6 +117,9 @@ class Lognormal(Family):
         """ln 0 has no value, but R(0) has."""
         return self._named("R@(#1)", 1, time) if time == 0 else super()._reliability(time)
 
+    def _failure(self, time: Any) -> Written:
+        return self._named(r"P(T@ \le #1)", 0, time) if time == 0 else super()._failure(time)
+
     def _cite_reliability(self, time: Basic) -> Instance:
         return theorems.lognormal_reliability(self._reliability(time), self._formula(time))
 
