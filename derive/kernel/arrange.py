@@ -167,7 +167,7 @@ def _term(expr: Basic, decimal: bool = False) -> Basic:
     above: list[Basic] = []
     below: list[Basic] = []
     for factor in sorted((x for x in factors if not x.is_Number), key=_factor_order):
-        if factor.is_Pow and factor.exp.is_Number and factor.exp.is_negative:
+        if factor.is_Pow and _goes_below(*factor.args):
             below.append(_power(factor.base, -factor.exp))
         else:
             above.append(_power(*factor.args) if factor.is_Pow else factor)
@@ -182,6 +182,13 @@ def _term(expr: Basic, decimal: bool = False) -> Basic:
             below[:0] = [Integer(value.q)] * (value.q != 1)
     form = w.Over(w.Times(*above), w.Times(*below)) if below else w.Times(*above)
     return w.written(w.Minus(form) if _is_negative(expr) else form)
+
+
+def _goes_below(base: Basic, exponent: Basic) -> bool:
+    """1/t² and 1/√t, but t^(-0.75)."""
+    if not (exponent.is_Number and exponent.is_negative):
+        return False
+    return not base.is_Symbol or exact(exponent).is_Integer or exponent == -S.Half
 
 
 def _power(base: Basic, exponent: Basic) -> Basic:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -109,6 +110,26 @@ class Solution(Displayed):
     @property
     def value(self) -> Any:
         return self.main.value if self.main else tuple(answer.value for answer in self.answers) or None
+
+    def substitute(self, values: Mapping[Any, Any], *, unit: str = "") -> Solution:
+        """This solution, and then its formulas with `values` put in. A later part cites the formulas as "(a)"."""
+        content: list[Block | Answer] = []
+        unused = set(values)
+        for answer in self.answers:
+            used = {symbol: value for symbol, value in values.items() if symbol in answer.expr.free_symbols}
+            unused -= set(used)
+            if not used:
+                continue
+            if answer.working is not None and answer.result == answer.working.last:
+                chain = Derivation(answer.working.start).using(answer.working)
+            else:
+                chain = Derivation(answer.result, answer.domain, dict(answer.bindings))
+            chain = chain.substitute(used).evaluate()
+            content += [Block(answer.name, chain), Answer.of(chain, answer.name, unit or answer.unit)]
+        if unused or not values:
+            names = ", ".join(sorted(map(str, unused))) or "any symbol given"
+            raise InputError(f"no answer of this solution holds {names}; use the symbols that the givens hold")
+        return Solution(*self.blocks, *content)
 
     def __repr__(self) -> str:
         return "Solution(" + "; ".join(f"{answer.name}: {plain(answer.result)}" for answer in self.answers) + ")"

@@ -9,21 +9,24 @@ from derive.systems import k_out_of_n
 exam = Exam("Quiz on burn-in", duration="30 min", instructions="Give a reason for each step.")
 
 good_rate, weak_rate, p, duration = symbols("lambda_1 lambda_2 p t_star")
-product = Lifetime.mixture([(1 - p, Exponential(rate=good_rate)), (p, Exponential(rate=weak_rate))])
+product = Lifetime.mixture({1: (1 - p, Exponential(rate=good_rate)), 2: (p, Exponential(rate=weak_rate))})
+mean_life = product.burn_in(duration).mean()
 q = exam.question(
     r"A sound unit of some product has an exponential life with rate $\lambda_1$ per hour. A fraction $p$ of the units "
     r"are weak, and have a higher rate $\lambda_2$. Every unit is burnt in for $t^*$ hours, and $T^*$ is the whole "
     "life of one that survives this."
 )
-q.part("Find $E(T^*)$ in terms of the parameters.", product.burn_in(duration).mean(), points=1.5)
+q.part("Find $E(T^*)$ in terms of the parameters.", mean_life, points=1.5)
 
 good_mean, weak_mean, weak_share, hours = 10000, 100, 0.05, 200
-good, weak = (Exponential(mean=mean, unit="hours") for mean in (good_mean, weak_mean))
-survivor = Lifetime.mixture([(1 - weak_share, good), (weak_share, weak)]).burn_in(hours)
+good, weak = (Exponential(rate=1 / mean, unit="hours") for mean in (good_mean, weak_mean))
+survivor = Lifetime.mixture({1: (1 - weak_share, good), 2: (weak_share, weak)}).burn_in(hours)
 q.part(
     rf"From here on, $1/\lambda_1 = {good_mean}$, $1/\lambda_2 = {weak_mean}$, $p = {weak_share}$ and $t^* = {hours}$. "
     "Evaluate $E(T^*)$. What does the shape of $[R^*(t)]^{1/t}$ say about the way $T^*$ ages?",
-    survivor.mean(),
+    mean_life.substitute(
+        {good_rate: 1 / good_mean, weak_rate: 1 / weak_mean, p: weak_share, duration: hours}, unit="hours"
+    ),
     survivor.ageing(),
     points=0.5,
 )

@@ -122,6 +122,14 @@ def test_a_hand_written_chain_goes_on_with_generated_steps():
         Derivation(p**3).then(generated)
 
 
+def test_a_later_part_puts_values_into_an_earlier_formula():
+    formula = Solution.of(Derivation.define("r", 2 * p - p**2))
+    later = formula.substitute({p: 0.9})
+    assert (later.value, later.working.steps[0].earlier) == (0.99, (formula.working,))
+    with pytest.raises(InputError, match="holds x"):
+        formula.substitute({x: 1})
+
+
 def test_a_solved_equation_answers_with_its_right_side():
     chain = Derivation(sp.Eq(6 / rate, 2931)).iff(Claim(rate, "=", hold(6) / 2931)).evaluate(scientific=True)
     answer = Answer.of(chain, "Rate")
