@@ -11,10 +11,11 @@ from derive.exam.exam import Part
 from derive.kernel.blocks import Block, Formulas
 from derive.kernel.derivation import Derivation
 from derive.kernel.notation import Named
+from derive.kernel.plain import plain
 from derive.kernel.solution import Answer
 from derive.kernel.steps import Step
 from derive.kernel.text import Text
-from derive.kernel.written import Claim, Rounded
+from derive.kernel.written import Claim, Collection, Rounded
 
 __all__ = ["Recalled", "Reuse", "Shortcut"]
 
@@ -45,15 +46,33 @@ class Reuse:
         self._before = list(before)
         self._siblings = [other for other in self._before if other.question == part.question]
         self._printed = {block: other for other in reversed(self._siblings) for block in other.blocks}
+        self._printed |= self._answered_before()
         self.blocks = _without_echoes(block for block in part.blocks if block not in self._printed)
         """The blocks that this part is the first of its question to need."""
+
+    def _answered_before(self) -> dict[Block, Part]:
+        """Blocks that reach, by another road, a number that an earlier part answered with; and their groundwork."""
+        known = {_finding(x.working): part for part in self._siblings for x in part.answers.values() if x.working}
+        asked = [answer.working for answer in self._part.answers.values()]
+        found: dict[Block, Part] = {}
+        blocks = [block for block in self._part.blocks if block not in self._printed]
+        for block in reversed(blocks if known else []):
+            chains = block.derivations
+            if len(chains) != 1 or chains[0] in asked:
+                continue
+            users = [x for x in blocks if x != block and any(_draws_on(step, block) for step in x.steps)]
+            if isinstance(chains[0].start, Named) and (part := known.get(_finding(chains[0]))) and chains[0].value:
+                found[block] = part
+            elif users and all(user in found for user in users):
+                found[block] = found[users[0]]
+        return found
 
     def source_of(self, result: Derivation) -> str | None:
         """The earlier part that reached `result`, at the end of a chain or on the way."""
         if any(result == chain for chain in _chains(self.blocks)):
             return None
         for part in self._siblings:
-            if _reaches(part.blocks, result):
+            if _reaches([*part.blocks, *(x for x, at in self._printed.items() if at is part)], result):
                 return self._name(part)
         if _reaches(self.blocks, result):
             return None
@@ -109,9 +128,20 @@ def _without_echoes(blocks: Iterable[Block]) -> tuple[Block, ...]:
     """Leaves out a block that only repeats, under another title, what a block before it holds."""
     kept: list[Block] = []
     for block in blocks:
-        if not (block.derivations and any(set(block.items) <= set(other.items) for other in kept)):
+        if not (
+            block.derivations and any(set(block.items) < set(other.items) and len(block.items) == 1 for other in kept)
+        ):
             kept.append(block)
     return tuple(kept)
+
+
+def _finding(chain: Derivation) -> tuple[str, str, Basic]:
+    return plain(chain.start), chain.relation, chain.expr
+
+
+def _draws_on(step: Step, block: Block) -> bool:
+    start = block.derivations[0].start
+    return any(_reaches([block], x) for x in step.earlier) or (isinstance(start, Named) and step.right.has(start))
 
 
 def _chains(blocks: Iterable[Block]) -> list[Derivation]:
@@ -132,7 +162,8 @@ def _needed(block: Block, steps: list[Step]) -> Iterator[Basic]:
     bindings = {pair for step in steps for pair in step.bindings}
     for item in block.items:
         if isinstance(item, Formulas):
-            yield from (formula for formula in item.formulas if isinstance(formula, Claim))
+            claims = [formula for formula in item.formulas if isinstance(formula, Claim)]
+            yield from (x for x in claims if x.has(Collection) or any(line.has(x.args[0]) for line in lines))
         elif isinstance(item, Text):
             # A sentence may only suppose what it states, so it counts just for values that the new steps use.
             for claim in (part for part in item.parts if isinstance(part, Claim)):

@@ -70,3 +70,13 @@ def test_a_shared_opening_keeps_its_inequality():
     bound = GENERAL.at_most(2 * hold(p))
     later = bound.substitute({p: 0.25})
     assert last_part([bound, later]).shortcut(later) == Shortcut("(a)", 3, "≤")
+
+
+def test_a_number_that_an_earlier_part_answered_with_is_not_found_again_by_another_road():
+    answered = Solution.of(Derivation(named("m", 6)).equals(hold(2) * 3).evaluate())
+    again = Derivation(named("m", 6)).equals(hold(1) + 5).evaluate()
+    half = Block("Half", Derivation(again.start / 2).using(again).evaluate())
+    reuse = last_part([answered, [Block("Mean", again), half]])
+    assert (reuse.blocks, reuse.source_of(again)) == ((half,), "(a)")
+    other = Block("Mean", Derivation(named("m", 7)).equals(hold(1) + 6).evaluate())
+    assert last_part([answered, [other]]).blocks == (other,)
