@@ -211,13 +211,16 @@ class BurntIn(Survivors):
             verdict = "The burn-in gains nothing here: by this measure a survivor is just as good as an untested unit."
         elif gain.free_symbols:
             verdict = "The burn-in helps exactly when this difference is positive."
+            if not gain.has(sp.Integral) and always(gain >= 0, domain).holds:
+                verdict += " It is never negative, so the burn-in does a survivor no harm."
         else:
             chain = chain.evaluate()
             helps = chain.value > 0
             how = (("less long", "longer") if mission is None else ("less", "more"))[helps]
             verdict = f"The burn-in {'helps' if helps else 'does harm'}: a survivor {what.format(how=how)} a new unit."
         lost = self.fraction_lost()
-        cost = say("A fraction {lost} of the units is lost on the way.", lost=lost.answers[0].result)
+        fraction = chain_of(lost).start if lost.value is None else chain_of(lost).last
+        cost = say("A fraction {lost} of the units is lost on the way.", lost=fraction)
         block = Block(name, chain, say("{verdict} {cost}", verdict=verdict, cost=cost))
         blocks = (x for solution in (*reversed(found), lost) for x in solution.blocks)
         return Solution(*blocks, block, Answer.of(chain, name, self._unit if mission is None else ""))

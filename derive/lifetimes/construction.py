@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any, TypeVar
 
-from sympy import Basic, Integer, Symbol
+from sympy import Basic, Integer, Symbol, oo
 
 from derive.errors import InputError
 from derive.kernel.blocks import Block
@@ -145,7 +145,7 @@ class Construction(Lifetime):
 
     def _by_pieces(self, chain: Derivation, line: Basic, time: Basic) -> Working | None:
         """Where R changes its formula and `time` is a symbol, ends `line` in one set of cases, not in one a part."""
-        if not time.free_symbols or all(isinstance(x, Elementary) for x in self._distinct) or len(self._pieces) == 1:
+        if not time.free_symbols or self._survival is None or all_elementary(self._distinct) or len(self._pieces) == 1:
             return None
         cases = curves.reliability_working(self, Derivation(line, chain.domain), time).chain
         chain = chain.substitute(self._parameters, "", giving=chain.last).equals(cases.last)
@@ -160,7 +160,8 @@ class Construction(Lifetime):
         if elementary := all_elementary(self._distinct):
             return Working(self._with_numbers(chain.by(*(law._cite_mean() for law in elementary))))
         means = [law.mean() for law in self._distinct]
-        return Working(finished(chain.using(*map(chain_of, means))), tuple(x for mean in means for x in mean.blocks))
+        chain = chain.using(*map(chain_of, means), giving=oo if any(x.expr == oo for x in means) else None)
+        return Working(finished(chain), tuple(x for mean in means for x in mean.blocks))
 
 
 def _valued(constant: Named, bindings: Bindings) -> Named:

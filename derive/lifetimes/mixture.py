@@ -89,9 +89,7 @@ class Mixture(Construction):
     def _mean_working(self) -> Working:
         if not all_elementary(self._distinct):
             cited = theorems.mixture_moment(self._mean, self._weighted(lambda law: law._mean))
-            infinite = any(law.mean().expr == sp.oo for law in self._distinct)
-            start = self._chain(self._mean, where=self._parameters)
-            return super()._mean_working() if infinite else self._with_means(start.by(cited))
+            return self._with_means(self._chain(self._mean, where=self._parameters).by(cited))
         chain = self._chain(self._mean, where=self._parameters).by(mean_is_area(self._mean, self._reliability(t)))
         chain = chain.by(theorems.mixture_reliability(self._reliability(t), self._survival))
         chain = chain.equals(self._weighted(lambda law: area_under(law._reliability(t))))
@@ -100,7 +98,7 @@ class Mixture(Construction):
     def _variance_working(self) -> Working:
         mean = self.mean()
         if mean.expr == sp.oo or any(law.variance().expr == sp.oo for law in self._distinct):
-            return super()._variance_working()
+            raise InputError("a source's lifetime has an infinite second moment, and so has the mixture")
         found = [solution for law in self._distinct for solution in (law.mean(), law.variance())]
         second = self._chain(self._second_moment, where=self._parameters)
         second = second.by(theorems.mixture_moment(second.start, self._weighted(lambda law: law._second_moment)))

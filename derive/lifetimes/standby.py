@@ -220,7 +220,7 @@ class Standby(Construction):
                 gap, own = hold(rates[-1]) - rate, exponential_survival(t, rate)
                 bar = Bar(Over(Call(sp.exp, Times(gap, u)), gap), u, 0, t)
                 chain = chain.equals(own + self._switched(1, rate, formula, bar))
-                closed = own + self._switched(1, Over(rate, gap), own - formula)
+                closed = own + Times(Over(self._switched(1, rate), gap), own - formula)
             chains.append(chain.equals(closed))
             spares, formula = whole, closed
         return chains

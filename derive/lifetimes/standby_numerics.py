@@ -49,6 +49,8 @@ def time_at(pair: Standby, level: Basic) -> Any:
 
 
 def residual_life(pair: Standby, age: Basic) -> Working:
+    if any(len(law._pieces) > 1 for law in pair._distinct):
+        raise InputError("the residual life of a standby pair is not worked when a unit's law comes in pieces")
     mean, survives = pair.mean(), pair.reliability(age)
     if mean.expr == oo:
         raise InputError("this lifetime has an infinite mean, so its mean residual life is infinite at every age")

@@ -81,6 +81,12 @@ class SystemLifetime(Construction):
         """Bounds on E(T), by the components' ageing class where that gives one. `side` may be "lower" or "upper"."""
         return self._once(lifetime_mean_bounds.mean_bounds, givens.one_of(side, "side", "both", "lower", "upper"))
 
+    def ageing(self) -> Solution:
+        """The ageing classes of the system's lifetime. Unless one is given, they need independent components."""
+        if not self._independent and self._given_ageing is None:
+            raise HypothesisError("the closure theorems need 'independent', and these components are only associated")
+        return super().ageing()
+
     @cached_property
     def _laws(self) -> dict[Component, Lifetime]:
         return self._shared(self._given, "component")
@@ -194,7 +200,7 @@ class SystemLifetime(Construction):
 
     def _reliability_working(self, chain: Derivation, time: Basic) -> Working:
         line, failing = chain.last, chain.start == self._failure(time)
-        chain = chain.by(self._cite_reliability(time))
+        chain = chain.substitute(self._parameters, "", giving=line).by(self._cite_reliability(time))
         if failing and "parallel" in self._facts:
             chain = chain.equals(product(law._failure(time) for law in self._laws.values()))
         elif self._common and not self._facts & {"series", "parallel"} and self._terms and len(self._terms) <= 5:
@@ -253,7 +259,8 @@ class SystemLifetime(Construction):
         chain = self._chain(quantity, where=self._parameters).by(theorem(quantity, self._reliability(t)))
         short = self._terms is not None and (self._common or len(self._terms) <= 4 * MOST_TERMS_WORKED)
         if short and self._terms and all(recognised(term.laws) for term in self._terms):
-            survival = self._chain(self._reliability(t)).by(formula).equals(self._multiplied_out(t))
+            survival = self._chain(self._reliability(t), where=self._parameters)
+            survival = survival.by(formula).equals(self._multiplied_out(t))
             block = Block(self._whose("Reliability function"), survival)
             lead = "We recognise each term as the reliability function of a known law."
             chain = integrated(chain.using(survival), self._terms, order)

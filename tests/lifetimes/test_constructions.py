@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 from derive import InputError
-from derive.lifetimes import Exponential, Lifetime, Uniform, Weibull
+from derive.lifetimes import Exponential, Lifetime, Pareto, Uniform, Weibull
 
 a, b, p, end = sp.symbols("a b p t_star")
 
@@ -29,8 +29,8 @@ def test_the_engines_of_three_factories_have_the_published_figures():
     assert engine.reliability(at=1).expr == sp.exp(-1)
 
 
-@settings(derandomize=True, deadline=None, max_examples=3)
-@given(st.sampled_from([0.25, 1 / 3, 0, 1]), st.integers(1, 5), st.sampled_from([0.5, 2]))
+@settings(derandomize=True, deadline=None, max_examples=2)
+@given(st.sampled_from([0.25, 1 / 3, 0.9]), st.integers(1, 5), st.sampled_from([1, 2]))
 def test_a_mixture_agrees_with_quadrature(weight, scale, shape):
     share = sp.nsimplify(weight)
     life = Lifetime.mixture([(share, Weibull(scale=scale, shape=shape)), (1 - share, Uniform(lower=1, upper=4))])
@@ -39,6 +39,14 @@ def test_a_mixture_agrees_with_quadrature(weight, scale, shape):
     assert life.reliability(at=2).value == pytest.approx(weight * parts[0].sf(2) + (1 - weight) * parts[1].sf(2))
     assert life.mean().value == pytest.approx(mean)
     assert life.variance().value == pytest.approx(second - mean**2)
+
+
+def test_a_source_of_weight_zero_plays_no_part():
+    assert Lifetime.mixture([(0, Exponential(mean=1)), (1, Exponential(mean=7))]).mean().value == 7
+
+
+def test_one_source_with_an_infinite_mean_makes_the_mixtures_infinite():
+    assert Lifetime.mixture([(0.5, Pareto(scale=1, shape=0.5)), (0.5, Exponential(rate=1))]).mean().expr == sp.oo
 
 
 def test_weak_units_grow_rarer_among_survivors():

@@ -59,6 +59,7 @@ def test_a_component_may_be_a_system_or_a_standby_pair():
         (lambda law: order_statistic(4, 3, law), "at most 3"),
         (lambda law: order_statistic(0, 3, law), "at least 1"),
         (lambda law: order_statistic(1.5, 3, law), "whole number"),
+        (lambda _: series(1, 2).lifetime(Lifetime.from_ageing("IHR", mean=2)).mean(), "do not determine"),
     ],
 )
 def test_impossible_risks_and_ranks_are_refused(make, reason):
