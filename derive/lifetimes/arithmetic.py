@@ -30,7 +30,8 @@ def finished(chain: Derivation) -> Derivation:
     tidier = {x: _gamma(x) for x in chain.last.atoms(Call) if x.function is sp.gamma}
     tidier |= {x: _gathered(x) for x in chain.last.atoms(Power) if _is_decay(x.args[0]) and x.args[1].is_Integer}
     tidier |= {x: Power(x.args[0], meaning(x.args[1])) for x in chain.last.atoms(Power) if _is_whole(x.args[1])}
-    chain = (chain.iff if statement else chain.equals)(replace(chain.last, tidier))
+    if (line := replace(chain.last, tidier)) != chain.last:
+        chain = (chain.iff if statement else chain.equals)(_without_idle(line))
     result = chain.last.args[-1] if statement else chain.last
     exact = meaning(result, chain.bindings)
     if not result.has(Rounded) and _reads_better(exact, result):
@@ -78,29 +79,32 @@ def tidied(line: Basic, *others: Basic) -> Basic:
     """The shortest of a few cheap ways to write a formula, or `line` itself if none is shorter."""
     if line.has(Rounded) or meaning(line).has(sp.Integral, sp.Piecewise, Tabulated):
         return line
-    return _turned(min([line, *map(algebra.tidied, (line, *others))], key=_size))
+    return turned(min([line, *map(algebra.tidied, (line, *others))], key=_size))
 
 
-def _turned(line: Basic) -> Basic:
+def turned(line: Basic) -> Basic:
     """-2/(t - 10) as 2/(10 - t), and -(t - b)/2 as (b - t)/2."""
     if isinstance(line, Minus) and isinstance(quotient := line.args[0], Over):
         for side in quotient.args:
             if isinstance(side, Plus) and isinstance(side.args[-1], Minus):
-                turned = Plus(side.args[-1].args[0], *(-meaning(x) for x in side.args[:-1]))
-                return Over(*(turned if x is side else x for x in quotient.args))
+                other = Plus(side.args[-1].args[0], *(-meaning(x) for x in side.args[:-1]))
+                return Over(*(other if x is side else x for x in quotient.args))
     return line
 
 
 def added_up(line: Basic) -> Basic:
     """`line` with its sums of plain numbers worked out, and without its factors of 1 and terms of 0."""
     sums = [x for x in line.atoms(Plus) if not x.has(Rounded, Named, Call) and meaning(x).is_Rational]
-    line = replace(line, {x: meaning(x) for x in sums})
-    while idle := {x: kept for x in line.atoms(Plus, Times) if (kept := _without_idle_parts(x)) != x}:
+    return _without_idle(replace(line, {x: meaning(x) for x in sums}))
+
+
+def _without_idle(line: Basic) -> Basic:
+    while idle := {x: kept for x in line.atoms(Plus, Times) if (kept := _needed_parts(x)) != x}:
         line = replace(line, idle)
     return line
 
 
-def _without_idle_parts(node: Basic) -> Basic:
+def _needed_parts(node: Basic) -> Basic:
     idle = (0, Minus(0)) if isinstance(node, Plus) else (1,)
     return written(node.func(*(x for x in node.args if x not in idle)))
 

@@ -19,7 +19,7 @@ from derive.kernel.text import Text, listed, say
 from derive.kernel.theorems import Instance, Theorem
 from derive.kernel.written import Claim, Over, Plus, Rounded, hold, replace
 from derive.lifetimes import inversion
-from derive.lifetimes.arithmetic import finished, minus_logarithm, shown
+from derive.lifetimes.arithmetic import added_up, finished, minus_logarithm, shown
 from derive.lifetimes.given_function import GivenFunction
 from derive.lifetimes.lifetime import Lifetime
 from derive.lifetimes.pieces import Piece, piece_at
@@ -186,7 +186,8 @@ class Family(Lifetime):
     def _as_function(self, chain: Derivation) -> Derivation:
         """A function of time stays exact, even where it is constant, since later formulas are made of it."""
         if chain.last.has(self._time):
-            return self._with_numbers(chain)
+            chain = self._with_numbers(chain)
+            return chain.equals(added_up(chain.last))
         return chain.substitute({x: y for x, y in self._parameters.items() if contains(chain.last, x)}).simplified()
 
     def _reliability_working(self, chain: Derivation, time: Basic) -> Working:

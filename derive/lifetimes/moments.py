@@ -17,7 +17,7 @@ from derive.kernel.solution import Solution
 from derive.kernel.text import Text, say
 from derive.kernel.written import IntegralOf, Over, Plus, Times, Written
 from derive.lifetimes import theorems
-from derive.lifetimes.arithmetic import finished, tidied
+from derive.lifetimes.arithmetic import finished, tidied, turned
 from derive.lifetimes.curves import by_cases, on_piece, while_alive
 from derive.lifetimes.pieces import Piece, piece_at
 from derive.lifetimes.questions import Working, chain_of, in_range, set_out
@@ -117,8 +117,9 @@ def _integrated(law: Lifetime, chain: Derivation) -> Working:
         return Working(chain.evaluate(), law._groundwork, lead)
     worked = work(chain)
     chain = finished(worked.chain) if worked.closed else worked.chain.evaluate()
+    chain = chain.equals(turned(chain.last))
     sentences = [note for note in worked.notes if isinstance(note, Text)]
     if len(sentences) < len(worked.notes):
         return Working(chain, (*law._groundwork, Block("About the integral", *worked.notes)))
-    lead = Text(tuple(part for note in sentences for part in (" ", *note.parts))[1:])
-    return Working(chain, law._groundwork, lead if sentences else None)
+    told = Text(tuple(part for note in sentences for part in (" ", *note.parts))[1:])
+    return Working(chain, law._groundwork, told if sentences else None)

@@ -46,9 +46,11 @@ def recognise(key: str, formula: Any, variable: Any, assuming: Any, unit: str) -
             law = family(**values, unit=unit)
         except InputError:
             continue
+        # A log-mean may have either sign.
+        law._assumed = assumed = given.assumed if family is Lognormal else given.domain
         if (stated := _as_given(law, given)) is not None:
             law = family(**values, unit=unit)
-            law._time, law._given, law._assumed = given.time, stated, given.assumed
+            law._time, law._given, law._assumed = given.time, stated, assumed
             return law
     from derive.lifetimes.stated import StatedLifetime  # only this needs the integrator
 
@@ -141,7 +143,7 @@ def _as_given(law: Family, given: GivenFunction) -> GivenFunction | None:
         return None
     form = put_in(law._form(given.key, t)[0], law._parameters)
     typed, expected = meaning(piece.formula), meaning(form)
-    domain = Domain.of([given.assumed, law._valued_domain, piece.inside(t)])
+    domain = Domain.of([law._valued_domain, piece.inside(t)])
     if next(domain.points(typed.free_symbols), None) is None:
         return None
     if equal(typed, expected, domain).holds:

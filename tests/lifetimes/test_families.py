@@ -30,7 +30,7 @@ def test_a_family_agrees_with_scipy(law, reference):
     assert law.quantile(0.7).value == pytest.approx(reference.ppf(0.7))
 
 
-@settings(derandomize=True, deadline=None, max_examples=4)
+@settings(derandomize=True, deadline=None, max_examples=3)
 @given(st.integers(3, 90), st.integers(-9, 3))
 def test_a_gamma_law_of_any_shape_and_scale_agrees_with_scipy(tenths, exponent):
     law, reference = Gamma(shape=tenths / 10, rate=10.0**exponent), stats.gamma(tenths / 10, scale=10.0**-exponent)

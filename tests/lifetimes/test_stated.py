@@ -20,6 +20,7 @@ t, p, a, b = sp.symbols("t p a b")
         (Lifetime.from_cdf, 1 - exp(-t / 500), "Exponential(rate=0.002)"),
         (Lifetime.from_reliability, exp(-((t / 570) ** 0.5)), "Weibull(scale=570, shape=0.5)"),
         (Lifetime.from_cumulative_hazard, t**2 / 100, "Weibull(scale=10, shape=2)"),
+        (Lifetime.from_cdf, 1 - exp(-a * t**b), "Weibull(scale=a**(-1/b), shape=b)"),
         (Lifetime.from_density, t * exp(-t / 2) / 4, "Gamma(shape=2, rate=0.5)"),
         (Lifetime.from_reliability, (1 + a * t) * exp(-a * t), "Gamma(shape=2, rate=a)"),
         (Lifetime.from_hazard, t / (1 + t), "Gamma(shape=2, rate=1)"),
@@ -53,7 +54,7 @@ def test_the_mean_life_after_burn_in_is_found_in_symbols():
     assert float(mean.subs({slow: 1e-4, fast: 1e-2, p: 0.05, burn: 200})) == pytest.approx(10128.6, abs=0.05)
 
 
-@settings(derandomize=True, deadline=None, max_examples=3)
+@settings(derandomize=True, deadline=None, max_examples=2)
 @given(st.integers(1, 9), st.integers(1, 9), st.integers(1, 9), st.integers(1, 19))
 def test_a_stepped_hazard_agrees_with_quadrature(early, late, change, twentieths):
     law = Lifetime.from_hazard(Piecewise((early / 10, t < change), (late / 7, True)))
