@@ -28,7 +28,7 @@ _MEANINGS = {
 
 
 def classify(law: Lifetime) -> Solution:
-    grounds, name = grounds_of(law), law._whose("Ageing")
+    grounds, name = grounds_of(law), law._whose("Ageing classes")
     if not grounds.arguments and not grounds.excluded:
         raise InputError(
             "no closure theorem gives this lifetime's ageing, and neither does the sign of its hazard rate's "
@@ -41,10 +41,10 @@ def classify(law: Lifetime) -> Solution:
     arguments = grounds.arguments
     if len({x.lead for x in arguments}) == 1 < len(arguments):
         chains = (x.chain for x in arguments)
-        found = [*(y for x in arguments for y in x.rests_on), Block(name, *arguments[0].lead, *chains)]
+        found = [*(y for x in arguments for y in x.rests_on), Block(law._whose("Ageing"), *arguments[0].lead, *chains)]
     else:
         found = [block for argument in arguments for block in established(law, argument)]
-    verdict = Block("Conclusion" if arguments else name, *grounds.against, *_comments(law, grounds))
+    verdict = Block(name, *grounds.against, *_comments(law, grounds))
     blocks = (*contradiction(law), *grounds.rests_on, *found, *widening(law, arguments), verdict)
     return Solution(*law._introduction, *blocks, Answer(name, result, domain=law._domain))
 

@@ -104,6 +104,9 @@ class _Landmark:
 
 def reliability_bounds(law: Lifetime, time: Basic, order: Any) -> Solution:
     """A time in symbols, which may lie on either side of the mean or the quantile, gets a bound for each."""
+    if time == 0:
+        raise InputError("every unit works at age 0, so `at` must be above 0")
+    blocks: tuple[Block, ...]
     stated = law._order if isinstance(law, KnownByClass) else None
     order = stated if order is None else givens.level(order, "the quantile's probability")
     if isinstance(law, KnownByClass) and order == stated:
@@ -185,8 +188,8 @@ def _from_quantile(
     if name in ("IHRA", "DHRA"):
         return name, theorems.average_hazard_quantile_bound(*case, Over(time, mark.letter)), []
     ratio = mark.value / time if early else time / mark.value
-    if ratio.free_symbols or time == 0:
-        raise InputError(f"the {name} bound from a quantile needs numbers, and a time above 0")
+    if ratio.free_symbols:
+        raise InputError(f"the {name} bound from a quantile needs numbers")
     k = sp.floor(ratio) if name == "NBU" else sp.ceiling(ratio)
     nearest = Over(mark.letter, k) if early else Times(k, mark.letter)
     note = say(

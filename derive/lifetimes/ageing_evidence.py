@@ -138,8 +138,8 @@ def _compared(law: Lifetime, left: Basic, relation: str, right: Basic) -> Formul
             if getattr(ours, "shown", ours) != getattr(theirs, "shown", theirs):
                 about = ["=" if meaning(x, bindings) == y else "≈" for x, y in ((left, ours), (right, theirs))]
                 claim = Claim(left, about[0], ours, relation, theirs, about[1], right)
-                for link in claim.links:
-                    Step(*link, bindings=bindings)
+                for one, sign, other in claim.links:
+                    Step(one, sign, other, bindings=bindings)
                 return Formulas(claim)
     except (DeriveError, Undecided, Undefined):
         pass

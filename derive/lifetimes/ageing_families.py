@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-import sympy as sp
-
 from derive.kernel.text import say
 from derive.kernel.theorems import Theorem
 from derive.kernel.written import Claim
@@ -13,7 +11,7 @@ from derive.lifetimes import ageing_theorems as theorems
 from derive.lifetimes.ageing_classes import CLASSES, Argument, Grounds
 from derive.lifetimes.ageing_evidence import plot, witness
 from derive.lifetimes.ageing_hazard import sign_of
-from derive.lifetimes.ageing_shape import scan_of, survival_of
+from derive.lifetimes.ageing_shape import scan_of
 
 
 def family_grounds(law: Any) -> Grounds | None:
@@ -31,7 +29,7 @@ def family_grounds(law: Any) -> Grounds | None:
     if family in ("Normal", "Uniform", "Gompertz"):
         chain = law._chain(law._distributed).by(theorems.ihr_families(law._distributed))
         return Grounds((Argument(chain),), excluded=frozenset(CLASSES[4:]))
-    if family == "Lognormal" or (family == "Pareto" and _is_delayed(law)):
+    if family in ("Lognormal", "Pareto"):
         return _in_no_class(law)
     return None
 
@@ -51,11 +49,6 @@ def _by_shape(law: Any, family: str, theorem: Theorem) -> Grounds:
     )
     excluded = {">": CLASSES[4:], "<": CLASSES[:4]}.get("".join(relations), ())
     return Grounds(tuple(Argument(chain, (lead,)) for chain in chains), excluded=frozenset(excluded), cases=cases)
-
-
-def _is_delayed(law: Any) -> bool:
-    """Whether no unit fails before some age."""
-    return bool(survival_of(law).has(sp.Piecewise, sp.Min, sp.Max))
 
 
 def _in_no_class(law: Any) -> Grounds:

@@ -93,8 +93,11 @@ class KnownByClass(Lifetime):
         return (Block(self._whose("Distribution"), told),)
 
     def _undetermined(self, what: str) -> InputError:
+        if self._order is not None:
+            advice = "ask for ageing_bounds or coefficient_of_variation_bound"
+            return InputError(f"a class and a quantile do not determine {what}: {advice}")
         return InputError(
-            f"a class and {'a mean' if self._order is None else 'a quantile'} do not determine {what}: ask for "
+            f"a class and a mean do not determine {what}: ask for "
             "ageing_bounds, standard_deviation_bound, coefficient_of_variation_bound or a system's mean_bounds"
         )
 

@@ -16,7 +16,8 @@ from derive.lifetimes import ageing_theorems as theorems
 from derive.lifetimes.ageing_classes import CLASSES, WEARING, Argument, Grounds, dual, implied
 from derive.lifetimes.ageing_evidence import plot, witness
 from derive.lifetimes.ageing_families import family_grounds
-from derive.lifetimes.ageing_shape import by_excess, completed, excess_at, excess_told, scan_of
+from derive.lifetimes.ageing_shape import by_excess, completed, excess_at, excess_told, scan_of, survival_of
+from derive.lifetimes.theorems import t
 
 if TYPE_CHECKING:
     from derive.lifetimes.lifetime import Lifetime
@@ -93,9 +94,17 @@ def _from_the_law(law: Lifetime) -> Grounds:
     if (found := family_grounds(law)) is not None:
         return found
     known = _closure(law)
+    if len(known) == 1 and _is_exponential(law):
+        return completed(law, ())
     if any(x.name in ("IHR", "DHR") and not x.plotted for x in known):
         return Grounds(tuple(known))
     return completed(law, known)
+
+
+def _is_exponential(law: Lifetime) -> bool:
+    """A construction can come to that, as a mixture of like exponentials does, and is then in every class."""
+    survival = survival_of(law)
+    return isinstance(survival, sp.exp) and not survival.args[0].diff(t).has(t)
 
 
 def _contradiction(law: Lifetime) -> tuple[Block, ...]:

@@ -111,7 +111,8 @@ def _split(survival: Basic, start: Basic, end: Basic, domain: Domain) -> list[St
         return None
     slope = _tidied(hazard.diff(t))
     turns: set[Basic] = set()
-    settled, others = [], []
+    settled: list[Basic] = []
+    others: list[Basic] = []
     for factor in sp.Mul.make_args(sp.factor(slope)):
         roots = _roots(factor.base if factor.is_Pow and factor.exp.is_Integer else factor)
         (others if roots is None else settled).append(factor)

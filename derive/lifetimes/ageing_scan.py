@@ -11,9 +11,10 @@ from functools import cached_property
 from typing import Any
 
 from mpmath import mp
-from sympy import Basic
+from sympy import Basic, erfc, sqrt
 
 from derive.errors import InputError
+from derive.kernel.distributions import NormalCdf
 from derive.kernel.evaluation import Evaluation, Undecided, Undefined, kinks, precision, to_mpf
 from derive.lifetimes.ageing_classes import WEARING, family_of
 from derive.lifetimes.theorems import t
@@ -39,7 +40,8 @@ class Scan:
     """H on a grid of short decimals that is dense where units fail, and reaches far into both tails."""
 
     def __init__(self, survival: Basic) -> None:
-        self._survival = survival
+        # Written with erfc, 1 - Φ(z) keeps its digits however far out the scan goes.
+        self._survival = survival.replace(NormalCdf, lambda z: 1 - erfc(z / sqrt(2), evaluate=False) / 2)
         self._known: dict[Fraction, Any] = {}
         self._inexact = False
         self.corners = sorted(_short(float(x), 14) for x in kinks(survival, t) if x.is_positive)
@@ -58,7 +60,7 @@ class Scan:
     def _evaluated(self, time: Fraction) -> Any:
         # Far out, 1 - (1 - R)² is all cancellation. An exact 0 on the way, such as ln 1, only looks like it.
         earlier = None
-        for bits in (_BITS, 6 * _BITS):
+        for bits in (_BITS, 4 * _BITS):
             with precision(bits):
                 run = Evaluation({t: time})
                 try:
@@ -107,7 +109,7 @@ class Scan:
 
     def _is_coarse(self, a: Fraction, b: Fraction) -> bool:
         if not self._usable(b):
-            return b - a > b / 1000
+            return b - a > b / 1000 and (self._known[a] < 50 or self._known[b] == mp.inf)
         low, high, slack = float(self._known[a]), float(self._known[b]), 4 if self._inexact else 1
         if math.exp(-low) - math.exp(-high) > 0.01 * slack:
             return True
@@ -186,13 +188,17 @@ class Scan:
 
     def _reversals(self, values: Sequence[Any], sign: int) -> dict[Ages, float]:
         """Pairs of ages between which `values` fall (or with sign -1, rise), each with the relative change."""
-        found = {}
+        found: dict[Ages, float] = {}
         points = list(zip(self.times, values, strict=True))
+
+        def higher(best: tuple[Fraction, Any], other: tuple[Fraction, Any]) -> tuple[Fraction, Any]:
+            return other if sign * other[1] > sign * best[1] else best
+
         readable = [x for x in points if _digits(x[0]) <= 2 and 1e-3 < self._known[x[0]] < 20]
         readable = [x for x in readable if x[0] not in self.corners]
         with precision(_BITS):
             for among in (points, readable, [x for x in readable if _digits(x[0]) == 1]):
-                records = itertools.accumulate(among, lambda best, x: x if sign * x[1] > sign * best[1] else best)
+                records = itertools.accumulate(among, higher)
                 for (a, before), (b, after) in zip(records, among, strict=True):
                     if sign * (before - after) > self._tolerance * (size := max(before, after)):
                         found[a, b] = float(abs(before - after) / size)
@@ -212,7 +218,7 @@ class Scan:
         bulk = [k for k in bulk if self.heights[k] < 40]
         readable = [k for k in bulk if _digits(self.times[k]) == 1]
         everywhere = range(0, len(floats), 5)
-        found = {}
+        found: dict[Ages, float] = {}
         for among in (bulk, readable, everywhere):
             pairs = sorted(itertools.combinations_with_replacement(among, 2), key=shortfall, reverse=True)
             for a, b in ((self.times[i], self.times[j]) for i, j in pairs[:60]):
@@ -239,5 +245,5 @@ class Scan:
         )
         if self.corners and not self._ends:
             last = min(max(last, self.corners[-1] * 3 / 2), self.corners[-1] * 15)
-        places = [(a + b) / 2 for a, b in itertools.pairwise([0, *self.times])] if of_cells else self.times
+        places = [(a + b) / 2 for a, b in itertools.pairwise([Fraction(0), *self.times])] if of_cells else self.times
         return tuple((float(x), float(y)) for x, y in zip(places, values, strict=True) if last / 200 <= x <= last)

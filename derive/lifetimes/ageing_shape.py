@@ -9,6 +9,7 @@ import sympy as sp
 from sympy import Basic, S
 
 from derive.errors import DeriveError
+from derive.kernel.blocks import Block
 from derive.kernel.evaluation import Undecided, Undefined
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import function
@@ -24,6 +25,8 @@ from derive.lifetimes.theorems import t
 
 if TYPE_CHECKING:
     from derive.lifetimes.lifetime import Lifetime
+
+_SHORT = 12
 
 
 def survival_of(law: Lifetime) -> Basic | None:
@@ -66,9 +69,17 @@ def completed(law: Lifetime, known: Sequence[Argument]) -> Grounds:
     if arguments:
         relevant = (x for name in family_of(arguments[0].name) for x in against.get(name, ()))
         return Grounds(tuple(arguments), tuple(relevant), excluded)
+    # The witnesses settle the matter, so the derivative is shown only where it is short.
+    found = found if found and all(sp.count_ops(x.slope) <= _SHORT for x in found) else None
     shape = (*(_stretch_working(law, found) if found else ()), plot(law, scan, "IHR"))
     witnesses = (x for items in against.values() for x in items)
-    return Grounds((), (*shape, *witnesses), excluded, rests_on=law.hazard().blocks if found else ())
+    return Grounds((), (*shape, *witnesses), excluded, rests_on=_hazard_blocks(law) if found else ())
+
+
+def _hazard_blocks(law: Lifetime) -> tuple[Block, ...]:
+    """A hazard rate that is given needs no working."""
+    given = getattr(law, "_given", None)
+    return () if getattr(given, "key", None) == "hazard" else law.hazard().blocks
 
 
 def _monotone(law: Lifetime, found: list[Stretch]) -> tuple[Argument, ...]:
@@ -87,7 +98,7 @@ def _monotone(law: Lifetime, found: list[Stretch]) -> tuple[Argument, ...]:
         law._chain(premise, where=law._parameters).by(theorems.monotone_hazard(premise, law._variable, name))
         for name, premise in premises.items()
     )
-    return tuple(Argument(chain, lead, law.hazard().blocks) for chain in chains)
+    return tuple(Argument(chain, lead, _hazard_blocks(law)) for chain in chains)
 
 
 def _stretch_working(law: Lifetime, found: list[Stretch]) -> tuple[Any, ...]:
@@ -166,5 +177,5 @@ def _on_average(law: Lifetime, found: list[Stretch], scan: Scan) -> list[Argumen
             way = "fall" if sign > 0 else "rise"
             told = f"It starts from 0, and is {worst} at the end of a {way}:"
             lead = (*_stretch_working(law, found), plot(law, scan, name), excess_told(law), told, *claims)
-            return [by_excess(law, name, lead, law.hazard().blocks)]
+            return [by_excess(law, name, lead, _hazard_blocks(law))]
     return []

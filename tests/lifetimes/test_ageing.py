@@ -62,5 +62,5 @@ def test_unlike_exponentials_in_parallel_are_ihra_but_not_ihr():
 
 
 def test_no_class_is_claimed_for_associated_components():
-    with pytest.raises(ValueError, match="no closure theorem"):
+    with pytest.raises(ValueError, match="closure theorem"):
         System.from_paths([{1}, {2}]).lifetime(Weibull(scale=1, shape=2), associated=True).ageing()

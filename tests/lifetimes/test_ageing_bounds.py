@@ -43,7 +43,7 @@ def test_bounds_from_the_mean_hold_in_simulation(name):
         lives = law(UNIT) / law(UNIT).mean()
         assert holds(known.standard_deviation_bound(), lives.std(), 1e-3)
         assert holds(known.coefficient_of_variation_bound(), lives.std(), 1e-3)
-        for time in (0, 0.3, 0.9, 1, 1.5, 4):
+        for time in (0.01, 0.3, 0.9, 1, 1.5, 4):
             assert holds(known.ageing_bounds(at=time), (lives > time).mean(), 1e-3), time
 
 

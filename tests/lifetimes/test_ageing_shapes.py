@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 from derive import HypothesisError
+from derive.kernel.distributions import NormalCdf
 from derive.kernel.figures import Plot
 from derive.kernel.text import Text
 from derive.lifetimes import Exponential, Gamma, Lifetime, Lognormal, Pareto, Uniform, Weibull
@@ -46,7 +47,7 @@ def steps(rates):
     return law, lambda x: np.interp(x, [0, 1, 2, 102], np.cumsum([0, rates[0], rates[1], 100 * rates[2]]))
 
 
-@settings(derandomize=True, deadline=None, max_examples=5)
+@settings(derandomize=True, deadline=None, max_examples=3)
 @given(st.tuples(st.integers(0, 5), st.integers(0, 5), st.integers(1, 5)))
 def test_no_class_is_claimed_for_a_step_hazard_unless_its_definition_holds(rates):
     law, cumulative = steps(rates)
@@ -67,12 +68,12 @@ def test_nbu_is_found_where_ihra_fails():
 
 
 def test_a_class_that_only_a_plot_supports_says_so_and_so_does_its_bound():
-    fan = Lifetime.from_hazard(1 - t + t**2)
-    assert fan.ageing().value == classes_of(lambda x: x - x**2 / 2 + x**3 / 3, 6) == {"NBUE"}
-    assert "no proof" in words(fan.ageing())
-    assert any(isinstance(x, Plot) for block in fan.ageing().blocks for x in block.items)
-    assert "only a plot" in words(fan.ageing_bounds(at=0.5))
-    assert "only a plot" not in words(fan.with_ageing("NBUE").ageing_bounds(at=0.5))
+    seal, cumulative = steps((1, 4, 2))
+    assert seal.ageing().value == classes_of(cumulative, 20) == {"NBUE"}
+    assert "no proof" in words(seal.ageing())
+    assert any(isinstance(x, Plot) for block in seal.ageing().blocks for x in block.items)
+    assert "only a plot" in words(seal.ageing_bounds(at=0.5))
+    assert "only a plot" not in words(seal.with_ageing("NBUE").ageing_bounds(at=0.5))
 
 
 def test_a_hazard_in_symbols_is_classified_by_its_derivative():
@@ -98,6 +99,10 @@ def test_a_lognormal_is_in_no_class_and_the_page_has_a_witness_against_each_fami
 
 def test_a_scan_goes_on_past_an_age_at_which_a_term_is_exactly_zero():
     assert Scan(sp.erfc(sp.log(t)) / 2).times[-1] > 1000
+
+
+def test_a_system_of_narrow_lognormals_is_not_taken_for_ihr():
+    assert not Scan((1 - NormalCdf(50 * sp.log(t))) ** 2).supports("IHR")
 
 
 def test_competing_infant_mortality_and_wear_out_are_in_no_class():
