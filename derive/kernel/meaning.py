@@ -199,6 +199,11 @@ def _binder(node: w.Binder, scope: Scope) -> Basic:
     if isinstance(node, w.Bar):
         return _at_end(body, variable, limits[1], "-") - _at_end(body, variable, limits[0], "+")
     operator = {w.IntegralOf: sp.Integral, w.SumOver: sp.Sum, w.ProductOver: sp.Product}[type(node)]
+    if body.has(sp.Piecewise) and body.has(sp.Integral, sp.Sum, sp.Product):
+        # sympy's constructor would lift the cases out of the inner integral, and its variable with them.
+        nested = sp.Expr.__new__(operator, body, sp.Tuple(variable, *limits))
+        nested.is_commutative = True
+        return nested
     return operator(body, (variable, *limits))
 
 

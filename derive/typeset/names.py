@@ -36,7 +36,7 @@ _SIZING = re.compile(r"\\(?:left|right|[bB]igg?[lr]?)\s*")
 @cache
 def symbol_name(name: str) -> Piece:
     """X1 is X₁, lambda_hat is λ̂, t_star is t*, MTTF is upright. A name typed in LaTeX is kept."""
-    spelt = re.sub("[₀-₉]+", lambda digits: "_" + unicodedata.normalize("NFKC", digits[0]), name)
+    spelt = re.sub("[₀-₉]+", lambda digits: "_" + unicodedata.normalize("NFKC", digits[0]), name.replace("^*", "*"))
     if parts := _NAME.fullmatch(spelt):
         tex = _decorated(*parts.groups())
     elif _is_latex(name):

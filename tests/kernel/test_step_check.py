@@ -11,7 +11,7 @@ from sympy import Abs, Eq, Integral, Limit, Max, Piecewise, Rational, Sum, Symbo
 from derive import Derivation, StepError, hold, named
 from derive.kernel.domain import BINARY, PROBABILITY
 from derive.kernel.notation import Notation, function, sequence
-from derive.kernel.written import Bar, Call, Claim, Collection, DerivativeOf, Plus, Span, SumOver, abridged
+from derive.kernel.written import Bar, Call, Claim, Collection, DerivativeOf, IntegralOf, Plus, Span, SumOver, abridged
 
 x, y = sp.symbols("x y", real=True)
 t, rate, scale, shape = sp.symbols("t lambda delta alpha", positive=True)
@@ -160,6 +160,11 @@ def test_a_relation_does_not_hold_where_a_side_is_undefined():
 
 def test_a_denominator_that_only_rounds_to_zero_is_no_division_by_zero():
     assert Derivation(1 / (1 - sp.erf(15))).equals(1 / sp.erfc(15)).steps
+
+
+def test_an_inner_integral_with_cases_keeps_its_variable_bound():
+    inner = IntegralOf(Piecewise((y, x < 4), (0, True)), x, 0, y)
+    assert Derivation(IntegralOf(1 + inner, y, 0, 1)).expr.free_symbols == set()
 
 
 def test_a_numerical_routine_is_trusted_to_its_accuracy_and_no_further():

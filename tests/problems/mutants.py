@@ -78,7 +78,8 @@ def is_harmless(step, change):
     if relation == step.relation and before == after:
         return True
     if relation in "∈∉≠" or (relation in TURNED and not (step.theorems or step.earlier)):
-        before, after = sp.true, meaning(w.Claim(step.left, relation, right), step.bindings)
+        claim = w.Claim(step.left, relation, right)
+        before, after = sp.true, meaning(w.replace(claim, {x: x.shown for x in claim.atoms(w.Rounded)}), step.bindings)
     elif relation != step.relation:
         return False
     elif relation == "⇒" and not step.theorems:
