@@ -98,7 +98,7 @@ class KnownByClass(Lifetime):
             return InputError(f"a class and a quantile do not determine {what}: {advice}")
         return InputError(
             f"a class and a mean do not determine {what}: ask for "
-            "ageing_bounds, standard_deviation_bound, coefficient_of_variation_bound or a system's mean_bounds"
+            "ageing_bound, standard_deviation_bound, coefficient_of_variation_bound or a system's mean_bounds"
         )
 
     def _mean_working(self) -> Working:

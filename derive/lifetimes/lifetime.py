@@ -86,7 +86,7 @@ class Lifetime:
 
     @staticmethod
     def from_ageing(name: str, *, mean: Any = None, quantile: Any = None, unit: str = "") -> Lifetime:
-        """A lifetime known only by its class, and by its `mean` or one `quantile`, a pair (p, time), or both."""
+        """A lifetime known only by its class, and by its `mean` or one `quantile`, a pair (p, time)."""
         from derive.lifetimes.ageing_given import KnownByClass
 
         return KnownByClass(name, mean, quantile, unit)
@@ -182,7 +182,7 @@ class Lifetime:
         """The ageing classes of T, as a set of names such as "IHR"."""
         return self._once(classify)
 
-    def ageing_bounds(self, at: Any, *, quantile: Any = None) -> Solution:
+    def ageing_bound(self, at: Any, *, quantile: Any = None) -> Solution:
         """The bounds on R(at) that the ageing class gives, from the mean or from the `quantile` of that order."""
         from derive.lifetimes.ageing_bounds import reliability_bounds
 

@@ -279,7 +279,8 @@ class Printer:
         body, variable, order = node.args
         power = "" if order == 1 else f"^{{{self.script(order)}}}"
         below = self.script(variable, Grip.ATOM)
-        return Piece(rf"\frac{{d{power}}}{{d{below}{power}}} {self.operand(body, Grip.FACTOR if isinstance(body, w.Times) else Grip.PRODUCT)}", Grip.OPEN)
+        operand = self.operand(body, Grip.FACTOR if isinstance(body, w.Times) else Grip.PRODUCT)
+        return Piece(rf"\frac{{d{power}}}{{d{below}{power}}} {operand}", Grip.OPEN)
 
     @piece.register
     def _cases(self, node: w.Cases) -> Piece:

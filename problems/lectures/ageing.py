@@ -64,7 +64,7 @@ q = exam.question(
     "All that is known of a drive belt is that it is IHR and lasts 2000 hours on average.",
     title="Bounds from the mean",
 )
-q.part("Bound its chances of lasting 500 and 5000 hours.", belt.ageing_bounds(at=500), belt.ageing_bounds(at=5000))
+q.part("Bound its chances of lasting 500 and 5000 hours.", belt.ageing_bound(at=500), belt.ageing_bound(at=5000))
 q.part(
     "A conveyor needs two of its three belts, whose lifetimes are associated. Bound its mean life.",
     k_out_of_n(2, 3).lifetime(belt, associated=True).mean_bounds(),
@@ -72,4 +72,4 @@ q.part(
 
 valve = Lifetime.from_ageing("IHRA", quantile=(0.1, 300), unit="days")
 q = exam.question("A valve is IHRA, and one in ten fails within 300 days.", title="Bounds from a quantile")
-q.part("What can be promised for 100 days, and what for 900?", valve.ageing_bounds(at=100), valve.ageing_bounds(at=900))
+q.part("What can be promised for 100 days, and what for 900?", valve.ageing_bound(at=100), valve.ageing_bound(at=900))

@@ -44,7 +44,7 @@ def test_bounds_from_the_mean_hold_in_simulation(name):
         assert holds(known.standard_deviation_bound(), lives.std(), 1e-3)
         assert holds(known.coefficient_of_variation_bound(), lives.std(), 1e-3)
         for time in (0.01, 0.3, 0.9, 1, 1.5, 4):
-            assert holds(known.ageing_bounds(at=time), (lives > time).mean(), 1e-3), time
+            assert holds(known.ageing_bound(at=time), (lives > time).mean(), 1e-3), time
 
 
 @pytest.mark.parametrize("name", ["IHRA", "DHRA", "NBU", "NWU"])
@@ -53,7 +53,7 @@ def test_bounds_from_a_quantile_hold_in_simulation(name):
     lives = LAWS[name][0](UNIT)
     lives = lives / np.quantile(lives, 0.4)
     for time in (0.2, 0.7, 1, 1.3, 2.5):
-        assert holds(known.ageing_bounds(at=time), (lives > time).mean(), 1e-3), time
+        assert holds(known.ageing_bound(at=time), (lives > time).mean(), 1e-3), time
 
 
 @pytest.mark.parametrize("k", [1, 2, 3])
@@ -71,12 +71,12 @@ def test_bounds_on_a_systems_mean_hold_from_independence_to_perfect_dependence(n
 
 def test_the_ihra_upper_bound_uses_the_positive_root():
     root = optimize.brentq(lambda w: 1 - 2 * w - np.exp(-5 * w), 0.01, 1)
-    assert Lifetime.from_ageing("IHRA", mean=2).ageing_bounds(at=5).value == pytest.approx(np.exp(-5 * root))
+    assert Lifetime.from_ageing("IHRA", mean=2).ageing_bound(at=5).value == pytest.approx(np.exp(-5 * root))
 
 
 def test_a_time_in_symbols_gets_a_bound_on_each_side_of_the_mean():
     m, x = sp.symbols("m x")
-    assert tuple(Lifetime.from_ageing("DHR", mean=m).ageing_bounds(at=x).expr) == (sp.exp(-x / m), m / x / sp.E)
+    assert tuple(Lifetime.from_ageing("DHR", mean=m).ageing_bound(at=x).expr) == (sp.exp(-x / m), m / x / sp.E)
 
 
 def test_three_of_four_weibull_engines_last_at_least_a_third_of_an_engines_mean():
@@ -86,7 +86,7 @@ def test_three_of_four_weibull_engines_last_at_least_a_third_of_an_engines_mean(
 
 def test_a_bound_refuses_a_class_that_is_too_wide_for_it():
     with pytest.raises(HypothesisError, match="NBU or NWU"):
-        Lifetime.from_ageing("NBUE", quantile=(0.1, 3)).ageing_bounds(at=1)
+        Lifetime.from_ageing("NBUE", quantile=(0.1, 3)).ageing_bound(at=1)
 
 
 def test_a_class_and_a_mean_do_not_determine_the_law():
