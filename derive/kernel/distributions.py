@@ -113,6 +113,150 @@ class BinomialCdf(Tabulated):
         return total
 
 
+class PoissonCdf(Tabulated):
+    """PoissonCdf(mean, x)"""
+
+    nargs = 2
+    template = r"F_{\text{Poisson}(#1)}(#2)"
+
+    @staticmethod
+    def compute(*arguments: Any) -> Any:
+        mean, x = arguments
+        if mean < 0:
+            raise ValueError("a negative mean")
+        if x < 0 or x == mp.inf:
+            return mp.mpf(x > 0)
+        count = int(mp.floor(x))
+        if count >= mean:
+            return 1 - _gamma_cdf(mp.mpf(count + 1), mean)
+        term = total = mp.exp(-mean)
+        for k in range(1, count + 1):
+            term *= mean / k
+            total += term
+        return total
+
+
+class StudentCdf(Tabulated):
+    """StudentCdf(degrees, x)"""
+
+    nargs = 2
+    template = r"F_{t_{(#1)}}(#2)"
+
+    @staticmethod
+    def compute(*arguments: Any) -> Any:
+        degrees, x = arguments
+        tail = _odds_cdf(degrees / 2, mp.mpf(0.5), degrees / x**2 if x else mp.inf) / 2
+        return tail if x < 0 else 1 - tail
+
+
+class StudentQuantile(Tabulated):
+    """StudentQuantile(degrees, level)"""
+
+    nargs = 2
+    template = r"F^{-1}_{t_{(#1)}}(#2)"
+
+    @staticmethod
+    def compute(*arguments: Any) -> Any:
+        degrees, level = arguments
+        odds = _odds_quantile(degrees / 2, mp.mpf(0.5), 2 * min(level, 1 - level), mp.prec)
+        return mp.sign(2 * level - 1) * (mp.sqrt(degrees / odds) if odds else mp.inf)
+
+
+class FisherCdf(Tabulated):
+    """FisherCdf(degrees above, degrees below, x)"""
+
+    nargs = 3
+    template = r"F_{F_{(#1,\,#2)}}(#3)"
+
+    @staticmethod
+    def compute(*arguments: Any) -> Any:
+        above, below, x = arguments
+        return _odds_cdf(above / 2, below / 2, above * x / below)
+
+
+class FisherQuantile(Tabulated):
+    """FisherQuantile(degrees above, degrees below, level)"""
+
+    nargs = 3
+    template = r"F^{-1}_{F_{(#1,\,#2)}}(#3)"
+    is_nonnegative = True
+
+    @staticmethod
+    def compute(*arguments: Any) -> Any:
+        above, below, level = arguments
+        return _odds_quantile(above / 2, below / 2, level, mp.prec) * below / above
+
+
+class BetaCdf(Tabulated):
+    """BetaCdf(a, b, x)"""
+
+    nargs = 3
+    template = r"F_{\text{Beta}(#1,\,#2)}(#3)"
+
+    @staticmethod
+    def compute(*arguments: Any) -> Any:
+        a, b, x = arguments
+        return _odds_cdf(a, b, x / (1 - x) if x < 1 else mp.inf)
+
+
+class BetaQuantile(Tabulated):
+    """BetaQuantile(a, b, level)"""
+
+    nargs = 3
+    template = r"F^{-1}_{\text{Beta}(#1,\,#2)}(#3)"
+    is_nonnegative = True
+
+    @staticmethod
+    def compute(*arguments: Any) -> Any:
+        a, b, level = arguments
+        odds = _odds_quantile(a, b, level, mp.prec)
+        return mp.one if odds == mp.inf else odds / (1 + odds)
+
+
+def _odds_cdf(a: Any, b: Any, odds: Any) -> Any:
+    """P(X / (1 - X) ≤ odds) for X ~ Beta(a, b). Odds keep their digits in both tails."""
+    if a <= 0 or b <= 0:
+        raise ValueError("parameters that are not positive")
+    if odds <= 0 or odds == mp.inf:
+        return mp.mpf(odds > 0)
+    with mp.extraprec(20 + max(0, mp.mag(a + b))):
+        mirrored = odds > (a + 1) / (b + 1)
+        if mirrored:
+            a, b, odds = b, a, 1 / odds
+        # Left of the mode the terms of this series are positive and fall from the first.
+        x, term, total, k = odds / (1 + odds), mp.one, mp.one, 0
+        while term > mp.eps:
+            term *= (a + b + k) * x / (a + 1 + k)
+            total, k = total + term, k + 1
+        tail = _odds_density(a, b, odds) * odds / a * total
+        return 1 - tail if mirrored else tail
+
+
+def _odds_density(a: Any, b: Any, odds: Any) -> Any:
+    log_beta = mp.loggamma(a) + mp.loggamma(b) - mp.loggamma(a + b)
+    return mp.exp((a - 1) * mp.log(odds) - (a + b) * mp.log1p(odds) - log_beta)
+
+
+@lru_cache(maxsize=4096)
+def _odds_quantile(a: Any, b: Any, level: Any, precision: int) -> Any:
+    if a <= 0 or b <= 0 or not 0 <= level <= 1:
+        raise ValueError("no such quantile")
+    if level in (0, 1):
+        return mp.inf if level else mp.zero
+    if level > 0.5:
+        return 1 / _odds_quantile(b, a, 1 - level, precision)
+    with mp.extraprec(20 + max(0, mp.mag(a + b))):
+        # The logarithm of the cdf is concave in that of the odds, so Newton's steps converge from anywhere.
+        odds = a / b
+        for _ in range(200 + precision):
+            below = _odds_cdf(a, b, odds)
+            step = mp.log(below / level) * below / (odds * _odds_density(a, b, odds))
+            odds *= mp.exp(-step)
+            if abs(step) <= mp.ldexp(1, -precision - 2):
+                return odds
+    raise ValueError("the quantile was not found")
+
+
 def _gamma_cdf(shape: Any, x: Any) -> Any:
     if shape <= 0:
         raise ValueError("degrees of freedom that are not positive")
