@@ -1,0 +1,162 @@
+"""A belief on a few values, updated in a table."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from sympy import Add, Basic, S, Symbol
+
+from derive.errors import InputError
+from derive.inference import bayes_theorems as theorems
+from derive.inference.bayes_data import Outcome, Quantity, assuming
+from derive.inference.prior_belief import Belief, Working, labelled, need_numbers
+from derive.kernel import givens
+from derive.kernel.blocks import Block, Table
+from derive.kernel.derivation import Derivation
+from derive.kernel.domain import Domain
+from derive.kernel.figures import Curve
+from derive.kernel.meaning import meaning
+from derive.kernel.notation import sequence
+from derive.kernel.plain import plain
+from derive.kernel.rounding import rounded, value_of
+from derive.kernel.solution import Answer
+from derive.kernel.text import say
+from derive.kernel.written import Claim, Collection, Over, Plus, Power, SumOver, Times, Written, abridged, hold, written
+
+_i = Symbol("i", integer=True, positive=True)
+
+
+class Discrete(Belief):
+    """The probabilities `weights` of the `values`."""
+
+    def __init__(
+        self,
+        quantity: Quantity,
+        values: list[Basic],
+        weights: list[Basic],
+        domain: Domain,
+        before: Belief | None = None,
+    ) -> None:
+        super().__init__(quantity, domain, before)
+        self.values, self.weights = values, weights
+        self.value = sequence(quantity.letter + "_{#1}", values)
+        self.weight = sequence(rf"\pi({quantity.letter}_{{#1}}{self.given})", weights)
+        self.answers = tuple(
+            Answer(f"{self.stage} probability of {plain(written(x))}", rounded(w), self.weight(i), domain=self.domain)
+            for i, (x, w) in enumerate(zip(values, weights, strict=True), 1)
+        )
+
+    @classmethod
+    def stated(cls, quantity: Quantity, table: Any) -> Discrete:
+        if not (isinstance(table, Mapping) or hasattr(table, "items")) or not len(table):
+            raise InputError("a discrete prior maps each value to its probability, as in {0.001: 0.7, 0.01: 0.3}")
+        top = {} if quantity.is_rate else {"at_most": 1}
+        values = [givens.quantity(x, f"a value of the {quantity.name}", at_least=0, **top) for x, _ in table.items()]
+        weights = [givens.probability(w, f"the prior probability of {x}") for x, w in table.items()]
+        quantity.apart(*values, *weights)
+        if len(set(values)) < len(values):
+            raise InputError("a value of the discrete prior is listed twice")
+        if (total := Add(*weights).expand()) != 1:
+            raise InputError(
+                f"the prior is no distribution: its probabilities add up to {plain(written(total))}, not 1"
+            )
+        inside = [] if quantity.is_rate else [1 - x for x in values]
+        self = cls(quantity, values, weights, assuming([*values, *weights, *inside]))
+        rows = [(i, x, w) for i, (x, w) in enumerate(zip(values, weights, strict=True), 1)]
+        self.blocks = (Block("Prior distribution", Table([_i, self.value(_i), self.weight(_i)], rows)),)
+        return self
+
+    def update(self, outcome: Outcome) -> Discrete:
+        chances = [meaning(outcome.likelihood(x)) for x in self.values]
+        products = [chance * weight for chance, weight in zip(chances, self.weights, strict=True)]
+        total = Add(*products)
+        if total == 0:
+            raise InputError("these data are impossible under every value that the prior allows")
+        new = Discrete(self.quantity, self.values, [x / total for x in products], self.domain & outcome.domain, self)
+        likelihood, blocks = new.likelihood(outcome)
+        product = Times(likelihood(self.value(_i)), self.weight(_i))
+        rows = zip(self.values, self.weights, chances, products, new.weights, strict=True)
+        table = Table(
+            [
+                self.value(_i),
+                say("Prior {x}", x=self.weight(_i)),
+                say("Likelihood {x}", x=likelihood(self.value(_i))),
+                "Product",
+                say("Posterior {x}", x=new.weight(_i)),
+            ],
+            [[x, *map(rounded, rest)] for x, *rest in rows],
+        )
+        added = new.chain(self._sum(product)).equals(Plus(*abridged(map(rounded, products)))).evaluate()
+        cited = theorems.bayes_theorem(new.weight(1), Times(likelihood(self.value(1)), self.weight(1)), added.start)
+        first = new.chain(cited.left).by(cited).equals(Over(rounded(products[0]), added.last)).evaluate()
+        sentence = "Each posterior probability is its product divided by the total of the products. For the first,"
+        new.blocks = (*blocks, Block("Posterior distribution", sentence, added, first, table))
+        return new
+
+    def _sum(self, term: Written) -> Written:
+        return SumOver(term, _i, 1, len(self.values))
+
+    def _average(self, g: Callable[[Any], list[Written]]) -> Written:
+        return self._sum(Times(*g(self.value(_i)), self.weight(_i)))
+
+    def _terms(self, g: Callable[[Any], list[Written]]) -> Written:
+        pairs = zip(self.values, self.weights, strict=True)
+        return Plus(*abridged(Times(*g(x), rounded(w)) for x, w in pairs))
+
+    def _moment(self, power: str, g: Callable[[Any], list[Written]]) -> Derivation:
+        average = self._average(g)
+        return self.valued(self.chain(self.name("E", average, power)).equals(average).equals(self._terms(g)))
+
+    def mean(self) -> Working:
+        return self.ending("mean", self._moment("", lambda x: [hold(x)]))
+
+    def variance(self) -> Working:
+        first, second = self._moment("", lambda x: [hold(x)]), self._moment("^2", lambda x: [Power(x, 2)])
+        name = self.name(r"\mathrm{Var}", self._average(lambda x: [Power(hold(x) - first.expr, 2)]))
+        chain = self.chain(name).equals(hold(second.start) - Power(first.start, 2)).using(second, first)
+        return self.ending("variance", first, second, self.valued(chain))
+
+    def mode(self) -> Working:
+        need_numbers("the mode of a discrete distribution", *self.weights)
+        most = max(self.weights, key=value_of)
+        modes = [x for x, w in zip(self.values, self.weights, strict=True) if w == most]
+        result = modes[0] if len(modes) == 1 else Collection(*modes)
+        sentence = say("The greatest probability, {most}, is at {result}.", most=rounded(most), result=result)
+        return [sentence], Answer(self.title("mode"), result, self.name(r"\mathrm{mode}"))
+
+    def limit(self, end: str, below: Basic) -> tuple[list[Any], Derivation]:
+        need_numbers("a credible limit of a discrete distribution", below, *self.values, *self.weights)
+        upper = end == "U"
+        wanted, reached = below if upper else 1 - below, S.Zero
+        pairs = sorted(zip(self.values, self.weights, strict=True), key=lambda x: value_of(x[0]), reverse=not upper)
+        for value, weight in pairs:  # noqa: B007
+            reached += weight
+            if value_of(reached) >= value_of(wanted):
+                break
+        sentence = say(
+            "Adding the probabilities from the {side} value, the total first reaches {wanted} at {value}: {claim}.",
+            side="smallest" if upper else "largest",
+            wanted=wanted,
+            value=value,
+            claim=Claim(rounded(reached), "≥", wanted),
+        )
+        chain = Derivation.define(self.limit_name(end), value)
+        return [sentence, chain], chain
+
+    def predictive(self, template: str, argument: Basic, outcome: Outcome) -> Derivation:
+        average = self._average(outcome.factors)
+        chance = labelled(template, argument, average)
+        chain = self.chain(chance, outcome.domain).by(theorems.predictive_probability(chance, average))
+        return chain.equals(self._terms(lambda x: [hold(rounded(meaning(outcome.likelihood(x))))])).evaluate()
+
+    def extent(self) -> tuple[float, float]:
+        need_numbers("a plot", *self.values, *self.weights)
+        return 0.0, 1.1 * max(map(value_of, self.values)) or 1.0
+
+    def curve(self, lower: float, upper: float) -> tuple[tuple[float, float], ...]:
+        return tuple(sorted((value_of(x), value_of(w)) for x, w in zip(self.values, self.weights, strict=True)))
+
+    def drawn(self, lower: float, upper: float, last: bool) -> Curve:
+        line = super().drawn(lower, upper, last)
+        return Curve(line.points, "marked" if last else "points", line.label)
