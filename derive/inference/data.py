@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Set
+from collections import Counter
 from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
-from itertools import pairwise
 from typing import Any
 
-from sympy import Basic, Integer, S
+from sympy import Basic, S, Symbol
 
 from derive.errors import InputError
-from derive.kernel import givens
 from derive.kernel.blocks import Block, Formulas
 from derive.kernel.notation import Notation, named, sequence
 from derive.kernel.rounding import rounded
@@ -26,6 +24,8 @@ REPLACEMENT = "replacement of failed units"
 ONE_FAILURE = "at least one failure"
 TWO_FAILURES = "at least two failures"
 
+UNSTATED = Symbol("n", integer=True, positive=True)
+
 _LONGEST_LISTED = 20
 
 
@@ -35,11 +35,16 @@ class Kind(Enum):
     COMPLETE = "complete sample"
     TYPE_I = "Type I"
     TYPE_II = "Type II"
+    RIGHT_CENSORED = "right censored"
 
 
 @dataclass(frozen=True)
 class Data:
-    """Checked givens. `times` are in order, on the test's clock; they are None if failures were only counted."""
+    """Checked givens. `times` are in order, on the test's clock; they are None if failures were only counted.
+
+    `censored` holds the ordered censoring times of a right-censored sample. A summary has a `total` time on test,
+    which may come from an `estimate`: ("mean" or "rate", its value). Its `units` are `UNSTATED` if not given.
+    """
 
     kind: Kind
     replacement: bool
@@ -48,6 +53,9 @@ class Data:
     times: tuple[Basic, ...] | None
     stopped_at: Basic | None
     unit: str
+    censored: tuple[Basic, ...] = ()
+    total: Basic | None = None
+    estimate: tuple[str, Basic] | None = None
 
     @cached_property
     def n(self) -> Written:
@@ -66,13 +74,38 @@ class Data:
         """The ordered failure times, with t(0) = 0."""
         return sequence("t_{(#1)}", (S.Zero, *(self.times or ())), first=0)
 
+    @cached_property
+    def c(self) -> Notation:
+        """The ordered censoring times."""
+        return sequence("c_{#1}", self.censored)
+
+    @property
+    def fixed_failures(self) -> bool:
+        """Whether the number of failures was settled in advance, as in a complete or Type II sample."""
+        return self.kind in (Kind.COMPLETE, Kind.TYPE_II)
+
+    def lifetimes(self, purpose: str) -> tuple[tuple[Basic, ...], dict[Basic, int]]:
+        """The ordered ages at failure, and how many units were censored at each age. All are numbers."""
+        if self.replacement:
+            raise InputError(
+                f"{purpose} needs lifetimes, and with replacement the failure times are not the units' ages: "
+                "give the ages as LifeTest(failures=…, censored=…)"
+            )
+        if self.times is None or self.total is not None:
+            raise InputError(f"{purpose} needs the times themselves, not a summary of them")
+        if not all(x.is_number for x in (*self.times, *self.censored, self.units, self.stopped_at or S.Zero)):
+            raise InputError(f"{purpose} needs numbers, not symbols")
+        if self.censored or self.units == self.failures:
+            return self.times, Counter(self.censored)
+        return self.times, {self.stopped_at or self.times[-1]: int(self.units - self.failures)}
+
     @property
     def facts(self) -> frozenset[str]:
         """What theorems may rely on. A number of failures that is a symbol is taken to be large enough."""
         holds = {
             EXPONENTIAL: True,
-            FIXED_DURATION: self.kind is Kind.TYPE_I,
-            FIXED_FAILURES: self.kind is not Kind.TYPE_I,
+            FIXED_DURATION: not self.fixed_failures,
+            FIXED_FAILURES: self.fixed_failures,
             REPLACEMENT: self.replacement,
             ONE_FAILURE: self.failures != 0,
             TWO_FAILURES: self.failures not in (0, 1),
@@ -84,36 +117,78 @@ class Data:
         """The kind of test, as a noun phrase."""
         if self.kind is Kind.COMPLETE:
             return "a complete sample"
+        if self.kind is Kind.RIGHT_CENSORED:
+            return "a right-censored sample"
+        if self.total is not None and not self.replacement and self.kind is Kind.TYPE_II:
+            return "a Type II censored test"
         return f"a {self.kind.value} censored test {'with' if self.replacement else 'without'} replacement"
 
     @cached_property
     def description(self) -> Block:
         """The kind of test, the reason for calling it so, and the data."""
+        if self.total is not None:
+            return Block("Life test and data", say("{why} {summary}", why=self._why(), summary=self._summary()))
         sentences = say("{why} {counts}", why=self._why(), counts=self._counts())
-        return Block("Life test and data", sentences, _ordered(self.times) if self.times else None)
+        censored = []
+        if self.censored:
+            which = "censoring time is" if len(self.censored) == 1 else "censoring times are"
+            censored = [f"and the {which}" if self.times else f"The {which}", _ordered(self.censored)]
+        return Block("Life test and data", sentences, _ordered(self.times) if self.times else None, *censored)
 
     def _why(self) -> Text:
         if self.kind is Kind.COMPLETE:
             return say("Every unit was run until it failed, so nothing is censored: this is {it}.", it=self.name)
+        if self.kind is Kind.RIGHT_CENSORED:
+            return say(
+                "Some units were still working when they were last seen, so their lifetimes are known only to "
+                "exceed those times: this is {it}. Censoring is taken to be independent of the lifetimes.",
+                it=self.name,
+            )
+        if self.kind is Kind.TYPE_II and self.total is not None and not self.replacement:
+            return say("The test ended when a set number of failures was reached: this is {it}.", it=self.name)
         fate = "each failed unit was replaced at once" if self.replacement else "failed units were not replaced"
         if self.kind is Kind.TYPE_II:
             end = say("when a set number of failures was reached")
+        elif self.stopped_at is None:
+            end = say("at a point fixed in advance")
         else:
             end = say("at a point fixed in advance, {stop}{unit},", stop=stated(self.t0), unit=spaced(self.unit))
         return say("The test ended {end} and {fate}: this is {it}.", end=end, fate=fate, it=self.name)
+
+    def _summary(self) -> Text:
+        if self.estimate is None:
+            figure = say("a total time on test of {total}{unit}", total=rounded(self.total), unit=spaced(self.unit))
+        else:
+            name, value = self.estimate
+            figure = say(
+                "the ML estimate of the {name}, {value}{unit}",
+                name="mean life" if name == "mean" else "failure rate",
+                value=rounded(value),
+                unit=spaced(self.unit if name == "mean" or not self.unit else f"per {self.unit}"),
+            )
+        counted = self.units not in (UNSTATED, self.failures)
+        return say(
+            "Only a summary is given: {r} {noun}{units} and {figure}.",
+            r=stated(self.r),
+            noun="failure" if self.failures == 1 else "failures",
+            units=say(" with {n} on test", n=stated(self.n)) if counted else "",
+            figure=figure,
+        )
 
     def _counts(self) -> Text:
         one = self.units == 1
         units = say("{n} {noun}", n=stated(self.n), noun="unit" if one else "units")
         noun = "failure" if self.failures == 1 else "failures"
         failures = say("{r} {noun}", r=stated(self.r), noun=noun)
-        if self.kind is Kind.COMPLETE:
+        if self.kind in (Kind.COMPLETE, Kind.RIGHT_CENSORED):
             sentence = "It has {units} and {failures}{end}"
         else:
             sentence = "It had {units} " + ("running at any moment" if self.replacement else "at the start")
             sentence += " and recorded {failures}{end}"
         unit = f", in {self.unit}," if self.unit else ""
         end = f". The ordered sample{unit} is" if self.times else "."
+        if self.censored and self.times:
+            end = f". The failure time{unit} is" if self.failures == 1 else f". The ordered failure times{unit} are"
         return say(sentence, units=units, failures=failures, end=end)
 
 
@@ -138,58 +213,8 @@ def spaced(unit: str) -> str:
 
 
 def _ordered(times: tuple[Basic, ...]) -> Formulas:
+    if len(times) == 1:
+        return Formulas(rounded(times[0]))
     if len(times) <= _LONGEST_LISTED:
         return Formulas(Listing(*map(rounded, times)))
     return Formulas(Listing(*map(rounded, times[:4]), Elided(*times[4:-2]), *map(rounded, times[-2:])))
-
-
-def recorded(failures: Any, units: Any, stopped_at: Any, replacement: Any, unit: Any) -> Data:
-    """The author's givens as `Data`, or a refusal that says which cannot be."""
-    if replacement not in (True, False):
-        raise InputError(f"replacement must be True or False, not {replacement!r}")
-    if not isinstance(unit, str):
-        raise InputError(f'unit names the unit of time, such as "h", not {unit!r}; the number on test is `units=`')
-    stop = None if stopped_at is None else givens.positive(stopped_at, "stopped_at")
-    times, count = _failures(failures)
-    if count == 0 and stop is None:
-        raise InputError("a test with no failures needs `stopped_at`, the time at which it ended")
-    if times is None and (stop is None or not replacement):
-        raise InputError(
-            "the number of failures is enough only for a test with `stopped_at` and `replacement=True`: "
-            "give the failure times, as in failures=[35, 43, 91]"
-        )
-    if units is None and (replacement or stop is not None):
-        raise InputError("give `units`, the number on test at the start (1 if they ran one after another)")
-    size = count if units is None else givens.count(units, "units", at_least=1)
-    if not replacement and (count - size).is_positive:
-        raise InputError(f"{count} failures cannot come from {size} units unless `replacement=True`")
-    for time in times or () if stop is not None else ():
-        if (time - stop).is_positive:
-            raise InputError(f"a failure at {written(time)} comes after the test stopped, at {written(stop)}")
-    if times and times[-1] == 0 and (stop is None or (size == count and not replacement)):
-        raise InputError("every failure time is 0, so no time was spent on test")
-    complete = size == count and not replacement
-    kind = Kind.TYPE_I if stop is not None else Kind.COMPLETE if complete else Kind.TYPE_II
-    return Data(kind, bool(replacement), size, count, times, stop, unit)
-
-
-def _failures(failures: Any) -> tuple[tuple[Basic, ...] | None, Basic]:
-    """The ordered times, if they are given, and their number."""
-    if isinstance(failures, str | bytes | Mapping | Set) or getattr(failures, "ndim", 1) > 1:
-        raise InputError(f"failures must be one list of times or their number, not a {type(failures).__name__}")
-    if not isinstance(failures, Iterable) or getattr(failures, "ndim", 1) == 0:
-        count = givens.count(failures, "the number of failures")
-        return (() if count == 0 else None), count
-    times = [_time(time, f"failure time {i}") for i, time in enumerate(failures, 1)]
-    numbers = [time for time in times if not time.free_symbols]
-    if len(numbers) == len(times):
-        times.sort(key=lambda time: time.p / time.q if time.is_Rational else float(time))
-    elif any((a - b).is_positive for a, b in (*pairwise(times), *pairwise(numbers))):
-        raise InputError("failure times that hold symbols cannot be sorted: list them from first to last")
-    return tuple(times), Integer(len(times))
-
-
-def _time(value: Any, name: str) -> Basic:
-    time = givens.quantity(value, name)
-    # sympy's own comparison would take most of a second over ten thousand times.
-    return time if time.is_Rational and time.p >= 0 else givens.quantity(time, name, at_least=0)

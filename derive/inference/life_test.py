@@ -6,15 +6,20 @@ from functools import cached_property
 from typing import Any
 
 from derive.errors import InputError
-from derive.inference import parameters
-from derive.inference.data import recorded
+from derive.inference import loading, parameters
+from derive.inference.bartlett import bartlett_test
 from derive.inference.estimates import estimate
 from derive.inference.goodness_of_fit import read_p_value
 from derive.inference.intervals import interval
+from derive.inference.rate_test import rate_test
+from derive.inference.recording import recorded, right_censored, summarised
+from derive.inference.survival_curves import KaplanMeier, NelsonAalen
 from derive.inference.total_time import TotalTime
 from derive.inference.ttt_plot import TttPlot, obstacle
+from derive.inference.weibull_fit import WeibullFit
 from derive.kernel.figures import Plot
 from derive.kernel.solution import Solution
+from derive.lifetimes import Weibull
 
 
 class LifeTest:
@@ -22,16 +27,73 @@ class LifeTest:
 
     With `stopped_at` the test is of Type I. Without, it ended at the last failure: it is of Type II, or a complete
     sample if every unit failed or `units` is left out. For Type I with `replacement`, `failures` may be just their
-    number. `unit` is the unit of time, such as "h".
+    number. `unit` is the unit of time, such as "h". `censored` lists the ages of units last seen working.
+
+    A summary gives the number of `failures`, one of `total_time`, `estimated_mean` and `estimated_rate`, and the
+    `kind` of test: "complete", "Type I", "Type II" or "right censored". For a complete sample `units` is enough.
 
     Estimates and intervals assume exponential lifetimes. `method` is "ml" or "umvu". `side` is "both", or "lower"
-    or "upper" for that one limit of the quantity asked for.
+    or "upper" for that one limit of the quantity asked for. `quoted` cites the limits without deriving them.
     """
 
     def __init__(
-        self, *, failures: Any, units: Any = None, stopped_at: Any = None, replacement: bool = False, unit: str = ""
+        self,
+        *,
+        failures: Any = None,
+        censored: Any = None,
+        units: Any = None,
+        stopped_at: Any = None,
+        replacement: bool = False,
+        total_time: Any = None,
+        estimated_mean: Any = None,
+        estimated_rate: Any = None,
+        kind: str | None = None,
+        unit: str = "",
     ) -> None:
-        self._data = recorded(failures, units, stopped_at, replacement, unit)
+        figures = {"total_time": total_time, "estimated_mean": estimated_mean, "estimated_rate": estimated_rate}
+        figures = {name: figure for name, figure in figures.items() if figure is not None}
+        if figures and censored is not None:
+            raise InputError("give either the times or a summary of them, not both")
+        if figures:
+            self._data = summarised(figures, kind, failures, units, stopped_at, replacement, unit)
+        elif kind is not None:
+            raise InputError(
+                "`kind` is for a summary: with times, it follows from `units`, `stopped_at` and `censored`"
+            )
+        elif failures is None:
+            raise InputError("give `failures`: the failure times, or their number with a summary such as `total_time`")
+        elif censored is not None:
+            self._data = right_censored(failures, censored, units, stopped_at, replacement, unit)
+        else:
+            self._data = recorded(failures, units, stopped_at, replacement, unit)
+
+    @classmethod
+    def from_text(cls, times: str, **test: Any) -> LifeTest:
+        """From a list such as "1.2, 1.8*, 2.2", where a star marks a censored time. `test` is as for `LifeTest`."""
+        return cls._of(loading.from_text(times), test)
+
+    @classmethod
+    def from_csv(
+        cls,
+        path: Any,
+        *,
+        time: str | None = None,
+        status: str | bool | None = None,
+        failed: Any = None,
+        decimal: str | None = None,
+        encoding: str | None = None,
+        **test: Any,
+    ) -> LifeTest:
+        """From a file with a row for each unit. A relative path counts from the problem file.
+
+        `time` and `status` name the columns, `failed` is the status of a failure, and `decimal` is "." or ",". Each
+        is needed only where the file leaves doubt. `test` is as for `LifeTest`.
+        """
+        return cls._of(loading.from_csv(path, time, status, failed, decimal, encoding), test)
+
+    @classmethod
+    def _of(cls, sample: loading.Sample, test: dict[str, Any]) -> LifeTest:
+        return cls(failures=sample[0], censored=sample[1] or None, **test)
 
     def total_time_on_test(self) -> Solution:
         """The running times of all the units, added up."""
@@ -72,21 +134,64 @@ class LifeTest:
         """An estimate of the time that a unit outlasts with probability `reliability`."""
         return estimate(self._total, parameters.reliable_life(reliability, self._data.unit), method)
 
-    def rate_interval(self, *, confidence: Any, side: str = "both") -> Solution:
+    def rate_interval(self, *, confidence: Any, side: str = "both", quoted: bool = False) -> Solution:
         """Chi-square confidence limits for the failure rate."""
-        return interval(self._total, parameters.rate(self._data.unit), confidence, side)
+        return interval(self._total, parameters.rate(self._data.unit), confidence, side, quoted)
 
-    def mean_interval(self, *, confidence: Any, side: str = "both") -> Solution:
+    def mean_interval(self, *, confidence: Any, side: str = "both", quoted: bool = False) -> Solution:
         """Confidence limits for the mean life."""
-        return interval(self._total, parameters.mean(self._data.unit), confidence, side)
+        return interval(self._total, parameters.mean(self._data.unit), confidence, side, quoted)
 
-    def reliability_interval(self, *, at: Any, confidence: Any, side: str = "both") -> Solution:
+    def reliability_interval(self, *, at: Any, confidence: Any, side: str = "both", quoted: bool = False) -> Solution:
         """Confidence limits for the probability of lasting beyond `at`."""
-        return interval(self._total, parameters.reliability(at), confidence, side)
+        return interval(self._total, parameters.reliability(at), confidence, side, quoted)
 
-    def reliable_life_interval(self, *, reliability: Any, confidence: Any, side: str = "both") -> Solution:
+    def reliable_life_interval(
+        self, *, reliability: Any, confidence: Any, side: str = "both", quoted: bool = False
+    ) -> Solution:
         """Confidence limits for the time that a unit outlasts with probability `reliability`."""
-        return interval(self._total, parameters.reliable_life(reliability, self._data.unit), confidence, side)
+        return interval(self._total, parameters.reliable_life(reliability, self._data.unit), confidence, side, quoted)
+
+    def bartlett_test(self, *, significance: Any = 0.05) -> Solution:
+        """Bartlett's test of exponentiality. The value is the decision."""
+        return bartlett_test(self._total, significance)
+
+    def rate_test(self, *, rate: Any, significance: Any = 0.05, alternative: str = "different") -> Solution:
+        """Tests the failure `rate` against "different", "greater" or "less". The value is the decision."""
+        return rate_test(self._total, rate, significance, alternative)
+
+    def weibull_fit(self, *, errors: bool = False) -> Solution:
+        """The ML estimates (scale, shape), and the probability plot. `errors` adds their standard errors."""
+        return self._weibull.solution(errors)
+
+    def weibull_figure(self) -> Plot:
+        """The probability plot alone, for the `figure=` of a statement."""
+        return self._weibull.figure
+
+    def fitted_weibull(self) -> Weibull:
+        """The law whose scale and shape are the estimates as the page shows them."""
+        scale, shape = self._weibull.shown
+        return Weibull(scale=scale, shape=shape, unit=self._data.unit)
+
+    def kaplan_meier(self, *, at: Any = None, confidence: Any = None) -> Solution:
+        """The table and plot, and the estimate of the reliability `at` a time with Greenwood's standard error."""
+        return self._kaplan_meier.solution(at, confidence)
+
+    def nelson_aalen(self, *, at: Any = None, confidence: Any = None) -> Solution:
+        """The table and plot, and the estimate of the cumulative hazard `at` a time with its standard error."""
+        return self._nelson_aalen.solution(at, confidence)
+
+    @cached_property
+    def _weibull(self) -> WeibullFit:
+        return WeibullFit(self._data)
+
+    @cached_property
+    def _kaplan_meier(self) -> KaplanMeier:
+        return KaplanMeier(self._data)
+
+    @cached_property
+    def _nelson_aalen(self) -> NelsonAalen:
+        return NelsonAalen(self._data)
 
     @cached_property
     def _total(self) -> TotalTime:

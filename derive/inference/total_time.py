@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from itertools import pairwise
 
-from sympy import Add, Basic, S
+from sympy import Add, Basic, S, Symbol
 
 from derive.inference import theorems
 from derive.inference.data import Data, Kind
@@ -14,9 +14,10 @@ from derive.kernel.derivation import Derivation
 from derive.kernel.notation import named
 from derive.kernel.rounding import rounded
 from derive.kernel.solution import Answer, Solution
-from derive.kernel.written import Elided, Plus, Times, Written, hold
+from derive.kernel.written import Elided, Over, Plus, SumOver, Times, Written, hold
 
 _LONGEST_SUM = 8
+_i, _j = (Symbol(name, integer=True, positive=True) for name in "ij")
 
 
 @dataclass(frozen=True)
@@ -29,10 +30,15 @@ class TotalTime:
 
     @classmethod
     def of(cls, data: Data) -> TotalTime:
-        total = named(r"\tilde{t}", _area_under_units_running(data))
-        working = Derivation(total).by(theorems.total_time_on_test(total, data))
-        for line in _with_numbers(data):
-            working = working.equals(line)
+        if data.total is not None:
+            working = _from_summary(data)
+        elif data.censored:
+            working = _with_censoring_times(data)
+        else:
+            total = named(r"\tilde{t}", _area_under_units_running(data))
+            working = Derivation(total).by(theorems.total_time_on_test(total, data))
+            for line in _with_numbers(data):
+                working = working.equals(line)
         working = working.evaluate()
         return cls(data, working, Block("Total time on test", working))
 
@@ -48,6 +54,32 @@ class TotalTime:
     def solution(self) -> Solution:
         answer = Answer.of(self.working, "Total time on test", self.data.unit)
         return Solution(self.data.description, self.block, answer)
+
+
+def _from_summary(data: Data) -> Derivation:
+    working = Derivation(named(r"\tilde{t}", data.total))
+    if data.estimate is None:
+        return working.equals(rounded(data.total), "given")
+    name, value = data.estimate
+    if name == "mean":
+        general = working.equals(data.r * named(r"\hat{\mu}", value), r"$\hat\mu = \tilde t/r$")
+        return general.equals(Times(data.failures, rounded(value)))
+    general = working.equals(data.r / named(r"\hat{\lambda}", value), r"$\hat\lambda = r/\tilde t$")
+    return general.equals(Over(data.failures, rounded(value)))
+
+
+def _with_censoring_times(data: Data) -> Derivation:
+    groups = [times for times in (data.times, data.censored) if times]
+    failed = [SumOver(data.t(_i), _i, 1, data.r)] if data.times else []
+    formula = Plus(*failed, SumOver(data.c(_j), _j, 1, data.n - data.r))
+    working = Derivation.define(r"\tilde{t}", formula, "failed and censored units").equals(Plus(*map(_added, groups)))
+    return working.equals(Plus(*(rounded(Add(*times)) for times in groups)))
+
+
+def _added(times: tuple[Basic, ...]) -> Written:
+    if len(times) <= _LONGEST_SUM:
+        return Plus(*map(rounded, times))
+    return Plus(*map(rounded, times[:3]), Elided(Add(*times[3:-1])), rounded(times[-1]))
 
 
 def _end(data: Data) -> Basic:
@@ -68,10 +100,7 @@ def _with_numbers(data: Data) -> list[Written]:
     if data.replacement or not data.times:
         return [Times(data.units, end)]
     times = data.times
-    if len(times) <= _LONGEST_SUM:
-        failed = Plus(*map(rounded, times))
-    else:
-        failed = Plus(*map(rounded, times[:3]), Elided(Add(*times[3:-1])), rounded(times[-1]))
+    failed = _added(times)
     if data.kind is Kind.COMPLETE:
         return [failed]
     lines = [Plus(failed, (hold(data.units) - data.failures) * end)]

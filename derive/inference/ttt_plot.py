@@ -54,6 +54,8 @@ def obstacle(data: Data) -> str | None:
     """Why these data have no TTT plot, if they have none."""
     if data.replacement:
         return "a TTT plot needs lifetimes, and with replacement the failure times are not the units' ages"
+    if data.censored:
+        return "a TTT plot needs a complete, Type I or Type II sample: for other censoring use `nelson_aalen`"
     if not data.times or len(data.times) < 2 or data.times[-1] == 0:
         return "a TTT plot needs at least two failure times, not all of them 0"
     return None

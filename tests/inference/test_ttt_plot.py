@@ -5,7 +5,7 @@ from sympy import symbols
 
 from derive import InputError, Table
 from derive.inference import LifeTest
-from derive.inference.data import recorded
+from derive.inference.recording import recorded
 from derive.inference.ttt_plot import TttPlot
 
 
