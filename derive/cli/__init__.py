@@ -11,6 +11,7 @@ import click
 from derive.cli.answers import answers
 from derive.cli.build import build
 from derive.cli.failures import Failure
+from derive.cli.tables import tables
 from derive.cli.verify import verify
 from derive.errors import DeriveError
 
@@ -37,7 +38,9 @@ class _Commands(click.Group):
             ctx.exit(_INTERRUPTED)
 
 
-@click.group(cls=_Commands, commands=[answers, build, verify], context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=_Commands, commands=[answers, build, tables, verify], context_settings={"help_option_names": ["-h", "--help"]}
+)
 @click.version_option(package_name="derive-exams", prog_name="derive")
 def main() -> None:
     """Checked, worked solutions for reliability and quality control.

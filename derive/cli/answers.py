@@ -12,7 +12,7 @@ import click
 
 from derive.cli import batch
 from derive.cli.failures import Failure, exit_for
-from derive.cli.problems import course_option, json_option, load
+from derive.cli.problems import course_option, json_option, load, tables_option
 
 if TYPE_CHECKING:
     from derive.exam.exam import Exam
@@ -21,25 +21,26 @@ if TYPE_CHECKING:
 @click.command()
 @click.argument("file", type=click.Path(dir_okay=False, readable=False, path_type=Path))
 @json_option
+@tables_option
 @course_option
-def answers(file: Path, as_json: bool, course_file: Path | None) -> None:
+def answers(file: Path, as_json: bool, tables: bool, course_file: Path | None) -> None:
     """List the final answers of a problem file."""
-    outcome = batch.attempt(partial(_listing, as_json=as_json, course_file=course_file), file)
+    outcome = batch.attempt(partial(_listing, as_json=as_json, course_file=course_file, tables=tables), file)
     if isinstance(outcome, Failure):
         outcome.report()
         exit_for([outcome])
     click.echo(outcome)
 
 
-def _listing(problem: Path, *, as_json: bool, course_file: Path | None) -> str:
+def _listing(problem: Path, *, as_json: bool, course_file: Path | None, tables: bool) -> str:
     from derive.kernel.numbers import working_under
 
-    exam, course = load(problem, course_file)
+    exam, course = load(problem, course_file, tables)
     with working_under(course.conventions):
-        return _as_json(exam) if as_json else _as_text(exam)
+        return _as_json(exam, tables) if as_json else _as_text(exam)
 
 
-def _as_json(exam: Exam) -> str:
+def _as_json(exam: Exam, tables: bool) -> str:
     from derive.typeset.formula import latex
 
     records = [
@@ -48,7 +49,12 @@ def _as_json(exam: Exam) -> str:
             "part": part.label,
             "name": answer.name,
             "latex": latex(answer.result),
-            "value": json_value(answer.value),
+            "value": json_value(answer.table_value if tables else answer.value),
+            **(
+                {"exact_value": json_value(answer.value), "table_value": json_value(answer.table_value)}
+                if tables
+                else {}
+            ),
         }
         for part in exam.parts
         for id, answer in part.answers.items()
@@ -81,6 +87,8 @@ def _as_text(exam: Exam) -> str:
     lines = []
     for id, answer in exam.answers.items():
         result = f"{plain(answer.result)} {answer.unit}".rstrip()
+        if answer.exact_result != answer.result:
+            result += f" (exact: {plain(answer.exact_result)})"
         sign = "" if answer.relation == "=" else f"{answer.relation} "
         lines.append(f"{id:<{width}}  {answer.name}: {sign}{result}")
     return "\n".join(lines) or "This exam has no answers."

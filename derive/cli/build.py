@@ -11,9 +11,18 @@ import click
 
 from derive.cli import batch, output
 from derive.cli.failures import Failure, exit_for, note
-from derive.cli.problems import course_option, load, paths_argument, problem_files
+from derive.cli.problems import (
+    course_option,
+    engine_option,
+    load,
+    output_option,
+    paths_argument,
+    problem_files,
+    tables_option,
+    templates_option,
+)
 from derive.errors import Place
-from derive.typeset.engine import ENGINES, compile_pdf, find_engine
+from derive.typeset.engine import compile_pdf, find_engine
 
 
 @dataclass(frozen=True)
@@ -25,11 +34,12 @@ class Build:
     course_file: Path | None
     templates: Path | None
     engine: str | None
+    tables: bool
 
     def __call__(self, problem: Path) -> Path:
         from derive.typeset.document import render
 
-        exam, course = load(problem, self.course_file)
+        exam, course = load(problem, self.course_file, self.tables)
         document = render(exam, self.layout, course, self.templates)
         inputs = [folder for folder in (problem.parent, self.templates) if folder]
         compiled = compile_pdf(
@@ -58,16 +68,7 @@ class Build:
 
 @click.command()
 @paths_argument
-@click.option(
-    "-o",
-    "--output",
-    "folder",
-    metavar="DIR",
-    type=click.Path(readable=False, path_type=Path),
-    default="build",
-    show_default=True,
-    help="The folder to write to.",
-)
+@output_option
 @click.option(
     "--layout",
     metavar="NAME",
@@ -75,16 +76,10 @@ class Build:
     show_default=True,
     help="solutions (worked), paper (questions only), key (final answers) or lecture (examples).",
 )
+@tables_option
 @course_option
-@click.option(
-    "--templates",
-    metavar="DIR",
-    type=click.Path(exists=True, file_okay=False, path_type=Path),
-    help="A folder of templates that override the stock ones.",
-)
-@click.option(
-    "--engine", type=click.Choice(ENGINES), help="The TeX to run.  [default: the first of these that is found]"
-)
+@templates_option
+@engine_option
 def build(
     paths: tuple[Path, ...],
     folder: Path,
@@ -92,6 +87,7 @@ def build(
     course_file: Path | None,
     templates: Path | None,
     engine: str | None,
+    tables: bool,
 ) -> None:
     """Typeset problem files as NAME.pdf and NAME.tex.
 
@@ -106,7 +102,7 @@ def build(
     output.prepare(folder)
     for failure in failures:
         failure.report()
-    for outcome in batch.each(Build(folder, layout, course_file, templates, engine), problems):
+    for outcome in batch.each(Build(folder, layout, course_file, templates, engine, tables), problems):
         if isinstance(outcome, Failure):
             note(outcome, failures)
         else:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING
 import click
 
 from derive.errors import InputError, Place
+from derive.typeset.engine import ENGINES
 
 if TYPE_CHECKING:
     from derive.exam.course import Course
@@ -23,6 +25,26 @@ course_option = click.option(
     "course_file",
     type=click.Path(exists=True, dir_okay=False, path_type=Path),
     help="The course file.  [default: the nearest course.toml]",
+)
+tables_option = click.option("--tables", is_flag=True, help="Look values up as a student does, in printed tables.")
+output_option = click.option(
+    "-o",
+    "--output",
+    "folder",
+    metavar="DIR",
+    type=click.Path(readable=False, path_type=Path),
+    default="build",
+    show_default=True,
+    help="The folder to write to.",
+)
+templates_option = click.option(
+    "--templates",
+    metavar="DIR",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="A folder of templates that override the stock ones.",
+)
+engine_option = click.option(
+    "--engine", type=click.Choice(ENGINES), help="The TeX to run.  [default: the first of these that is found]"
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, for programs.")
 
@@ -53,10 +75,11 @@ def _refuse_unreadable(error: OSError) -> None:
     raise InputError(f"cannot read this folder: {error.strerror}", Place(error.filename))
 
 
-def load(problem: Path, course_file: Path | None) -> tuple[Exam, Course]:
+def load(problem: Path, course_file: Path | None, tables: bool) -> tuple[Exam, Course]:
     """A problem file's exam, and the course under which it was worked."""
     from derive.exam.course import Course
     from derive.exam.loading import load_exam
 
     course = Course.load(course_file) if course_file else Course.nearest(problem)
+    course = dataclasses.replace(course, conventions=dataclasses.replace(course.conventions, table_mode=tables))
     return load_exam(problem, course), course

@@ -12,7 +12,7 @@ import click
 
 from derive.cli import batch
 from derive.cli.failures import Failure, exit_for, note
-from derive.cli.problems import course_option, json_option, load, paths_argument, problem_files
+from derive.cli.problems import course_option, json_option, load, paths_argument, problem_files, tables_option
 
 
 @dataclass
@@ -26,8 +26,9 @@ class Tally:
 @click.command()
 @paths_argument
 @json_option
+@tables_option
 @course_option
-def verify(paths: tuple[Path, ...], as_json: bool, course_file: Path | None) -> None:
+def verify(paths: tuple[Path, ...], as_json: bool, tables: bool, course_file: Path | None) -> None:
     """Check every step, and count the steps by their evidence.
 
     A PATH is a file or a folder. No TeX is run.
@@ -35,7 +36,9 @@ def verify(paths: tuple[Path, ...], as_json: bool, course_file: Path | None) -> 
     problems = problem_files(paths)
     total = Counter(dict.fromkeys(_kinds(), 0))
     failures: list[Failure] = []
-    for problem, outcome in zip(problems, batch.each(partial(_tally, course_file=course_file), problems), strict=True):
+    for problem, outcome in zip(
+        problems, batch.each(partial(_tally, course_file=course_file, tables=tables), problems), strict=True
+    ):
         if isinstance(outcome, Failure):
             note(outcome, failures)
             continue
@@ -50,12 +53,12 @@ def verify(paths: tuple[Path, ...], as_json: bool, course_file: Path | None) -> 
         click.echo(f"total: {_in_words(total)}")
 
 
-def _tally(problem: Path, *, course_file: Path | None) -> Tally:
+def _tally(problem: Path, *, course_file: Path | None, tables: bool) -> Tally:
     from derive.kernel.blocks import Block
     from derive.kernel.plain import plain
     from derive.kernel.steps import Evidence
 
-    exam, _ = load(problem, course_file)
+    exam, _ = load(problem, course_file, tables)
     tally = Tally()
     for question in exam.questions:
         printed: set[Block] = set()

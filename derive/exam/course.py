@@ -9,19 +9,20 @@ import re
 import stat
 import tomllib
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
 from derive.errors import InputError, Place
-from derive.kernel.numbers import Conventions
+from derive.kernel.numbers import Conventions, Tables
 
 FILE_NAME = "course.toml"
 VERSION = 1
 MOST_DECIMALS = 15
 
-_KEYS = ("version", "name", "citations", "conventions")
+_KEYS = ("version", "name", "citations", "conventions", "tables")
 _CONVENTION_KEYS = ("decimals",)
+_TABLE_KEYS = tuple(x.name for x in fields(Tables))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,6 +89,8 @@ class _CourseFile:
                 continue
             if key in _CONVENTION_KEYS:
                 hint = "it belongs under [conventions]"
+            elif key in _TABLE_KEYS:
+                hint = "it belongs under [tables]"
             elif key in _KEYS:
                 hint = "it belongs at the top, above every [table]"
             elif close := difflib.get_close_matches(key, known, n=1):
@@ -106,7 +109,9 @@ class _CourseFile:
         citations = self._table("citations")
         # In TOML a setting typed below [citations] falls into it, where it would pass for a theorem.
         self.check_keys(
-            {key: citations[key] for key in (*_KEYS, *_CONVENTION_KEYS) if key in citations}, (), "citations"
+            {key: citations[key] for key in (*_KEYS, *_CONVENTION_KEYS, *_TABLE_KEYS) if key in citations},
+            (),
+            "citations",
         )
         for key, citation in citations.items():
             if not isinstance(citation, str) or not citation.strip():
@@ -121,7 +126,16 @@ class _CourseFile:
         if type(decimals) is not int or not 0 <= decimals <= MOST_DECIMALS:
             message = f"decimals must be a whole number from 0 to {MOST_DECIMALS}, not {decimals!r}"
             raise self._error(message, "conventions", "decimals")
-        return Conventions(decimals=decimals)
+        return Conventions(decimals=decimals, tables=self.tables())
+
+    def tables(self) -> Tables:
+        chosen = self._table("tables")
+        self.check_keys(chosen, _TABLE_KEYS, "tables")
+        for key, digits in chosen.items():
+            least, most = (1, 3) if key == "normal_argument_decimals" else (2, 6)
+            if type(digits) is not int or not least <= digits <= most:
+                raise self._error(f"{key} must be a whole number from {least} to {most}, not {digits!r}", "tables", key)
+        return Tables(**chosen)
 
     def _table(self, key: str) -> dict[str, Any]:
         table = self.settings.get(key, {})

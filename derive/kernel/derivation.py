@@ -13,10 +13,11 @@ from derive.display import Displayed
 from derive.errors import InputError, StepError
 from derive.kernel.domain import Domain
 from derive.kernel.justification import contains, relation_after
+from derive.kernel.lookups import numeric_lines, reads_table
 from derive.kernel.meaning import Bindings, meaning
 from derive.kernel.notation import named
 from derive.kernel.plain import plain
-from derive.kernel.rounding import numeric_lines, rounded, typed_decimal, value_of
+from derive.kernel.rounding import rounded, typed_decimal, value_of
 from derive.kernel.steps import Step
 from derive.kernel.text import Text, as_text, listed
 from derive.kernel.theorems import Instance, Theorem
@@ -145,14 +146,15 @@ class Derivation(Displayed):
     def evaluate(self, scientific: bool = False) -> Derivation:
         """Ends in a number, with = if it is exact and ≈ if rounded. A line with symbols is left as it is.
 
-        Quantiles and distribution functions are first replaced by their values, on a line of their own.
+        Quantiles and distribution functions are first replaced by their values, on a line of their own, which in
+        table mode is marked "table".
         `scientific` writes small values such as rates as 2.047 × 10⁻³.
         """
         if isinstance(self.last, Claim):
             return self._with_number_appended(scientific)
         chain = self
         for line in numeric_lines(self.last, self.bindings, scientific):
-            chain = chain._add(self._same, line, None)
+            chain = chain._add(self._same, line, "table" if reads_table(chain.last, line, self.bindings) else None)
         return chain
 
     def result(self, scientific: bool = False) -> Basic:
@@ -160,16 +162,27 @@ class Derivation(Displayed):
         return rounded(self.last, self.bindings, scientific=scientific)
 
     def _with_number_appended(self, scientific: bool) -> Derivation:
-        """A claim takes its number on the same line: t ≤ 570 [-ln(0.9)]² ≈ 6.327478."""
-        parts = list(self.last.args)
-        for line in numeric_lines(parts[-1], self.bindings, scientific):
-            if line != parts[-1]:
-                parts += ["≈" if line.has(Rounded) else "=", line]
-        if not self.steps or len(parts) == len(self.last.args):
-            return self._add("⇔", Claim(*parts), None)
+        """A claim takes its number on the same line: t ≤ 570 [-ln(0.9)]² ≈ 6.327478.
+
+        Each reading of a table starts a new line, so that there is a sign to mark.
+        """
+        chain = self
+        for line in numeric_lines(self.last.args[-1], self.bindings, scientific):
+            parts = chain.last.args
+            sign = "≈" if line.has(Rounded) or parts[-1].has(Rounded) else "="
+            if reads_table(parts[-1], line, self.bindings):
+                *lead, relation, _ = self.last.args
+                chain = chain._add("⇔", Claim(*lead, sign if str(relation) == "=" else relation, line), "table")
+            elif line != parts[-1]:
+                chain = chain._ending_in(Claim(*parts, sign, line))
+        return chain
+
+    def _ending_in(self, claim: Basic) -> Derivation:
+        if not self.steps:
+            return self._add("⇔", claim, None)
         chain = copy.copy(self)
         chain.steps = self.steps[:-1]
-        return chain._extended(dataclasses.replace(self.steps[-1], right=Claim(*parts), bindings=self.bindings))
+        return chain._extended(dataclasses.replace(self.steps[-1], right=claim, bindings=self.bindings))
 
     @property
     def _same(self) -> str:

@@ -224,17 +224,24 @@ def _odds_cdf(a: Any, b: Any, odds: Any) -> Any:
         if mirrored:
             a, b, odds = b, a, 1 / odds
         # Left of the mode the terms of this series are positive and fall from the first.
-        x, term, total, k = odds / (1 + odds), mp.one, mp.one, 0
-        while term > mp.eps:
-            term *= (a + b + k) * x / (a + 1 + k)
-            total, k = total + term, k + 1
-        tail = _odds_density(a, b, odds) * odds / a * total
+        # They are summed in fixed point, which is many times quicker.
+        bits = mp.prec + 20
+        above, below, x, one = (int(mp.ldexp(y, bits)) for y in (a + b, a + 1, odds / (1 + odds), 1))
+        term = total = one
+        while term:
+            term = (term * x >> bits) * above // below
+            total, above, below = total + term, above + one, below + one
+        tail = _odds_density(a, b, odds) * odds / a * mp.ldexp(total, -bits)
         return 1 - tail if mirrored else tail
 
 
 def _odds_density(a: Any, b: Any, odds: Any) -> Any:
-    log_beta = mp.loggamma(a) + mp.loggamma(b) - mp.loggamma(a + b)
-    return mp.exp((a - 1) * mp.log(odds) - (a + b) * mp.log1p(odds) - log_beta)
+    return mp.exp((a - 1) * mp.log(odds) - (a + b) * mp.log(1 + odds) - _log_beta(a, b, mp.prec))
+
+
+@lru_cache(maxsize=256)
+def _log_beta(a: Any, b: Any, precision: int) -> Any:
+    return mp.loggamma(a) + mp.loggamma(b) - mp.loggamma(a + b)
 
 
 @lru_cache(maxsize=4096)
@@ -252,7 +259,8 @@ def _odds_quantile(a: Any, b: Any, level: Any, precision: int) -> Any:
             below = _odds_cdf(a, b, odds)
             step = mp.log(below / level) * below / (odds * _odds_density(a, b, odds))
             odds *= mp.exp(-step)
-            if abs(step) <= mp.ldexp(1, -precision - 2):
+            # The error left is of the order of the step's square.
+            if step**2 * (1 + a + b) <= mp.ldexp(1, -precision - 10):
                 return odds
     raise ValueError("the quantile was not found")
 

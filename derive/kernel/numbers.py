@@ -19,11 +19,32 @@ from derive.errors import InputError
 LEAST_SIGNIFICANT_DIGITS = 4
 
 
+@dataclass(frozen=True, kw_only=True)
+class Tables:
+    """How many decimals, or significant digits, a course's printed tables have."""
+
+    normal_argument_decimals: int = 2
+    normal_cdf_decimals: int = 4
+    normal_quantile_decimals: int = 4
+    chi_square_digits: int = 4
+    t_decimals: int = 3
+    f_digits: int = 4
+    poisson_decimals: int = 4
+    binomial_decimals: int = 4
+
+
 @dataclass(frozen=True)
 class Conventions:
     """How a course shows its numbers."""
 
     decimals: int = 6
+    tables: Tables = Tables()
+    table_mode: bool = False
+    """Whether the working looks values up in the tables."""
+
+    @property
+    def tables_in_use(self) -> Tables | None:
+        return self.tables if self.table_mode else None
 
 
 _CONVENTIONS = ContextVar("conventions", default=Conventions())  # noqa: B039 (frozen)

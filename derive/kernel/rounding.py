@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import dataclasses
+from collections.abc import Iterable
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from functools import lru_cache
@@ -13,11 +15,19 @@ from sympy import Basic, Rational
 
 from derive.errors import InputError
 from derive.kernel import written as w
-from derive.kernel.distributions import Tabulated
 from derive.kernel.evaluation import Undecided, Undefined, number, to_fraction
 from derive.kernel.findings import TESTED, Finding, Outcome
 from derive.kernel.meaning import Bindings, has_unknowns, meaning
-from derive.kernel.numbers import conventions, last_place, leading_place, round_to
+from derive.kernel.numbers import (
+    Tables,
+    conventions,
+    decimal_places,
+    last_place,
+    leading_place,
+    round_to,
+    working_under,
+)
+from derive.kernel.tables import by_table, from_tables, look_up
 
 _CONTAINERS = (w.Span, w.Listing, w.Collection, w.UnionOf, w.Elided, w.AllOf, w.AnyOf, w.Percent)
 _FURTHEST_BITS = 300_000
@@ -28,26 +38,29 @@ def is_known(expr: Basic) -> bool:
     return isinstance(expr, sp.Expr) and not expr.free_symbols and not has_unknowns(expr)
 
 
-def value_of(line: Any, bindings: Bindings = ()) -> Any:
-    """A float; a tuple for an interval or list; a frozenset; a string for words; None for a formula."""
+def value_of(line: Any, bindings: Bindings = (), tables: Tables | None = None) -> Any:
+    """A float; a tuple for an interval or list; a frozenset; a string for words; None for a formula.
+
+    It is exact, or with `tables` what a student finds from them.
+    """
     form = w.written(line)
     if isinstance(form, w.Claim):
-        return value_of(form.args[-1], bindings)
-    return _value(meaning(form, bindings))
+        return value_of(form.args[-1], bindings, tables)
+    return _value(meaning(form, bindings), tables)
 
 
-def _value(expr: Basic, element: bool = False) -> Any:
+def _value(expr: Basic, tables: Tables | None, element: bool = False) -> Any:
     if isinstance(expr, w.Str):
         return expr.name
     if isinstance(expr, sp.FiniteSet) or expr is sp.S.EmptySet:
-        elements = frozenset(_value(x, element=True) for x in expr.args)
+        elements = frozenset(_value(x, tables, element=True) for x in expr.args)
         return None if None in elements else elements
     if isinstance(expr, sp.Tuple | sp.Interval | sp.Union):
-        parts = tuple(map(_value, expr.args[:2] if isinstance(expr, sp.Interval) else expr.args))
+        parts = tuple(_value(x, tables) for x in (expr.args[:2] if isinstance(expr, sp.Interval) else expr.args))
         return None if None in parts else parts
     if element and (expr.is_Integer or expr.is_Symbol):
         return int(expr) if expr.is_Integer else expr.name
-    return float(_number(expr)) if is_known(expr) else None
+    return float(_number(by_table(expr, tables) if tables else expr)) if is_known(expr) else None
 
 
 @lru_cache(maxsize=4096)
@@ -58,7 +71,7 @@ def _number(expr: Basic) -> Any:
         raise InputError(f"{w.written(expr)} has no value: {reason}") from None
 
 
-def _fraction(expr: Basic) -> Fraction:
+def as_fraction(expr: Basic) -> Fraction:
     if expr.is_Rational:
         return Fraction(expr.p, expr.q)
     if abs(mp.mag(_number(expr) or 1)) > _FURTHEST_BITS:
@@ -71,6 +84,7 @@ def rounded(line: Any, bindings: Bindings = (), decimals: int | None = None, sci
 
     Intervals, lists, percentages and the sides of claims are done part by part. What holds symbols is left.
     `scientific` asks for 2.047 × 10⁻³ below 0.01; below 0.001 every number is written so.
+    In table mode the numbers are those that the tables lead to.
     """
     form = w.written(line)
     if isinstance(form, (*_CONTAINERS, w.Claim)):
@@ -86,10 +100,12 @@ def rounded(line: Any, bindings: Bindings = (), decimals: int | None = None, sci
     if not expr.is_Rational and mp.isinf(_number(expr)):
         return sp.oo * int(mp.sign(_number(expr)))
     decimals = conventions().decimals if decimals is None else decimals
-    value = _fraction(expr)
+    if (tables := conventions().tables_in_use) and by_table(expr, tables) != expr:
+        return _to_table_digits(expr, tables, decimals, scientific)
+    value = as_fraction(expr)
     if expr.is_Integer and abs(value) < 10**15:
         return expr
-    if abs(1 - value) < Fraction(1, 10**10) and (shortfall := _fraction(1 - expr)) >= 0:
+    if abs(1 - value) < Fraction(1, 10**10) and (shortfall := as_fraction(1 - expr)) >= 0:
         return 1 - w.hold(_to_digits(1 - expr, shortfall, decimals, True)) if shortfall else sp.S.One
     return _to_digits(expr, value, decimals, scientific)
 
@@ -97,11 +113,32 @@ def rounded(line: Any, bindings: Bindings = (), decimals: int | None = None, sci
 def _to_digits(expr: Basic, value: Fraction, decimals: int, scientific: bool) -> Basic:
     place = last_place(value, decimals)
     shown = round_to(value, place)
-    exactly = Rational(shown.numerator, shown.denominator)
-    if exactly == expr or (abs(shown - value) <= abs(value) / 10**15 and _number(expr - exactly) == 0):
-        return exactly
-    first = leading_place(shown)
-    return w.Rounded(expr, exactly, place, first < (-2 if scientific else -3) or first >= 9)
+    digits = Rational(shown)
+    if digits == expr or (abs(shown - value) <= abs(value) / 10**15 and _number(expr - digits) == 0):
+        if from_tables(expr, conventions().tables) in (expr, digits):
+            return digits
+        # Bare digits would forget the look-up behind them, and with it the value by the tables.
+        place = -(decimal_places(digits) or 0)
+    return w.Rounded(expr, digits, place, _needs_exponent(shown, scientific))
+
+
+def _to_table_digits(expr: Basic, tables: Tables, decimals: int, scientific: bool) -> Basic:
+    if printed := look_up(expr, tables):
+        return w.Rounded(expr, Rational(printed.value), printed.place, printed.place < -7, tables)
+    found = by_table(expr, tables)
+    if found.is_Integer and _number(expr - found) == 0:
+        return found
+    value = as_fraction(found)
+    place = last_place(value, decimals)
+    # 0.4557 - 0.3239 is 0.1318: further zeros would claim digits that the table lacks.
+    if found.is_Rational and (places := decimal_places(found)) is not None and -places >= place and abs(value) < 10**9:
+        return w.Rounded(expr, found, -places, places > 6 and _needs_exponent(value, scientific), tables)
+    shown = round_to(value, place)
+    return w.Rounded(expr, Rational(shown), place, _needs_exponent(shown, scientific), tables)
+
+
+def _needs_exponent(shown: Fraction, scientific: bool) -> bool:
+    return bool(shown) and not (-2 if scientific else -3) <= leading_place(shown) < 9
 
 
 def typed_decimal(typed: Any, source: Basic) -> Basic:
@@ -116,17 +153,18 @@ def typed_decimal(typed: Any, source: Basic) -> Basic:
 
 @lru_cache(maxsize=4096)
 def digits_are_right(shown: w.Rounded) -> Finding:
-    """Whether the digits lie within half a unit in their last place of the exact value."""
+    """Whether the digits lie within half a unit in their last place of the exact value, or of the tables' one."""
     if not (is_known(shown.source) and shown.shown.is_Rational):
         return Finding(Outcome.FALSE, f"{shown.source} is not a number, so it cannot be rounded")
     unit = Rational(10) ** shown.place
+    source = from_tables(shown.source, shown.tables) if shown.tables else shown.source
     try:
-        off = abs(number((shown.source - shown.shown) / unit))
+        off = abs(number((source - shown.shown) / unit))
     except (Undefined, Undecided) as reason:
         return Finding(Outcome.UNDECIDED, str(reason))
     if off <= 0.5 and (shown.shown / unit).is_Integer:
         return TESTED
-    return Finding(Outcome.FALSE, f"{mp.nstr(_number(shown.source), 12)} does not round to {shown}")
+    return Finding(Outcome.FALSE, f"{mp.nstr(_number(source), 12)} does not round to {shown}")
 
 
 def as_shown(line: Basic) -> Basic:
@@ -134,34 +172,34 @@ def as_shown(line: Basic) -> Basic:
     return w.replace(line, {x: x.shown for x in line.atoms(w.Rounded)})
 
 
-def numeric_lines(line: Basic, bindings: Bindings, scientific: bool) -> list[Basic]:
-    """The lines from `line` to its number: the values of tabulated functions put in, then the result."""
-    result = rounded(line, bindings, scientific=scientific)
-    lookups = [x for x in _lookups(line) if is_known(meaning(x, bindings))]
-    if result == line or not lookups or line in lookups:
-        return [result]
-    # A reader who types in the digits shown should get the result shown, so they grow until that is so.
-    for extra in range(0, 12, 2):
-        decimals = conventions().decimals + extra
-        shown = w.replace(line, {x: rounded(x, bindings, decimals) for x in lookups})
-        if _reproduces(as_shown(shown), line, bindings):
-            return [shown, result]
-    return [result]
+def exactly(line: Basic, decimals: int | None = None) -> Basic:
+    """`line` with the exact value, rounded, in place of each number that came by the tables."""
+    return _rounded_again(line, [x for x in line.atoms(w.Rounded) if x.tables], decimals)
 
 
-def _lookups(node: Basic) -> list[Basic]:
-    if isinstance(node, w.Call) and isinstance(node.function, type) and issubclass(node.function, Tabulated):
-        return [node]
-    return [] if isinstance(node, w.Binder) else [x for part in node.args for x in _lookups(part)]
+def _rounded_again(line: Basic, numbers: Iterable[w.Rounded], decimals: int | None) -> Basic:
+    with working_under(dataclasses.replace(conventions(), table_mode=False)):
+        return w.replace(line, {x: rounded(x.source, (), decimals, x.scientific) for x in numbers})
 
 
-def _reproduces(shown: Basic, line: Basic, bindings: Bindings) -> bool:
-    try:
-        got, wanted = _flat(value_of(shown, bindings)), _flat(value_of(line, bindings))
-    except InputError:
-        return False
-    return all(a == b or abs(a - b) <= 2e-6 * abs(b) for a, b in zip(got, wanted, strict=True))
+@lru_cache(maxsize=1024)
+def borne_out(claim: w.Claim) -> w.Claim:
+    """A true comparison whose digits would contradict its sign, with as many exact digits as bear it out."""
+    numbers = claim.atoms(w.Rounded)
+    if not numbers or not _looks_false(claim):
+        return claim
+    first = max(-x.place for x in numbers)
+    longer = (_rounded_again(claim, numbers, decimals) for decimals in range(max(first, 0) + 1, first + 25))
+    return next((x for x in longer if not _looks_false(x)), claim)
 
 
-def _flat(value: Any) -> list[float]:
-    return [x for part in value for x in _flat(part)] if isinstance(value, tuple) else [value or 0.0]
+def _looks_false(claim: w.Claim) -> bool:
+    links = claim.links
+    # In a ≈ 1.5 < b ≈ 1.6 the reader compares the digits, whichever side of its name each stands on.
+    digits = {a: b for x, sign, y in links for a, b in ((x, y), (y, x)) if sign in "=≈" and isinstance(b, w.Rounded)}
+    for left, sign, right in links:
+        if sign in "<≤>≥≠∈∉":
+            sides = [as_shown(x if isinstance(x, w.Rounded) else digits.get(x, x)) for x in (left, right)]
+            if not any(x.free_symbols for x in sides) and meaning(w.Claim(sides[0], sign, sides[1])) is sp.false:
+                return True
+    return False

@@ -14,8 +14,9 @@ from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.domain import Domain
 from derive.kernel.meaning import Bindings, meaning
+from derive.kernel.numbers import Tables, conventions
 from derive.kernel.plain import plain
-from derive.kernel.rounding import value_of
+from derive.kernel.rounding import exactly, value_of
 from derive.kernel.steps import Step
 from derive.kernel.written import Rounded, written
 
@@ -36,6 +37,8 @@ class Answer:
     bindings: Bindings = ()
     working: Derivation | None = field(default=None, repr=False)
     """The chain that ends in this result, if one does."""
+    tables: Tables = field(default_factory=lambda: conventions().tables, repr=False, kw_only=True)
+    """The tables of the course under which it was worked."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "result", written(self.result))
@@ -62,6 +65,16 @@ class Answer:
     def value(self) -> Any:
         """A float, a tuple (interval or list), a frozenset or a string; None for a formula in symbols."""
         return value_of(self.result, self.bindings)
+
+    @property
+    def table_value(self) -> Any:
+        """Like `value`, but as a student finds it from the printed tables, in whichever mode it was worked."""
+        return value_of(self.result, self.bindings, self.tables)
+
+    @property
+    def exact_result(self) -> Basic:
+        """`result`, with exact digits in place of any that came by the tables."""
+        return exactly(self.result)
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -110,6 +123,11 @@ class Solution(Displayed):
     @property
     def value(self) -> Any:
         return self.main.value if self.main else tuple(answer.value for answer in self.answers) or None
+
+    @property
+    def table_value(self) -> Any:
+        """Like `value`, but as a student finds it from the printed tables."""
+        return self.main.table_value if self.main else tuple(answer.table_value for answer in self.answers) or None
 
     def substitute(self, values: Mapping[Any, Any], *, unit: str = "") -> Solution:
         """This solution, and then its formulas with `values` put in. A later part cites the formulas as "(a)"."""

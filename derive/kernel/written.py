@@ -13,7 +13,7 @@ from sympy import Atom, Basic, Expr, Integer, S
 from sympy.core.symbol import Str
 
 from derive.errors import InputError
-from derive.kernel.numbers import exact
+from derive.kernel.numbers import Tables, exact
 
 RELATIONS = ("=", "≈", "≠", "<", "≤", ">", "≥", "∈", "∉", "∼", "⇔", "⇒")
 _TYPED_RELATIONS = {"==": "=", "!=": "≠", "<=": "≤", ">=": "≥", "~": "∼", "in": "∈", "<=>": "⇔", "=>": "⇒"}
@@ -313,11 +313,13 @@ class Rounded(Written):
     """A number shown to a last digit of 10^place. It goes on meaning its exact `source`.
 
     Make one with `rounding.rounded`. A step that holds one checks the digits against the source.
+    With `tables`, the digits are those of the source as worked out from these printed tables.
     """
 
-    def __new__(cls, source: Any, shown: Any, place: Any, scientific: Any = False) -> Any:
+    def __new__(cls, source: Any, shown: Any, place: Any, scientific: Any = False, tables: Any = None) -> Any:
         carried = source if isinstance(source, Attachment) else Attachment(exact(source))
-        return super().__new__(cls, carried, shown, Integer(place), bool(scientific))
+        route = [tables if isinstance(tables, Attachment) else Attachment(tables)] if tables is not None else []
+        return super().__new__(cls, carried, shown, Integer(place), bool(scientific), *route)
 
     @property
     def source(self) -> Basic:
@@ -335,6 +337,10 @@ class Rounded(Written):
     def scientific(self) -> bool:
         """Whether it is written as 2.047 × 10⁻³."""
         return bool(self.args[3])
+
+    @property
+    def tables(self) -> Tables | None:
+        return self.args[4].content if len(self.args) > 4 else None
 
 
 def abridged(items: Any, first: int = 3, last: int = 1, beyond: int = 6) -> list[Basic]:

@@ -11,9 +11,11 @@ from sympy import Basic
 
 from derive.exam.reuse import Reuse
 from derive.kernel.derivation import Derivation
+from derive.kernel.lookups import reads_table, written_lookups
+from derive.kernel.solution import Answer
 from derive.kernel.steps import Evidence, Step
 from derive.kernel.text import Text, as_text, listed
-from derive.kernel.written import is_statement
+from derive.kernel.written import Claim, is_statement
 from derive.typeset.formula import latex, relation
 from derive.typeset.linebreaks import broken, width
 from derive.typeset.prose import TEXT_WIDTH, Prose, text_width, words
@@ -22,6 +24,7 @@ ROOM = TEXT_WIDTH - 2.5
 """For a display, in em: the line less its indent and the frame of an answer."""
 
 _WIDEST_LABEL = 11.0
+_EXACT_WIDTH = 4.5
 _REASON_SCALE = 0.77
 _SIGN_WIDTH, _ASSUMED_WIDTH = 1.7, 4.0
 # The widest that a reason may be, in em of the text, when stacked in one, two or three lines.
@@ -41,6 +44,14 @@ class Row:
 
 
 @dataclass(frozen=True)
+class Exact:
+    """The exact result that goes with one by the tables: `beside` it if there is room, or else under it."""
+
+    lines: list[str]
+    beside: bool
+
+
+@dataclass(frozen=True)
 class Chain:
     """Rows whose signs align. The first line is the `label` beside them, or the `opening` above them."""
 
@@ -49,6 +60,7 @@ class Chain:
     opening: list[str]
     rows: list[Row]
     one_line: bool
+    exact: Exact | None = None
 
 
 @dataclass(frozen=True)
@@ -68,8 +80,9 @@ class _Link:
     assumed: bool
 
 
-def chain(working: Derivation, prose: Prose, reuse: Reuse, unit: str | None = None) -> Chain:
-    """With a `unit`, even an empty one, the last line is a final answer."""
+def chain(working: Derivation, prose: Prose, reuse: Reuse, answer: Answer | None = None) -> Chain:
+    """With an `answer`, the last line is boxed as that."""
+    unit = answer.unit if answer else None
     links = _links(working, prose, reuse)
     stacks = [_stacked(link.reasons) for link in links]
     signs = [
@@ -97,13 +110,24 @@ def chain(working: Derivation, prose: Prose, reuse: Reuse, unit: str | None = No
     length = label_width + sum(signs) + sum(width(link.line) for link in links) + text_width(unit or "")
     short = len(links) <= (1 if statements else 3) and length <= (ROOM if len(links) < 3 else 0.7 * ROOM)
     if links and short and not any(row.note or len(row.lines) > 1 for row in rows):
-        return Chain(latex(working.start), [], rows, one_line=True)
+        return Chain(latex(working.start), [], rows, True, exact_beside(answer, ROOM - length) if answer else None)
+    exact = exact_beside(answer, room - width(working.last)) if answer else None
     if beside:
-        return Chain(latex(working.start), [], rows, one_line=False)
+        return Chain(latex(working.start), [], rows, False, exact)
     if statements or not links:
         first = with_unit(working.start, "" if links else unit or "", room, prose)
-        return Chain("", [], [Row("", first, boxed=not links and unit is not None), *rows], one_line=False)
-    return Chain("", broken(working.start, ROOM), rows, one_line=False)
+        return Chain("", [], [Row("", first, boxed=not links and unit is not None), *rows], False, exact)
+    return Chain("", broken(working.start, ROOM), rows, False, exact)
+
+
+def exact_beside(answer: Answer, room: float) -> Exact | None:
+    """`room` is what the result leaves of its line. None if the result is exact itself."""
+    exact = answer.exact_result
+    if exact == answer.result:
+        return None
+    if isinstance(exact, Claim) and all(sign in "=≈" for _, sign, _ in exact.links[1:]):
+        exact = exact.args[-1]
+    return Exact(broken(exact, ROOM - _EXACT_WIDTH), width(exact) + text_width(answer.unit) + _EXACT_WIDTH <= room)
 
 
 def display(formulas: Sequence[Basic], boxed: bool = False) -> Display:
@@ -176,6 +200,8 @@ def _reasons(step: Step, prose: Prose, reuse: Reuse) -> list[Text]:
     citations = [prose.citation(instance.theorem) for instance in step.theorems]
     sources = sorted(filter(None, map(reuse.source_of, step.earlier)))
     own = [prose.reason(step.reason)] if step.reason else []
+    if not step.earlier and written_lookups(step.left) and reads_table(step.left, step.right, step.bindings):
+        own.append(prose.reason(as_text("table")))
     return list(dict.fromkeys([*map(as_text, citations + sources), *own]))
 
 

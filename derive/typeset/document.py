@@ -14,10 +14,13 @@ import jinja2
 from derive.errors import InputError, Place
 from derive.exam.course import Course
 from derive.exam.exam import Exam
+from derive.kernel.table_sheets import sheets
+from derive.typeset.formula import latex
 from derive.typeset.page import Page
+from derive.typeset.prose import Prose
 from derive.typeset.text import unsettable
 
-__all__ = ["LAYOUTS", "Document", "render"]
+__all__ = ["LAYOUTS", "Document", "render", "render_tables"]
 
 LAYOUTS = ("solutions", "paper", "key", "lecture")
 
@@ -46,9 +49,19 @@ def render(
     """A file in the folder `templates` takes the place of the stock template of the same name, or extends it."""
     if layout not in LAYOUTS:
         raise InputError(f"there is no layout {layout!r}; choose from {', '.join(LAYOUTS)}")
+    return _filled(layout, Page(exam, layout, course), templates)
+
+
+def render_tables(course: Course = _NO_COURSE, templates: Path | None = None) -> Document:
+    """The statistical tables, with the course's digits."""
+    page = Page(Exam("Statistical tables"), "tables", course)
+    page.variables |= {"sheets": sheets(course.conventions.tables), "latex": latex, "sentence": Prose(course).statement}
+    return _filled("tables", page, templates)
+
+
+def _filled(layout: str, page: Page, templates: Path | None) -> Document:
     if templates is not None and not Path(templates).is_dir():
         raise InputError("there is no such folder of templates", Place(str(templates)))
-    page = Page(exam, layout, course)
     environment = _stock_environment() if templates is None else _Templates(Path(templates))
     try:
         template = environment.get_template(f"{layout}.tex")

@@ -14,6 +14,7 @@ from sympy import Basic, S
 
 from derive.kernel import written as w
 from derive.kernel.notation import Named
+from derive.kernel.rounding import borne_out
 from derive.typeset.characters import RELATIONS, escaped
 from derive.typeset.extent import OPERATOR_NAMES, extent
 from derive.typeset.leftovers import leftover
@@ -334,7 +335,7 @@ class Printer:
         logical = any(sign in "⇔⇒" for _, sign, _ in node.links)
         parts = (
             f" {BREAK}{relation(x.name)} " if index % 2 else self.operand(x, Grip.CLAIM if logical else Grip.SUM)
-            for index, x in enumerate(node.args)
+            for index, x in enumerate(borne_out(node).args)
         )
         return Piece(run(parts), Grip.JOINED if logical else Grip.CLAIM)
 

@@ -63,6 +63,7 @@ class Page:
             "layout": layout,
             "exam": {**heading, "points": self._points(exam.points), "mark": HEADING_MARK, "end_mark": END_MARK},
             "questions": questions,
+            "by_table": any(answer.exact_result != answer.result for answer in exam.answers.values()),
             "results": prose.results(),
             "has_figures": any(
                 _has_figures([*question.figures, *(x for part in question.parts for x in part.figures + part.solution)])

@@ -17,7 +17,7 @@ from derive.kernel.figures import Diagram, Plot
 from derive.kernel.solution import Answer
 from derive.kernel.text import Text
 from derive.kernel.written import Claim, Collection, Listing, Words, is_statement
-from derive.typeset.chains import ROOM, chain, display, packed, with_unit
+from derive.typeset.chains import ROOM, Exact, chain, display, exact_beside, packed, with_unit
 from derive.typeset.diagrams import WIDEST, Drawing, draw_diagram
 from derive.typeset.formula import latex
 from derive.typeset.linebreaks import width
@@ -75,6 +75,7 @@ class Result:
     text: str
     source: str
     beside: bool
+    exact: Exact | None = None
     listed: bool = False
     """Whether it is one of several under a common title."""
 
@@ -85,11 +86,11 @@ def solution(part: Part, reuse: Reuse, prose: Prose) -> list[Any]:
     answers = list(part.answers.values())
     items = [item for block in reuse.blocks for item in block.items]
     homes = {answer: next((item for item in reversed(items) if _shows(item, answer)), None) for answer in answers}
-    units = {item: answer.unit for answer, item in homes.items() if item is not None}
+    boxed = {item: answer for answer, item in homes.items() if item is not None}
     blocks, apart = list(reuse.blocks), [answer for answer in answers if homes[answer] is None]
     for worked in part.solutions:
         results = [result(x, prose, reuse.source_of_answer(x) or "") for x in apart if x in worked.answers]
-        shown = [_titled(block, units, reuse, prose) for block in blocks if block in worked.blocks]
+        shown = [_titled(block, boxed, reuse, prose) for block in blocks if block in worked.blocks]
         # All join their blocks or none does, lest the one left over seem to belong to the last block.
         join = all(not x.source and x.name in [titled.title for titled in shown] for x in results)
         for titled in shown:
@@ -108,8 +109,11 @@ def result(answer: Answer, prose: Prose, source: str = "") -> Result:
         text = f"{answer.result.text} {answer.unit}".strip()
         return Result(name, [], prose.statement(text), source, text_width(answer.name + text) < ROOM - 10)
     line = _stated(answer)
-    beside = 1.1 * text_width(f"{answer.name}: {answer.unit}") + width(line) + 5 * bool(source) < ROOM - 2
-    return Result(name, with_unit(line, answer.unit, ROOM - 2, prose), "", source, beside)
+    room = ROOM - 2 - width(line)
+    heading = 1.1 * text_width(f"{answer.name}: {answer.unit}") + 5 * bool(source)
+    beside = heading < room
+    exact = exact_beside(answer, room - beside * heading)
+    return Result(name, with_unit(line, answer.unit, ROOM - 2, prose), "", source, beside, exact)
 
 
 def exhibits(items: Iterable[Any], set_text: Callable[[Any], str]) -> Iterator[Any]:
@@ -129,7 +133,7 @@ def exhibits(items: Iterable[Any], set_text: Callable[[Any], str]) -> Iterator[A
             yield Figures([(drawings[index], round(0.98 * widths[index] / total, 3)) for index in row])
 
 
-def _titled(block: Block, units: dict[Item, str], reuse: Reuse, prose: Prose) -> Titled:
+def _titled(block: Block, boxed: dict[Item, Answer], reuse: Reuse, prose: Prose) -> Titled:
     cited_before = len(prose.cited)
     title = prose.sentence(block.title)
     pieces: list[Any] = []
@@ -141,9 +145,9 @@ def _titled(block: Block, units: dict[Item, str], reuse: Reuse, prose: Prose) ->
             if isinstance(item, Text):
                 pieces.append(Sentence(prose.sentence(item)))
             elif isinstance(item, Derivation):
-                pieces.append(chain(item, prose, reuse, units.get(item)))
+                pieces.append(chain(item, prose, reuse, boxed.get(item)))
             elif isinstance(item, Formulas) and item.formulas:
-                pieces.append(display(item.formulas, boxed=item in units))
+                pieces.append(display(item.formulas, boxed=item in boxed))
     return Titled(title, pieces, prose.results(cited_before))
 
 
@@ -167,7 +171,7 @@ def _shows(item: Item, answer: Answer) -> bool:
     """Whether a box round the end of this chain, or round these formulas, is a box round the answer."""
     if isinstance(item, Derivation):
         return item == answer.working and answer.result in (item.last, _right_side(item.last))
-    if not isinstance(item, Formulas) or answer.unit:
+    if not isinstance(item, Formulas) or answer.unit or answer.exact_result != answer.result:
         return False
     if isinstance(answer.result, Collection | Listing) and len(item.formulas) == len(answer.result.args) > 0:
         return tuple(map(_right_side, item.formulas)) == answer.result.args

@@ -1,0 +1,142 @@
+"""What printed statistical tables give for a distribution function or a quantile."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+
+import sympy as sp
+from mpmath import mp
+from sympy import Basic, Rational
+
+from derive.kernel import distributions as d
+from derive.kernel.evaluation import Undecided, Undefined, number, to_fraction
+from derive.kernel.meaning import has_unknowns, power
+from derive.kernel.numbers import Tables, leading_place, round_to
+
+_UPPER_LEVELS = [Fraction(x, 10_000) for x in (6000, 7000, 8000, 8500, 9000, 9250, 9500, 9750, 9900, 9950, 9990, 9995)]
+LEVELS = (*(1 - x for x in reversed(_UPPER_LEVELS)), Fraction(1, 2), *_UPPER_LEVELS)
+"""The columns of a table of quantiles."""
+
+_QUANTILE_OF = {d.ChiSquareCdf: d.ChiSquareQuantile, d.StudentCdf: d.StudentQuantile, d.FisherCdf: d.FisherQuantile}
+_FINEST_HEADING = Fraction(1, 10_000)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A printed number, whose last digit stands for 10^place."""
+
+    value: Fraction
+    place: int
+
+
+def entry(function: type[d.Tabulated], arguments: tuple[Fraction, ...], tables: Tables) -> Entry:
+    """What the table of `function` prints under these headings."""
+    with mp.workprec(70 if function is d.BinomialCdf else 40):
+        value = to_fraction(function.compute(*(mp.mpf(x.numerator) / x.denominator for x in arguments)))
+    decimals = {
+        d.NormalCdf: tables.normal_cdf_decimals,
+        d.NormalQuantile: tables.normal_quantile_decimals,
+        d.StudentQuantile: tables.t_decimals,
+        d.PoissonCdf: tables.poisson_decimals,
+        d.BinomialCdf: tables.binomial_decimals,
+    }
+    if function in decimals:
+        return _printed(value, -decimals[function])
+    digits = {d.ChiSquareQuantile: tables.chi_square_digits, d.FisherQuantile: tables.f_digits}[function]
+    # Rounding may gain a digit, as 9.9996 does.
+    shown = round_to(value, leading_place(value) - digits + 1)
+    return Entry(shown, leading_place(shown) - digits + 1)
+
+
+def _printed(value: Fraction, place: int) -> Entry:
+    # A binomial probability can end in an exact 5, which binary digits miss by a hair.
+    return Entry(round_to(round_to(value, place - 12), place), place)
+
+
+@lru_cache(maxsize=4096)
+def look_up(call: Basic, tables: Tables) -> Entry | None:
+    """What a student reads for `call`, whose arguments are looked up first. None if no table would have it.
+
+    A probability that prints as 0 or 1 counts as missing: it would make nonsense of a quotient or a logarithm.
+    """
+    if not isinstance(call, d.Tabulated) or call.free_symbols or has_unknowns(call):
+        return None
+    try:
+        arguments = tuple(_as_fraction(from_tables(x, tables)) for x in call.args)
+        if call.func in _QUANTILE_OF:
+            return _level_of(call, arguments, tables)
+        if call.func is d.NormalCdf:
+            arguments = (round_to(arguments[0], -tables.normal_argument_decimals),)
+        if not _are_headings(call.func, arguments):
+            return None
+        found = entry(call.func, arguments, tables)
+    except (Undefined, Undecided, ValueError):
+        return None
+    return None if call.func in (d.NormalCdf, d.PoissonCdf, d.BinomialCdf) and found.value in (0, 1) else found
+
+
+def _as_fraction(expr: Basic) -> Fraction:
+    if expr.is_Rational:
+        return Fraction(expr.p, expr.q)
+    if not mp.isfinite(value := number(expr)) or abs(mp.mag(value or 1)) > 1000:
+        raise ValueError("beyond every table")
+    return to_fraction(value)
+
+
+def _are_headings(function: type[d.Tabulated], arguments: tuple[Fraction, ...]) -> bool:
+    *parameters, last = arguments
+    if function is d.NormalCdf:
+        return abs(last) < 10
+    if function is d.NormalQuantile:
+        # Any level will do, since the table of Φ can be read backwards.
+        return _FINEST_HEADING / 2 <= last <= 1 - _FINEST_HEADING / 2
+    if function in (d.PoissonCdf, d.BinomialCdf):
+        return all(x % _FINEST_HEADING == 0 for x in parameters)
+    whole = all(x.denominator == 1 for x in parameters)
+    return function in _QUANTILE_OF.values() and whole and 0 < last < 1 and last % _FINEST_HEADING == 0
+
+
+def _level_of(call: Basic, arguments: tuple[Fraction, ...], tables: Tables) -> Entry | None:
+    """These laws have tables of quantiles only, which give a probability just at their own entries."""
+    quantile, (*degrees, point) = _QUANTILE_OF[call.func], arguments
+    inner = call.args[-1]
+    if inner.func is quantile and inner.args[:-1] == call.args[:-1]:
+        level = _as_fraction(from_tables(inner.args[-1], tables))
+    else:
+        probability = _as_fraction(call.func(*map(Rational, arguments)))
+        level = min(LEVELS, key=lambda x: abs(x - probability))
+    if not _are_headings(quantile, (*degrees, level)) or entry(quantile, (*degrees, level), tables).value != point:
+        return None
+    return Entry(level, next(-places for places in range(5) if round_to(level, -places) == level))
+
+
+@lru_cache(maxsize=4096)
+def from_tables(expr: Basic, tables: Tables) -> Basic:
+    """A meaning with each value that the tables have put in, innermost first."""
+    if not expr.has(d.Tabulated):
+        return expr
+    if found := look_up(expr, tables):
+        return Rational(found.value)
+    parts = tuple(from_tables(x, tables) for x in expr.args)
+    if parts == expr.args:
+        return expr
+    return power(*parts) if isinstance(expr, sp.Pow) else expr.func(*parts)
+
+
+@lru_cache(maxsize=4096)
+def by_table(expr: Basic, tables: Tables) -> Basic:
+    """A number as a student finds it. It stays exact where the tables' few digits would make nonsense of it.
+
+    That is where they leave it without a value, or carry it onto or across 0 or 1.
+    """
+    found = from_tables(expr, tables)
+    if found == expr or look_up(expr, tables):
+        return found
+    try:
+        ours, theirs = number(expr), number(found)
+    except (Undefined, Undecided):
+        return expr
+    crosses = any(mp.sign(ours - mark) != mp.sign(theirs - mark) for mark in (0, 1))
+    return found if mp.isfinite(theirs) and ((mp.isint(ours) and ours > 1) or not crosses) else expr
