@@ -3,28 +3,41 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
-from sympy import Basic, S
+from sympy import Basic, S, Symbol
 
 from derive.errors import InputError
 from derive.inference import parameters, theorems
+from derive.inference.confidence import (
+    HIGH,
+    LOW,
+    OPPOSITE,
+    SUBSCRIPT,
+    carried_ends,
+    ends_of,
+    interval_label,
+    joined,
+    title,
+    with_confidence,
+    with_limits_found,
+)
 from derive.inference.data import Data, Kind, given, values_of
 from derive.inference.parameters import MODEL, RATE, Parameter
 from derive.inference.total_time import TotalTime
 from derive.kernel import givens
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
+from derive.kernel.distributions import ChiSquareQuantile
 from derive.kernel.logic import always
 from derive.kernel.meaning import meaning
-from derive.kernel.notation import Notation, named
+from derive.kernel.notation import named
 from derive.kernel.solution import Answer, Solution
-from derive.kernel.text import Text, say
-from derive.kernel.written import Claim, Percent, Span, Written, hold
+from derive.kernel.text import listed, say
+from derive.kernel.written import Call, Claim, Over, Span, Times, Written, hold
 
-_INTERVAL = Notation(r"\mathrm{CI}_{#1}(#2)")
-_OPPOSITE = {"both": "both", "lower": "upper", "upper": "lower"}
-_SUBSCRIPT = {"lower": "L", "upper": "U"}
+RANDOM_TOTAL = Symbol("T_tilde", positive=True)
 
 
 @dataclass(frozen=True)
@@ -36,45 +49,79 @@ class RateLimits:
     block: Block
 
 
-def interval(total: TotalTime, parameter: Parameter, confidence: Any, side: str) -> Solution:
+def interval(total: TotalTime, parameter: Parameter, confidence: Any, side: str, quoted: bool = False) -> Solution:
     """`side` speaks of the parameter: a lower limit for the mean comes from an upper limit for the rate."""
     data, level = total.data, givens.level(confidence, "the confidence")
-    givens.one_of(side, "side", *_OPPOSITE)
+    givens.one_of(side, "side", *OPPOSITE)
     found = side
     if data.failures == 0:
         found = "upper" if parameter.is_rate else "lower"
-        if side == _OPPOSITE[found]:
+        if side == OPPOSITE[found]:
             raise InputError(f'a test with no failures bounds the {parameter.name} on one side only: side="{found}"')
-    rate_side = found if parameter.is_rate else _OPPOSITE[found]
+    rate_side = found if parameter.is_rate else OPPOSITE[found]
     limits = _rate_limits(total, level, rate_side)
+    pivot = _pivot(data, rate_side, quoted) if data.fixed_failures else []
     last = limits.block if parameter.is_rate else _carried(limits, parameter, level, found)
     working = last.derivations[-1]
-    answer = Answer.of(working, _title(parameter, found), parameter.unit)
+    answer = Answer.of(working, title(parameter.name, found), parameter.unit)
     if found != side:
         answer = _as_interval(working, parameter, level, found)
     remark = _if_complete(total, parameter, limits) if rate_side != "lower" else None
-    return Solution(data.description, total.block, MODEL, limits.block, parameter.block, last, remark, answer)
+    return Solution(data.description, total.block, MODEL, *pivot, limits.block, parameter.block, last, remark, answer)
+
+
+def _pivot(data: Data, side: str, quoted: bool) -> list[Block]:
+    pivot = Derivation.define("Z", Times(2, RATE, RANDOM_TOTAL))
+    stated = Block(
+        "Pivotal quantity",
+        r"With the number of failures fixed, the total time on test is a random variable $\tilde T$, and this "
+        r"multiple of it has a distribution that does not depend on $\lambda$:",
+        pivot.by(theorems.rate_pivot(pivot.last, data.r, facts=data.facts)),
+    )
+    return [stated] if quoted else [stated, _inversion(side)]
+
+
+@cache
+def _inversion(side: str) -> Block:
+    """It is checked for all quantiles and totals, and so serves every test."""
+    alpha, twice, degrees = hold(Symbol("alpha")), Times(2, RANDOM_TOTAL), Times(2, Symbol("r"))
+    tail = alpha / 2 if side == "both" else alpha
+    ends = {"lower": (LOW, tail), "upper": (HIGH, 1 - tail)}
+    levels = dict(ends.values() if side == "both" else [ends[side]])
+
+    def between(middle: Any, low: Any, high: Any) -> Claim:
+        if side == "both":
+            return Claim(low, "≤", middle, "≤", high)
+        return Claim(middle, "≥", low) if side == "lower" else Claim(middle, "≤", high)
+
+    working = Derivation(between(Times(2, RATE, RANDOM_TOTAL), LOW, HIGH)).iff(
+        between(RATE, Over(LOW, twice), Over(HIGH, twice)), say(r"$\div$ {fact}", fact=Claim(twice, ">", 0))
+    )
+    quantiles = listed(Claim(name, "=", Call(ChiSquareQuantile, degrees, level)) for name, level in levels.items())
+    sentence = say(r"Let {quantiles}. Then, with probability $1 - \alpha$,", quantiles=quantiles)
+    return Block("Inverting the pivot", sentence, working)
 
 
 def _rate_limits(total: TotalTime, level: Basic, side: str) -> RateLimits:
     data, rate, alpha = total.data, parameters.rate(""), given(r"\alpha", 1 - level)
     start = _label(rate, level, side)
-    result = theorems.rate_interval_type_i if data.kind is Kind.TYPE_I else theorems.rate_interval_type_ii
+    results = {Kind.TYPE_I: theorems.rate_interval_type_i, Kind.RIGHT_CENSORED: theorems.rate_interval_censored}
+    result = results.get(data.kind, theorems.rate_interval_type_ii)
     cited = result(start, data.r, total.symbol, alpha, side, facts=data.facts)
-    formulas = cited.right.args[:2] if side == "both" else (cited.right,)
-    letters = "LU" if side == "both" else _SUBSCRIPT[side]
+    formulas = ends_of(cited.right)
+    letters = "LU" if side == "both" else SUBSCRIPT[side]
     names = tuple(named(rf"\lambda_{{{x}}}", formula) for x, formula in zip(letters, formulas, strict=True))
     fractions = tuple(_with_numbers(formula, total) for formula in formulas)
     working = (
         Derivation(start)
         .by(cited, giving=Span(*names) if side == "both" else None)
         .equals(cited.right)
-        .using(total.working, giving=_joined(fractions), because=values_of(data.r, alpha))
+        .using(total.working, giving=joined(fractions), because=values_of(data.r, alpha))
         .evaluate(scientific=True)
     )
-    confidence = say("With confidence {level},", level=_confidence(alpha, level))
+    confidence = with_confidence(alpha, level)
     sentences = say("{basis} {confidence}", basis=_basis(data, side), confidence=confidence)
-    return RateLimits(names, fractions, Block(_title(rate, side), sentences, working))
+    return RateLimits(names, fractions, Block(title(rate.name, side), sentences, working))
 
 
 def _with_numbers(limit: Basic, total: TotalTime) -> Written:
@@ -87,19 +134,15 @@ def _carried(limits: RateLimits, parameter: Parameter, level: Basic, side: str) 
     start = _label(parameter, level, side)
     falls = always(meaning(parameter.of(RATE)).diff(RATE) <= 0, parameter.domain).holds
     facts = {theorems.DECREASING} if falls else set()
-    working = (
-        Derivation(start)
-        .by(theorems.decreasing_function_interval(start, parameter.of, *limits.names, facts=facts))
-        .equals(_joined(tuple(parameter.of_ratio(*limit.args) for limit in reversed(limits.fractions))))
-        .evaluate()
-    )
-    if side == "both":
-        consequence = "the ends of the interval change places"
+    cited = theorems.decreasing_function_interval(start, parameter.of, *limits.names, facts=facts)
+    working, found = Derivation(start).by(cited), limits.block.derivations[-1]
+    if found.value is None:
+        working = working.equals(joined([parameter.of_ratio(*x.args) for x in reversed(limits.fractions)]))
     else:
-        consequence = f"its {side} limit comes from the rate's {_OPPOSITE[side]} limit"
+        working = with_limits_found(working, limits.names, found)
     equation = Claim(parameter.symbol, "=", parameter.of(RATE))
-    sentence = say(r"Since {equation} decreases as $\lambda$ grows, {so}:", equation=equation, so=consequence)
-    return Block(_title(parameter, side), sentence, working)
+    sentence = carried_ends(equation, RATE, side, rises=False)
+    return Block(title(parameter.name, side), sentence, working.evaluate())
 
 
 def _as_interval(limit: Derivation, parameter: Parameter, level: Basic, side: str) -> Answer:
@@ -135,11 +178,8 @@ def _basis(data: Data, side: str) -> str:
             r"given. It is the rate at which a test with no failures has probability $\alpha$, and it has "
             r"$2r + 2 = 2$ degrees of freedom."
         )
-    if data.kind is not Kind.TYPE_I:
-        return (
-            r"The number of failures is fixed, so the total time on test $\tilde T$ gives the pivotal quantity "
-            r"$2\lambda\tilde T \sim \chi^2_{(2r)}$, and the confidence is exact."
-        )
+    if data.fixed_failures:
+        return r"The limits come from the pivot at the observed total $\tilde t$, so their confidence is exact."
     degrees = {
         "both": "the lower limit has $2r$ degrees of freedom and the upper limit $2r + 2$",
         "lower": "the lower limit has $2r$ degrees of freedom",
@@ -150,26 +190,16 @@ def _basis(data: Data, side: str) -> str:
             rf"The number of failures is Poisson with mean $\lambda\tilde t$, so {degrees}. As it is a count, the "
             "true confidence is at least the stated one."
         )
+    if data.kind is Kind.RIGHT_CENSORED:
+        return (
+            "Units were censored at times of their own, so there is no exact pivot. We borrow the limits of a Type I "
+            f"test, in which {degrees}, and the confidence is only approximate."
+        )
     return (
         f"The duration is fixed and the number of failures is random, so {degrees}. Without replacement the total "
         "time is random too, and the confidence is only approximate."
     )
 
 
-def _confidence(alpha: Written, level: Basic) -> Text | Basic:
-    return level if level.free_symbols else Claim(1 - alpha, "=", level)
-
-
-def _joined(limits: tuple[Written, ...]) -> Written:
-    return Span(*limits) if len(limits) == 2 else limits[0]
-
-
 def _label(parameter: Parameter, level: Basic, side: str) -> Written:
-    if side != "both":
-        return parameter.marked(_SUBSCRIPT[side])
-    return _INTERVAL(hold(level) if level.free_symbols else Percent(100 * level), parameter.symbol)
-
-
-def _title(parameter: Parameter, side: str) -> str:
-    kind = "Confidence interval" if side == "both" else f"{side.capitalize()} confidence limit"
-    return f"{kind} for the {parameter.name}"
+    return interval_label(level, parameter.symbol) if side == "both" else parameter.marked(SUBSCRIPT[side])

@@ -20,11 +20,15 @@ from derive.inference.data import (
     Kind,
 )
 from derive.kernel.distributions import ChiSquareQuantile
+from derive.kernel.notation import Notation
 from derive.kernel.theorems import fact, theorem
 from derive.kernel.written import Call, Cases, Claim, Over, Span, SumOver, Times, Written, hold
 
 DECREASING = "a decreasing function"
+INCREASING = "an increasing function"
 WITHIN_TOTAL_TIME = "a time below the total time on test"
+
+CHI_SQUARE = Notation(r"\chi^2_{(#1)}")
 
 Conclusion = tuple[Any, str, Any]
 
@@ -170,10 +174,71 @@ def rate_interval_type_ii(limits: Written, r: Written, total: Written, alpha: Wr
 
 @theorem(
     "decreasing function",
-    r"If $[\lambda_L, \lambda_U]$ is a confidence interval for $\lambda$ and $g$ decreases, then "
-    r"$[g(\lambda_U), g(\lambda_L)]$ is one for $g(\lambda)$ with the same confidence. So too for a single limit.",
+    r"If $[\theta_L, \theta_U]$ is a confidence interval for $\theta$ and $g$ decreases, then "
+    r"$[g(\theta_U), g(\theta_L)]$ is one for $g(\theta)$ with the same confidence. So too for a single limit.",
     DECREASING,
 )
-def decreasing_function_interval(limits: Written, g: Any, *rate_limits: Written) -> Conclusion:
-    ends = [g(limit) for limit in reversed(rate_limits)]
+def decreasing_function_interval(limits: Written, g: Any, *known_limits: Written) -> Conclusion:
+    ends = [g(limit) for limit in reversed(known_limits)]
     return limits, "=", Span(*ends) if len(ends) == 2 else ends[0]
+
+
+@theorem(
+    "increasing function",
+    r"If $[\theta_L, \theta_U]$ is a confidence interval for $\theta$ and $g$ increases, then "
+    r"$[g(\theta_L), g(\theta_U)]$ is one for $g(\theta)$ with the same confidence. So too for a single limit.",
+    INCREASING,
+)
+def increasing_function_interval(limits: Written, g: Any, *known_limits: Written) -> Conclusion:
+    ends = [g(limit) for limit in known_limits]
+    return limits, "=", Span(*ends) if len(ends) == 2 else ends[0]
+
+
+@theorem(
+    "χ² limits, right censoring",
+    r"For exponential lifetimes censored on the right at any times, the limits of a Type I test, with $2r$ and "
+    r"$2r + 2$ degrees of freedom, have approximately the stated confidence.",
+    EXPONENTIAL,
+)
+def rate_interval_censored(limits: Written, r: Written, total: Written, alpha: Written, side: str) -> Conclusion:
+    return limits, "=", _limits(hold(2) * r, hold(2) * r + 2, total, alpha, side)
+
+
+@theorem(
+    "χ² pivot",
+    r"In a complete or Type II exponential sample with $r$ failures and total time on test $\tilde T$, "
+    r"$2\lambda\tilde T \sim \chi^2_{(2r)}$.",
+    EXPONENTIAL,
+    FIXED_FAILURES,
+)
+def rate_pivot(pivot: Written, r: Written) -> Conclusion:
+    return pivot, "∼", CHI_SQUARE(Times(2, r))
+
+
+@theorem(
+    "Bartlett",
+    r"In a complete or Type II exponential sample, let $D_i$ be the time on test between failures $i - 1$ and $i$. "
+    r"Then $B_r = \frac{2r}{1 + (r + 1)/(6r)} \left[\ln(\tilde T/r) - \frac{1}{r} \sum_{i=1}^r \ln D_i\right]$ is "
+    r"approximately $\chi^2_{(r-1)}$.",
+    FIXED_FAILURES,
+    TWO_FAILURES,
+)
+def bartlett_statistic(statistic: Written, r: Written) -> Conclusion:
+    return statistic, "∼", CHI_SQUARE(r - 1)
+
+
+@theorem(
+    "expected duration",
+    r"If $n$ exponential units are tested without replacement, the $r$th failure is expected at "
+    r"$E(T_{r:n}) = \frac{1}{\lambda} \sum_{i=1}^r \frac{1}{n - i + 1}$.",
+)
+def expected_duration(duration: Written, rate: Any, r: Written, n: Written) -> Conclusion:
+    return duration, "=", Times(Over(1, rate), SumOver(Over(1, n - _i + 1), _i, 1, r))
+
+
+@theorem(
+    "expected duration, with replacement",
+    r"If $n$ exponential units are tested with replacement, the $r$th failure is expected at $r/(n\lambda)$.",
+)
+def expected_duration_with_replacement(duration: Written, rate: Any, r: Written, n: Written) -> Conclusion:
+    return duration, "=", Over(r, Times(n, rate))

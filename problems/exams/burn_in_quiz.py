@@ -3,6 +3,7 @@
 from sympy import symbols
 
 from derive import Exam
+from derive.inference import LifeTest
 from derive.lifetimes import Exponential, Lifetime
 from derive.systems import k_out_of_n
 
@@ -36,5 +37,15 @@ q.part(
     f"of a {needed}-out-of-{units} system of independent burnt-in units.",
     survivor.standard_deviation_bound(),
     k_out_of_n(needed, units).lifetime(survivor).mean_bounds(side="lower"),
+    points=1.5,
+)
+
+size, estimated_mean, confidence = 20, 3543.37, 0.95
+sample = LifeTest(units=size, estimated_mean=estimated_mean, unit="hours")
+exam.question(
+    f"All {size} units of a sample were run to failure. Their lives look exponential, and the ML estimate of the mean "
+    f"life is {estimated_mean} hours. Name a pivotal quantity, and give the {confidence:.0%} confidence interval for "
+    "the mean life that follows from it. You need not derive the interval.",
+    sample.mean_interval(confidence=confidence, quoted=True),
     points=1.5,
 )

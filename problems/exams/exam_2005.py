@@ -12,13 +12,17 @@ exam = Exam(
 )
 
 cycles = [20400, 30000, 50700, 57750, 60300, 74100, 78300, 144000, 153500, 166000]
-units, mission, confidence = 20, 100000, 0.95
+units, significance, mission, confidence = 20, 0.1, 100000, 0.95
 gaskets = LifeTest(failures=cycles, units=units, unit="cycles")
 q = exam.question(
     f"Puseram-se {units} juntas de borracha em ensaio ao mesmo tempo, e parou-se à {len(cycles)}.ª falha. "
     f"As falhas deram-se ao fim de {', '.join(map(str, cycles))} ciclos."
 )
-q.part("De que tipo é este ensaio, e qual é o tempo total em teste?", gaskets.total_time_on_test(), points=2)
+q.part(
+    f"Classifique o ensaio, e teste ao nível de {significance:.0%} se o modelo exponencial serve para estes dados.",
+    gaskets.bartlett_test(significance=significance),
+    points=2,
+)
 q.part(
     f"Estime a probabilidade de uma junta resistir a {mission} ciclos, pontualmente e por um intervalo de confiança "
     f"a {confidence:.0%}. Diga o que admitiu.",

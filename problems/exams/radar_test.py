@@ -3,6 +3,7 @@
 from sympy import Symbol
 
 from derive import Exam
+from derive.inference import LifeTest, LifeTestPlan
 from derive.lifetimes import Lifetime
 from derive.systems import System, k_out_of_n
 
@@ -56,4 +57,29 @@ q.part(
     propulsion.lifetime(engine, associated=True).reliability_bounds(at=mission),
     satellite.reliability(at=mission),
     points=2.5,
+)
+
+cycles = [118141, 227628, 310981, 328661, 388670, 456801, 1279943, 1383253]
+units, significance, reliability, confidence = 15, 0.05, 0.95, 0.9
+pumps = LifeTest(failures=cycles, units=units, unit="cycles")
+q = exam.question(
+    f"Ensaiaram-se {units} bombas de poços de petróleo até {len(cycles)} delas avariarem, o que aconteceu ao fim de "
+    f"{', '.join(map(str, cycles))} ciclos."
+)
+q.part(
+    f"Ao nível de {significance:.0%}, pode admitir-se que a vida de uma bomba é exponencial?",
+    pumps.bartlett_test(significance=significance),
+    points=2.5,
+)
+q.part(
+    f"Construa um intervalo de confiança a {confidence:.0%} para o número de ciclos a que resistem {reliability:.0%} "
+    "das bombas. Diga o que admitiu.",
+    pumps.reliable_life_interval(reliability=reliability, confidence=confidence),
+    points=2.5,
+)
+q.part(
+    f"Podia ter-se ensaiado apenas {len(cycles)} bombas, até todas avariarem. Que percentagem da duração esperada "
+    f"desse ensaio se poupa ao começar com {units}? Comente.",
+    LifeTestPlan(units=units, failures=len(cycles)).duration_reduction(),
+    points=1.5,
 )

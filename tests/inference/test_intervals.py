@@ -10,6 +10,7 @@ from sympy import lambdify, symbols
 from derive import InputError
 from derive.inference import LifeTest
 from derive.kernel.distributions import ChiSquareQuantile
+from derive.kernel.rounding import as_shown, value_of
 
 QUANTILES = [{"ChiSquareQuantile": lambda degrees, level: stats.chi2.ppf(level, degrees)}, "numpy"]
 
@@ -127,3 +128,42 @@ def test_type_i_limits_without_replacement_cover_near_their_level_in_simulation(
         alike = totals[failures == count]
         covered += ((lower * alike <= 500) & (upper * alike >= 500)).sum()
     assert 0.89 < covered / 20_000 < 0.95
+
+
+@pytest.mark.parametrize(
+    ("summary", "asked", "expected"),
+    [
+        ((6, 10000, "Type I"), {"confidence": 0.8, "side": "lower"}, 1101.88159402),
+        ((3, 200, "Type I"), {"confidence": 0.95}, (22.8121102661, 323.273011016)),
+        ((15, 525, "Type II"), {"confidence": 0.95}, (22.3502966385, 62.5343482356)),
+        ((45, 4496.75, "complete"), {"confidence": 0.8}, (83.6099036492, 122.709321704)),
+    ],
+)
+def test_published_mtbf_cases_agree_from_their_summaries(summary, asked, expected):
+    test = LifeTest(**dict(zip(("failures", "total_time", "kind"), summary, strict=True)))
+    assert test.mean_interval(**asked).value == pytest.approx(expected, rel=1e-10)
+
+
+def test_arbitrary_censoring_takes_two_more_degrees_at_the_upper_end_and_is_approximate(prose):
+    filters = LifeTest(
+        failures=[1.2, 2.2, 4.1, 5.6, 8.4, 16.2, 21.7, 41, 49.3, 60.5, 94, 98],
+        censored=[1.8, 11.8, 13.4, 29, 42, 42.4, 61, 99.2],
+    )
+    solution = filters.rate_interval(confidence=0.9)
+    assert solution.value == pytest.approx((0.00985232287078, 0.0276644412776))
+    assert "only approximate" in prose(solution)
+
+
+def test_a_quoted_interval_names_the_pivot_and_does_not_invert_it():
+    sample = LifeTest(units=20, estimated_mean=3543.37)
+    derived, quoted = (sample.mean_interval(confidence=0.95, quoted=quoted) for quoted in (False, True))
+    assert derived.value == quoted.value == pytest.approx((2388.45167797, 5800.94842108))
+    assert [str(x.title) for x in derived.blocks if x not in quoted.blocks] == ["Inverting the pivot"]
+    assert "Pivotal quantity" in [str(x.title) for x in quoted.blocks]
+
+
+@pytest.mark.parametrize("at", [100, 50_000])
+def test_the_rate_limits_as_shown_give_the_reliability_limits_again(vehicles, at):
+    solution = vehicles.reliability_interval(at=at, confidence=0.9)
+    line = solution.working.steps[-1].left
+    assert value_of(as_shown(line)) == pytest.approx(solution.value, rel=1e-6, abs=0)

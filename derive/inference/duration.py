@@ -1,0 +1,126 @@
+"""How long a test that stops at a set number of failures is expected to take."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from sympy import Basic, S, Symbol
+
+from derive.errors import InputError
+from derive.inference import theorems
+from derive.inference.data import given, values_of
+from derive.inference.parameters import RATE
+from derive.kernel import givens
+from derive.kernel.blocks import Block
+from derive.kernel.derivation import Derivation
+from derive.kernel.notation import Notation
+from derive.kernel.rounding import rounded
+from derive.kernel.solution import Answer, Solution
+from derive.kernel.text import Text, say
+from derive.kernel.written import Claim, Over, Percent, Plus, SumOver, Times, Written, abridged, hold
+
+_i = Symbol("i", integer=True, positive=True)
+_DURATION = {
+    False: Notation("E(T_{#1:#2})", positive=True),
+    True: Notation(r"E(T^{\mathrm{rep}}_{#1:#2})", positive=True),
+}
+
+_WAITS = {
+    False: r"Before the $i$th failure $n - i + 1$ units are running, so the wait for it has mean "
+    r"$1/[(n - i + 1)\lambda]$:",
+    True: r"With replacement $n$ units are always running, so each wait for a failure has mean $1/(n\lambda)$:",
+}
+_MODEL = Block(
+    "Distribution assumption", r"The lifetimes are taken to be independent and exponential, with rate $\lambda$."
+)
+
+
+class LifeTestPlan:
+    """A test of `units` exponential units that will stop once `failures` of them have failed."""
+
+    def __init__(self, *, units: Any, failures: Any, replacement: bool = False, unit: str = "") -> None:
+        if replacement not in (True, False):
+            raise InputError(f"replacement must be True or False, not {replacement!r}")
+        self._units = givens.count(units, "units", at_least=1)
+        self._failures = givens.count(failures, "failures", at_least=1)
+        if not replacement and (self._failures - self._units).is_positive:
+            raise InputError(f"{failures} failures cannot come from {units} units unless `replacement=True`")
+        self._replacement, self._unit = bool(replacement), str(unit)
+
+    def expected_duration(self, *, rate: Any = None, mean: Any = None) -> Solution:
+        """The expected time of the last failure, for units with this failure `rate` or this `mean` life."""
+        if (rate is None) == (mean is None):
+            raise InputError("give either the `rate` or the `mean` life of a unit; it may be a symbol")
+        value = givens.positive(rate, "the rate") if mean is None else 1 / givens.positive(mean, "the mean")
+        symbol = value if value.is_Symbol and value.name == RATE.name else RATE
+        working = _duration(self._failures, self._units, self._replacement, symbol)
+        if mean is None:
+            working = working.substitute({symbol: value})
+        else:
+            line = Times(1 / value, _in_mean_lives(self._failures, self._units, self._replacement))
+            working = working.substitute({RATE: value}, Claim(Over(1, RATE), "=", 1 / value), line)
+        working, name = working.evaluate(), "Expected duration"
+        block = Block(name, _WAITS[self._replacement], working)
+        return Solution(_MODEL, block, Answer.of(working, name, self._unit))
+
+    def duration_reduction(self, *, against: Any = None) -> Solution:
+        """The per cent of expected duration saved, against running `against` units until all have failed.
+
+        By default these are as many as this plan's failures, which gives estimates of the same precision.
+        """
+        size = self._failures if against is None else givens.count(against, "against", at_least=1)
+        plans = (self._failures, self._units, self._replacement), (size, size, False)
+        multiples = [rounded(_in_mean_lives(*plan)) for plan in plans]
+        ours, theirs = (_duration(*plan, RATE) for plan in plans)
+        ours, theirs = (
+            chain.equals(Over(multiple, RATE)) if chain.expr.free_symbols == {RATE} and multiple != 1 else chain
+            for chain, multiple in zip((ours, theirs), multiples, strict=True)
+        )
+        working = (
+            Derivation(Times(1 - Over(ours.start, theirs.start), 100))
+            .using(ours, theirs, giving=Times(1 - Over(*multiples), 100))
+            .evaluate()
+        )
+        name = "Relative reduction in expected duration"
+        return Solution(
+            _MODEL,
+            Block("Expected duration of this test", _WAITS[self._replacement], ours),
+            Block("Expected duration of the complete test", theirs),
+            Block(name, "The rate cancels in the ratio. In per cent,", working, self._comment(working, size)),
+            Answer.of(working, name, "%"),
+        )
+
+    def _comment(self, saving: Derivation, size: Basic) -> Text | None:
+        if not saving.value:
+            return None
+        share = rounded(abs(saving.expr), decimals=1)
+        sentence = "The test is expected to take {share} " + ("less" if saving.value > 0 else "more") + " time"
+        if size == self._failures:
+            sentence += ", and it estimates the rate just as precisely, since it sees as many failures."
+        else:
+            sentence += f", but it sees {self._failures} failures where the complete test sees {size}."
+        return say(sentence, share=Percent(share))
+
+    def __repr__(self) -> str:
+        return f"<LifeTestPlan: n = {self._units}, r = {self._failures}>"
+
+
+def _duration(failures: Basic, units: Basic, replacement: bool, rate: Basic) -> Derivation:
+    """The general formula, and then the same with these counts in it."""
+    r, n = given("r", failures), given("n", units)
+    start = _DURATION[replacement](failures, units)
+    result = theorems.expected_duration_with_replacement if replacement else theorems.expected_duration
+    working = Derivation(start).by(result(start, rate, r, n))
+    if replacement:
+        return working.equals(Over(failures, Times(units, rate)), values_of(r, n))
+    if failures == 1:
+        return working.equals(Over(1, Times(units, rate) if units != 1 else rate), values_of(r, n))
+    return working.equals(Times(Over(1, rate), _in_mean_lives(failures, units, replacement)), values_of(r, n))
+
+
+def _in_mean_lives(failures: Basic, units: Basic, replacement: bool) -> Written:
+    if replacement:
+        return Over(failures, units)
+    if failures.is_Integer:
+        return Plus(*abridged(S.One if units - i == 1 else Over(1, units - i) for i in range(failures)))
+    return SumOver(Over(1, hold(units) - _i + 1), _i, 1, failures)
