@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 SOURCE = Path(__file__).parents[1] / "derive"
-ANYWHERE = {"errors", "display", "kernel"}
+ANYWHERE = {"errors", "display", "spreadsheets", "kernel"}
 MAY_IMPORT = {
     "kernel": set(),
     "calculus": set(),

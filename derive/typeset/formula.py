@@ -281,7 +281,8 @@ class Printer:
         power = "" if order == 1 else f"^{{{self.script(order)}}}"
         below = self.script(variable, Grip.ATOM)
         operand = self.operand(body, Grip.FACTOR if isinstance(body, w.Times) else Grip.PRODUCT)
-        return Piece(rf"\frac{{d{power}}}{{d{below}{power}}} {operand}", Grip.OPEN)
+        d = r"\partial " if isinstance(body, Named) and sum(x.is_Symbol for x in body.arguments) > 1 else "d"
+        return Piece(rf"\frac{{{d}{power}}}{{{d}{below}{power}}} {operand}", Grip.OPEN)
 
     @piece.register
     def _cases(self, node: w.Cases) -> Piece:

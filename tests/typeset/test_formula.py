@@ -174,3 +174,8 @@ def test_a_symbol_is_set_off_from_a_factor_that_it_could_run_into():
 def test_a_differentiated_product_is_bracketed():
     u, v = sp.symbols("u v")
     assert latex(w.DerivativeOf(w.Times(u, v), u)).endswith("(u v)")
+
+
+def test_a_function_of_several_variables_has_partial_derivatives():
+    u, v = sp.symbols("u v")
+    assert latex(w.DerivativeOf(Notation("L(#1, #2)")(u, v), u)).count(r"\partial") == 2
