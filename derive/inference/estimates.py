@@ -7,8 +7,8 @@ from typing import Any
 from sympy import S
 
 from derive.errors import HypothesisError
-from derive.inference import parameters, theorems
-from derive.inference.data import FIXED_FAILURES, ONE_FAILURE, REPLACEMENT, TWO_FAILURES, Kind, given, values_of
+from derive.inference import parameters, rate_likelihood, theorems
+from derive.inference.data import FIXED_FAILURES, ONE_FAILURE, REPLACEMENT, TWO_FAILURES, given, values_of
 from derive.inference.parameters import MODEL, Parameter
 from derive.inference.total_time import TotalTime
 from derive.kernel import givens
@@ -18,13 +18,13 @@ from derive.kernel.meaning import meaning
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import Text, say
 from derive.kernel.theorems import Instance, Theorem
-from derive.kernel.written import Claim, Rounded, Written, replace
+from derive.kernel.written import Claim, Power, Rounded, Written, replace
 
 _WHY_NOT = {
     ONE_FAILURE: "with no failures the likelihood has no maximum at a positive rate, so ask for an interval",
     TWO_FAILURES: "with a single failure no estimator of the rate is unbiased",
-    REPLACEMENT: 'no UMVU estimator is known for a Type I test without replacement, so use method="ml"',
-    FIXED_FAILURES: 'a Type I test may see no failure, and no estimator of this is unbiased, so use method="ml"',
+    REPLACEMENT: 'no UMVU estimator is known without it, so use method="ml"',
+    FIXED_FAILURES: 'a test censored by time may see no failure, and no estimator of this is unbiased, so use method="ml"',
     theorems.WITHIN_TOTAL_TIME: 'beyond it the unbiased estimate need not be a probability, so use method="ml"',
 }
 
@@ -40,9 +40,10 @@ def _maximum_likelihood(total: TotalTime, parameter: Parameter) -> list[Block]:
     data, rate = total.data, parameters.rate("").marked(hat=True)
     cited = _cite(theorems.ml_rate, data.facts, rate, data.r, total.symbol)
     of_rate = _with_numbers(Derivation(rate).by(cited), total).evaluate(scientific=True)
-    blocks = [Block("ML estimate of the failure rate", of_rate)]
+    block = Block("ML estimate of the failure rate", of_rate)
+    likelihood = rate_likelihood.likelihood(data.replacement or data.units != data.failures, data.replacement)
     if parameter.is_rate:
-        return blocks
+        return [likelihood, rate_likelihood.maximum(), block]
     start = parameter.marked(hat=True)
     working = (
         Derivation(start)
@@ -50,7 +51,12 @@ def _maximum_likelihood(total: TotalTime, parameter: Parameter) -> list[Block]:
         .using(of_rate, giving=parameter.of_ratio(data.failures, total.number))
         .evaluate()
     )
-    return [*blocks, Block(f"ML estimate of the {parameter.name}", working)]
+    return [
+        likelihood,
+        rate_likelihood.maximum_in_brief(),
+        block,
+        Block(f"ML estimate of the {parameter.name}", working),
+    ]
 
 
 def _unbiased(total: TotalTime, parameter: Parameter) -> Block:
@@ -59,7 +65,7 @@ def _unbiased(total: TotalTime, parameter: Parameter) -> Block:
     if parameter.name == "reliability":
         return Block(title, *_unbiased_reliability(total, start, parameter.argument))
     if parameter.is_rate:
-        result = theorems.umvu_rate_type_i if data.kind is Kind.TYPE_I else theorems.umvu_rate_type_ii
+        result = theorems.umvu_rate_type_i if not data.fixed_failures else theorems.umvu_rate_type_ii
         cited = _cite(result, data.facts, *case)
     else:
         multiple = 1 if parameter.argument is None else parameters.life_in_means(parameter.argument)
@@ -71,7 +77,7 @@ def _unbiased_reliability(total: TotalTime, start: Written, at: Any) -> tuple[Te
     data, t = total.data, given("t", at)
     within = at < total.working.expr
     facts = data.facts if within is S.false else data.facts | {theorems.WITHIN_TOTAL_TIME}
-    type_i = data.kind is Kind.TYPE_I
+    type_i = not data.fixed_failures
     result = theorems.umvu_reliability_type_i if type_i else theorems.umvu_reliability_type_ii
     cited = _cite(result, facts, start, data.r, total.symbol, t)
     line = cited.right
@@ -85,6 +91,8 @@ def _unbiased_reliability(total: TotalTime, start: Written, at: Any) -> tuple[Te
         sentence = say("For {comparison},", comparison=Claim(t, "<", total.symbol))
     else:
         sentence = say("The estimate depends on whether {comparison}:", comparison=Claim(t, "<", total.symbol))
+    if data.failures == (1 if type_i else 2):
+        line = replace(line, {power: power.args[0] for power in line.atoms(Power) if power.args[1].has(data.r)})
     working = Derivation(start).by(cited, giving=line)
     return sentence, working if within is S.false else _with_numbers(working, total, t).evaluate()
 

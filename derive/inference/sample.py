@@ -1,0 +1,264 @@
+"""A sample from a law given by its formula, and the questions of point estimation."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+from sympy import Basic
+
+from derive.errors import InputError, StepError
+from derive.inference import sample_theorems as theorems
+from derive.inference.sample_estimators import Estimator, scaled, tidy
+from derive.inference.sample_law import law_of
+from derive.inference.sample_likelihood import Likelihood
+from derive.inference.sample_moments import matched_moments
+from derive.inference.sample_statistics import INDEX, Observations, View, hatted
+from derive.kernel import givens
+from derive.kernel.blocks import Block, Formulas
+from derive.kernel.derivation import Derivation
+from derive.kernel.notation import Notation, named
+from derive.kernel.solution import Answer, Solution
+from derive.kernel.text import listed, say
+from derive.kernel.written import Call, Claim, DerivativeOf, Listing, Minus, Over, Plus, Power, Span, abridged, hold
+
+
+class Sample:
+    """Independent observations with the given `density` in `variable`, a mass function if `discrete`.
+
+    `parameters` is one unknown symbol or two, or a dict that gives each its range. `support` is the pair of ends
+    between which the density is positive. Give the observed `data`, with any right-`censored` values, or only the
+    `size`, which may be a symbol.
+
+    `of` is a function of the parameters to be estimated. `estimator` is "ml", "moments", or a formula in `total`,
+    `mean`, `smallest`, `largest` and `observations`.
+    """
+
+    def __init__(
+        self,
+        density: Any,
+        *,
+        variable: Any,
+        parameters: Any,
+        support: Any,
+        discrete: bool = False,
+        data: Any = None,
+        censored: Any = (),
+        size: Any = None,
+    ) -> None:
+        self._law = law_of(density, variable, parameters, support, discrete)
+        self._sample = Observations(self._law, data, censored, size)
+
+    @property
+    def observations(self) -> sp.IndexedBase:
+        """The observations as symbols, numbered from 1."""
+        return self._sample.base
+
+    @property
+    def total(self) -> Basic:
+        """The sum of the observations, in symbols."""
+        return sp.Sum(self.observations[INDEX], (INDEX, 1, self._sample.n))
+
+    @property
+    def mean(self) -> Basic:
+        """The sample mean, in symbols."""
+        return self.total / self._sample.n
+
+    @property
+    def smallest(self) -> Basic:
+        """The symbol of the smallest observation."""
+        return self._sample.smallest
+
+    @property
+    def largest(self) -> Basic:
+        """The symbol of the largest observation."""
+        return self._sample.largest
+
+    def likelihood(self) -> Solution:
+        """The likelihood and its logarithm. The answer is the log-likelihood."""
+        sample, likelihood = self._sample, self._likelihood
+        result = sample.value(likelihood.log) if sample.data else sample.write(likelihood.log, View.AUTHOR)
+        counts = () if sample.data or sample.n == sample.size else ((sample.n, sample.size),)
+        answer = Answer("Log-likelihood", result, likelihood.ell, domain=sample.domain, bindings=counts)
+        return Solution(self._model, likelihood.block, answer)
+
+    def ml_estimate(self, *, of: Any = None) -> Solution:
+        """The maximum likelihood estimate of each parameter, or of a function of them."""
+        found = self._likelihood.maximum
+        blocks, answers = self._estimates(found.estimators, theorems.ml_estimator, "ML", "")
+        if of is None:
+            return Solution(self._model, *found.blocks, *blocks, *answers)
+        target = self._target(of)
+        if target in found.estimators:
+            return Solution(self._model, *found.blocks, *blocks, answers[list(self._law.ranges).index(target)])
+        chain = self._sample.concluded(hatted(sp.Symbol("g")), theorems.invariance, target, found.estimators)
+        answer = Answer.of(chain, "ML estimate")
+        sentence = say("The quantity to be estimated is {g}.", g=Claim(named("g"), "=", target))
+        return Solution(self._model, *found.blocks, *blocks, Block("Invariance", sentence, chain), answer)
+
+    def moment_estimate(self) -> Solution:
+        """The method-of-moments estimate of each parameter."""
+        working, estimators = self._moments
+        blocks, answers = self._estimates(estimators, theorems.method_of_moments, "Moment", "MM")
+        return Solution(self._model, *working, *blocks, *answers)
+
+    def bias(self, *, estimator: Any = "ml", of: Any = None) -> Solution:
+        """The mean of an estimator less what it estimates."""
+        before, subject, target = self._estimator(estimator, of)
+        blocks, bias = self._bias(subject, target)
+        return Solution(*before, *blocks, Answer.of(bias, "Bias"))
+
+    def variance(self, *, estimator: Any = "ml", of: Any = None) -> Solution:
+        """The variance of an estimator."""
+        before, subject, _ = self._estimator(estimator, of)
+        blocks, chain = subject.variance()
+        return self._solution([*before, *blocks], chain, "Variance of the estimator")
+
+    def mean_squared_error(self, *, estimator: Any = "ml", of: Any = None) -> Solution:
+        """The variance of an estimator plus the square of its bias."""
+        before, subject, target = self._estimator(estimator, of)
+        (first, bias), (second, variance) = self._bias(subject, target), subject.variance()
+        spread = self._solution(second, variance, "Variance of the estimator")
+        start = Notation(r"\mathrm{MSE}(#1)")(subject.name)
+        chain = Derivation(start, self._sample.domain).by(
+            theorems.squared_error(start, variance.start + Power(bias.start, 2))
+        )
+        chain = tidy(chain.using(spread.working or variance, bias))
+        title = "Mean squared error"
+        return Solution(*before, *first, *spread.blocks, Block(title, chain), Answer.of(chain, title))
+
+    def fisher_information(self) -> Solution:
+        """The information of the whole sample about its one parameter."""
+        blocks, chain = self._information
+        return self._solution(blocks, chain, "Fisher information")
+
+    def cramer_rao_bound(self, *, of: Any = None) -> Solution:
+        """The least variance that an unbiased estimator can have."""
+        information = self.fisher_information()
+        (parameter,), known = self._law.ranges, information.working
+        assert known is not None
+        slope, start = sp.diff(self._target(of), parameter), named(r"\mathrm{Var}_{\min}")
+        cited = theorems.cramer_rao(start, Over(1 if slope == 1 else Power(slope, 2), known.start))
+        chain, title = tidy(Derivation(start, self._sample.domain).by(cited).using(known)), "Cramér-Rao bound"
+        return Solution(*information.blocks, Block(title, chain), Answer.of(chain, title))
+
+    @cached_property
+    def _likelihood(self) -> Likelihood:
+        return Likelihood(self._sample)
+
+    @cached_property
+    def _moments(self) -> tuple[list[Block], dict[Basic, Basic]]:
+        return matched_moments(self._sample)
+
+    @cached_property
+    def _model(self) -> Block:
+        law, sample = self._law, self._sample
+        lower, upper = law.support
+        support = Claim(law.x, "∈", Span(lower, upper, bool(lower.is_infinite), bool(upper.is_infinite)))
+        sentence = say(
+            "The observations are independent, with {kind} {f} for {whole}{support}, where {ranges} {verb} unknown.",
+            kind="mass function" if law.discrete else "density",
+            f=Claim(law.f(law.x), "=", law.density),
+            whole="whole " if law.discrete else "",
+            support=support,
+            ranges=listed(Claim(name, "∈", Span(*ends, True, True)) for name, ends in law.ranges.items()),
+            verb="is" if len(law.ranges) == 1 else "are",
+        )
+        items: list[Any] = []
+        for count, values, kind in ((sample.n, sample.data, "observed"), (sample.m, sample.censored, "censored")):
+            if values:
+                lead = say("The {kind} values, {count} in all, are", kind=kind, count=Claim(count, "=", len(values)))
+                items += [lead, Formulas(Listing(*abridged(values, 4, 2, beyond=20)))]
+        return Block("Model", sentence, *items)
+
+    def _estimates(
+        self, estimators: dict[Basic, Basic], cite: Any, method: str, mark: str
+    ) -> tuple[list[Block], list[Answer]]:
+        noun = "estimate" if self._sample.data else "estimator"
+        title = f"{method} {noun}"
+        chains = {
+            x: Derivation(hatted(x, mark, estimators[x])).evaluate()
+            if estimators[x].is_number
+            else self._sample.concluded(hatted(x, mark), cite, x, estimators)
+            for x in estimators
+        }
+        block = Block(title + "s" * (len(chains) > 1), *chains.values())
+        return [block], [Answer.of(chains[x], title) for x in self._law.ranges]
+
+    def _target(self, of: Any) -> Basic:
+        names = list(self._law.ranges)
+        if of is None and len(names) > 1:
+            raise InputError(f"say what is estimated, as in of={names[0]}")
+        target = names[0] if of is None else givens.quantity(of, "`of`")
+        if not target.has(*names):
+            raise InputError(f"`of` must be a function of {' or '.join(map(str, names))}, not {target}")
+        return target
+
+    def _estimator(self, estimator: Any, of: Any) -> tuple[list[Block], Estimator, Basic]:
+        sample, target = self._sample, self._target(of)
+        blocks = [self._model]
+        if isinstance(estimator, str):
+            by_likelihood = givens.one_of(estimator, "estimator", "ml", "moments") == "ml"
+            blocks = list((self.ml_estimate() if by_likelihood else self.moment_estimate()).blocks)
+            if by_likelihood and self._likelihood.maximum.numerical:
+                raise InputError("the ML estimator has no closed form, so its law is not known")
+            formula = target.xreplace(self._likelihood.maximum.estimators if by_likelihood else self._moments[1])
+            name = hatted(target if target.is_Symbol else sp.Symbol("g"), "" if by_likelihood else "MM")
+        else:
+            formula, name = sample.read(estimator), named("W")
+        subject = Estimator(sample, formula, name)
+        sentence = say(
+            "As a function of the random sample, the estimator of {target} is {it}.",
+            target=target,
+            it=subject.definition,
+        )
+        return [*blocks, Block("Estimator", sentence)], subject, target
+
+    def _bias(self, subject: Estimator, target: Basic) -> tuple[list[Block], Derivation]:
+        blocks, mean = subject.mean()
+        line = mean.start - hold(target)
+        start = Notation(r"\mathrm{bias}(#1)", (sp.Dummy(),), line)(subject.name)
+        chain = self._sized(tidy(Derivation(start, self._sample.domain).equals(line).using(mean)))
+        try:
+            chain, verdict = chain.equals(0), "So the estimator is unbiased."
+        except StepError:
+            verdict = "So the estimator is biased."
+        return [*blocks, Block("Mean of the estimator", mean), Block("Bias", chain, verdict)], chain
+
+    def _sized(self, chain: Derivation) -> Derivation:
+        n, size = self._sample.n, self._sample.size
+        return tidy(chain.substitute({n: size})) if n != size and chain.expr.has(n) else chain
+
+    def _solution(self, blocks: list[Block], chain: Derivation, title: str) -> Solution:
+        chain = self._sized(chain)
+        return Solution(*blocks, Block(title, chain), Answer.of(chain, title))
+
+    @cached_property
+    def _information(self) -> tuple[list[Block], Derivation]:
+        law, sample = self._law, self._sample
+        parameter, *others = law.ranges
+        if others or sample.censored:
+            raise InputError("the Fisher information is worked for one parameter and a sample without censoring")
+        if law.moves_support(parameter) or any(x.has(parameter) for x in law.density.atoms(sp.Abs)):
+            raise InputError(f"the model is not regular: its support or a corner of its density moves with {parameter}")
+        logarithm = law.logarithm(law.density)
+        curvature = sp.diff(logarithm, parameter, 2)
+        second = DerivativeOf(Call(sp.log, law.f(law.x)), parameter, 2)
+        working = Derivation(second, law.inside).equals(DerivativeOf(logarithm, parameter, 2)).equals(curvature)
+        parts, means = [], []
+        for term, factor in sp.collect(sp.expand_mul(curvature), law.x, evaluate=False, exact=None).items():
+            factor, rest = sp.factor(factor * term).as_independent(law.x, as_Add=False)
+            means += [law.expectation(rest)] if rest.has(law.x) else []
+            parts.append(scaled(factor, means[-1].start) if rest.has(law.x) else factor * rest)
+        start = Notation("I_{#1}(#2)")(sample.n, parameter)
+        chain = Derivation(start, sample.domain).by(theorems.information(start, Minus(hold(sample.n) * Plus(*parts))))
+        blocks = [
+            self._model,
+            Block("Second derivative of the log-density", working),
+            *map(Estimator.moment_block, means),
+        ]
+        return blocks, tidy(chain.using(*means) if means else chain)
+
+    def __repr__(self) -> str:
+        return f"<Sample of {self._sample.size} from {self._law.density}>"

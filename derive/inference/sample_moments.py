@@ -1,0 +1,67 @@
+"""The method of moments."""
+
+from __future__ import annotations
+
+import sympy as sp
+from sympy import Basic
+
+from derive.calculus.deadline import bounded
+from derive.errors import InputError, StepError
+from derive.inference.sample_estimators import Estimator
+from derive.inference.sample_law import factored
+from derive.inference.sample_statistics import Observations
+from derive.kernel.blocks import Block, Formulas
+from derive.kernel.derivation import Derivation
+from derive.kernel.written import Claim
+
+_HIGHEST_ORDER = 4
+
+
+def matched_moments(sample: Observations) -> tuple[list[Block], dict[Basic, Basic]]:
+    """The working and the estimators, from the lowest moments that depend on the parameters."""
+    law, names = sample.law, list(sample.law.ranges)
+    if sample.censored:
+        raise InputError("the method of moments needs a sample without censoring")
+    moments: dict[Basic, Derivation] = {}
+    blocks = []
+    for order in range(1, _HIGHEST_ORDER + 1):
+        if len(moments) < len(names):
+            moment = law.expectation(law.x**order)
+            blocks.append(Estimator.moment_block(moment))
+            if moment.expr.has(*names):
+                moments[sample.summed(law.x**order)] = moment
+    unknowns = {name: sp.Dummy() for name in names}
+    equations = [(moment.expr - total / sample.n).xreplace(unknowns) for total, moment in moments.items()]
+    roots = bounded(sp.solve, equations, list(unknowns.values()), dict=True, check=False) or []
+    candidates = [
+        {name: factored(root[x]) for name, x in unknowns.items()} for root in roots if len(root) == len(names)
+    ]
+    found = [x for x in candidates if _recovers(sample, x, moments)]
+    if len(found) != 1:
+        raise InputError("the moment equations have no single solution in closed form")
+    (estimators,) = found
+    for name, estimator in estimators.items() if sample.data else ():
+        value, (lower, upper) = sample.value(estimator), law.ranges[name]
+        if not value.free_symbols and not (value.is_real and lower <= value <= upper):
+            raise InputError(f"for these data the moment equations have no solution with {name} in {(lower, upper)}")
+    claims = [Claim(moment.last, "=", sample.write(total / sample.n)) for total, moment in moments.items()]
+    working: Derivation | Formulas = Formulas(*claims)
+    if len(names) == 1:
+        working = sample.solved(claims[0], names[0], estimators[names[0]], "MM")
+    lead = (
+        "Set the moment of the law equal to that of the sample:"
+        if len(names) == 1
+        else "Set the moments of the law equal to those of the sample:"
+    )
+    return [*blocks, Block("Moment equation" + "s" * (len(names) > 1), lead, working)], estimators
+
+
+def _recovers(sample: Observations, estimators: dict[Basic, Basic], moments: dict[Basic, Derivation]) -> bool:
+    """Whether a sample with exactly the moments of the law gives back its parameters."""
+    exact = {total: sample.n * moment.expr for total, moment in moments.items()}
+    try:
+        for name, estimator in estimators.items():
+            Derivation(estimator.xreplace(exact), sample.domain).equals(name)
+    except StepError:
+        return False
+    return True
