@@ -18,6 +18,9 @@ from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import listed, say
 from derive.kernel.written import Claim, Plus, Times, hold, replace
 
+# A cost is large, so the number that it multiplies is shown with more decimals than usual.
+_CARRIED = 10
+
 
 def expected_cost(*, rate: Any, cost: Any, time: Any, units: Any = 1, currency: str = "") -> Solution:
     """The mean cost over a `time` of `units` that each fail at a constant `rate` and are restored at once.
@@ -46,7 +49,7 @@ def expected_cost(*, rate: Any, cost: Any, time: Any, units: Any = 1, currency: 
     mean = Derivation(failures).by(theorems.poisson_process_mean(failures, *factors))
     mean = (mean.using(estimate, giving=line) if estimate else mean.equals(line)).evaluate()
     chain = Derivation(total).by(theorems.cost_of_failures(total, c, failures))
-    chain = chain.using(mean, giving=Times(Add(*amounts), mean.last)).evaluate()
+    chain = chain.using(mean, giving=Times(Add(*amounts), rounded(mean.last, decimals=_CARRIED))).evaluate()
 
     def shown(name: Any, number: Any) -> Any:
         return number if number.free_symbols else Claim(name, "=", number)

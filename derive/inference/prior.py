@@ -146,7 +146,9 @@ class Prior:
         lower = max(min(x for x, _ in extents), near - reach)
         upper = min(max(x for _, x in extents), far + reach)
         curves = tuple(stage.drawn(lower, upper, stage is self._belief) for stage in stages)
-        return Plot(curves, self._belief.x, "Probability" if discrete else "Density", x_range=(lower, upper))
+        if discrete:
+            return Plot(curves, self._belief.x, "Probability", (lower, upper), (0.0, 1.0))
+        return Plot(curves, self._belief.x, "Density", (lower, upper))
 
     def plot(self) -> Solution:
         """The distribution, followed by its `figure`."""

@@ -37,6 +37,7 @@ from derive.kernel.written import (
 )
 
 _PLOTTED = 160
+_MOST_FACTORS = 4
 
 
 class Conjugate(Belief):
@@ -222,6 +223,12 @@ class Conjugate(Belief):
         else:
             ratio = Times(*outcome.constants, Over(theorems.B(a, b), theorems.B(self.a, self.b)))
             chain = chain.by(theorems.beta_kernel_area(area, constants, a, b), giving=ratio)
+            demands = outcome.first + outcome.second
+            if outcome.first.is_Integer and demands.is_Integer and demands <= _MOST_FACTORS:
+                above = [*_rising(self.a, outcome.first), *_rising(self.b, outcome.second)]
+                ratio = Times(*outcome.constants, Over(Times(*above), Times(*_rising(Plus(self.a, self.b), demands))))
+                chain = chain.equals(ratio, r"$\Gamma(x + 1) = x\,\Gamma(x)$")
+                return self._with_numbers(chain, {x: rounded(meaning(x)) for x in ratio.atoms(Plus)}).evaluate()
         worked = {written(v): rounded(meaning(v)) for v in (a, b)}
         if self.is_gamma and outcome.first == 0 and self.values[0] == 1:
             worked[chain.last] = replace(Over(self.b, b), self.numbers | worked)
@@ -251,6 +258,10 @@ def _stated(name: Written, value: Basic) -> Basic:
     if written(name) == written(value):
         return written(value)
     return Claim(name, "≈" if rounded(value).has(Rounded) else "=", rounded(value))
+
+
+def _rising(first: Written, count: Basic) -> list[Written]:
+    return [first + i if i else first for i in range(count)]
 
 
 def _less_one(name: Written, gain: Basic) -> Written:

@@ -17,7 +17,7 @@ from derive.inference.prior_conjugate import Conjugate
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.domain import Domain
-from derive.kernel.evaluation import Evaluation, Undecided, precision
+from derive.kernel.evaluation import Evaluation, Undecided, number, precision
 from derive.kernel.findings import Outcome as Verdict
 from derive.kernel.logic import always
 from derive.kernel.meaning import meaning
@@ -109,9 +109,13 @@ class Numerical(Belief):
     def update(self, outcome: Outcome) -> Numerical:
         need_numbers("quadrature", outcome.first, outcome.second)
         x, area = self.x, self._integral(*outcome.factors())
-        number = rounded(area, scientific=True)
+        size = number(meaning(area))
+        if not size:
+            raise InputError("these data are impossible under every value that the prior allows")
+        # As a number found once, the divisor keeps later integrals from nesting.
+        divisor = rounded(Notation("Z", routine=lambda: size, accuracy=1e-15)(), scientific=True)
         unfused = Times(outcome.likelihood(), *[self.formula] * (meaning(self.formula) != 1))
-        new = Numerical(self.quantity, Over(unfused, number), self.ends, self)
+        new = Numerical(self.quantity, Over(unfused, divisor), self.ends, self)
         likelihood, blocks = new.likelihood(outcome)
         total = self._found(self.chain(self._integral(likelihood(x))))
         posterior = new.density(x)

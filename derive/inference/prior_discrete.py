@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from sympy import Add, Basic, S, Symbol
+from sympy import Add, Basic, Pow, S, Symbol, factor
 
 from derive.errors import InputError
 from derive.inference import bayes_theorems as theorems
@@ -25,6 +25,7 @@ from derive.kernel.text import say
 from derive.kernel.written import Claim, Collection, Over, Plus, Power, SumOver, Times, Written, abridged, hold, written
 
 _i = Symbol("i", integer=True, positive=True)
+_LARGEST_TIDIED = 80
 
 
 class Discrete(Belief):
@@ -73,7 +74,9 @@ class Discrete(Belief):
         total = Add(*products)
         if total == 0:
             raise InputError("these data are impossible under every value that the prior allows")
-        new = Discrete(self.quantity, self.values, [x / total for x in products], self.domain & outcome.domain, self)
+        new = Discrete(
+            self.quantity, self.values, [_tidy(x / total) for x in products], self.domain & outcome.domain, self
+        )
         likelihood, blocks = new.likelihood(outcome)
         product = Times(likelihood(self.value(_i)), self.weight(_i))
         rows = zip(self.values, self.weights, chances, products, new.weights, strict=True)
@@ -90,8 +93,8 @@ class Discrete(Belief):
         added = new.chain(self._sum(product)).equals(Plus(*abridged(map(rounded, products)))).evaluate()
         cited = theorems.bayes_theorem(new.weight(1), Times(likelihood(self.value(1)), self.weight(1)), added.start)
         first = new.chain(cited.left).by(cited).equals(Over(rounded(products[0]), added.last)).evaluate()
-        sentence = "Each posterior probability is its product divided by the total of the products. For the first,"
-        new.blocks = (*blocks, Block("Posterior distribution", sentence, added, first, table))
+        sentence = "The last column divides each product by the total of the products, as here for the first row:"
+        new.blocks = (*blocks, Block("Posterior distribution", table, sentence, added, first))
         return new
 
     def _sum(self, term: Written) -> Written:
@@ -135,7 +138,7 @@ class Discrete(Belief):
             if value_of(reached) >= value_of(wanted):
                 break
         sentence = say(
-            "Adding the probabilities from the {side} value, the total first reaches {wanted} at {value}: {claim}.",
+            "Added up from the {side} value, the probabilities first reach {wanted} at {value}, with {claim}. So",
             side="smallest" if upper else "largest",
             wanted=wanted,
             value=value,
@@ -148,7 +151,10 @@ class Discrete(Belief):
         average = self._average(outcome.factors)
         chance = labelled(template, argument, average)
         chain = self.chain(chance, outcome.domain).by(theorems.predictive_probability(chance, average))
-        return chain.equals(self._terms(lambda x: [hold(rounded(meaning(outcome.likelihood(x))))])).evaluate()
+        return self.valued(chain.equals(self._terms(lambda x: [hold(rounded(meaning(outcome.likelihood(x))))])))
+
+    def valued(self, chain: Derivation) -> Derivation:
+        return chain.equals(_tidy(chain.expr)) if _tidy(chain.expr) != chain.expr else super().valued(chain)
 
     def extent(self) -> tuple[float, float]:
         need_numbers("a plot", *self.values, *self.weights)
@@ -160,3 +166,10 @@ class Discrete(Belief):
     def drawn(self, lower: float, upper: float, last: bool) -> Curve:
         line = super().drawn(lower, upper, last)
         return Curve(line.points, "marked" if last else "points", line.label)
+
+
+def _tidy(expr: Basic) -> Basic:
+    """A small ratio of polynomials over one denominator; anything else as it is."""
+    if not expr.free_symbols or not expr.is_rational_function() or expr.count_ops() > _LARGEST_TIDIED:
+        return expr
+    return factor(expr) if all(abs(x.exp) <= 6 for x in expr.atoms(Pow) if x.exp.is_Integer) else expr

@@ -3,8 +3,7 @@
 from sympy import Symbol, exp, factorial, oo
 
 from derive import Exam
-from derive.inference import LifeTest, Prior, expected_cost
-from derive.inference.sample import Sample
+from derive.inference import LifeTest, Prior, Sample, expected_cost
 
 exam = Exam("Exercises on estimating reliability parameters", instructions="Give a reason for each step.")
 rate = Symbol("lambda", positive=True)

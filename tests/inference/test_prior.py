@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import integrate, stats
-from sympy import Rational, Symbol, exp, gamma, symbols
+from sympy import Piecewise, Rational, Symbol, exp, gamma, symbols
 
 from derive import InputError
 from derive.inference import LifeTest, Prior
@@ -116,6 +116,18 @@ def test_another_prior_is_worked_by_quadrature_and_says_so():
     assert posterior.reliability(at=2).value == close(area(lambda u: math.exp(-2 * u)) / total)
     assert area(lambda u: 1, posterior.credible_interval(level=0.9, side="upper").value) == close(0.9 * total)
     assert posterior.mode().value == close(3 / 8)
+
+
+def test_a_prior_in_pieces_can_be_updated_twice():
+    prior = Prior.from_density(Piecewise((4 * x, x < 0.5), (4 - 4 * x, True)), of="probability")
+    posterior = prior.update(failures=1, demands=2).update(failures=0, demands=1)
+    areas = [integrate.quad(lambda u, k=k: u**k * (1 - u) ** 2 * min(u, 1 - u), 0, 1, points=[0.5])[0] for k in (1, 2)]
+    assert posterior.mean().value == close(areas[1] / areas[0])
+
+
+def test_the_next_demand_succeeds_with_the_mean_reliability():
+    a, b = symbols("a b")
+    assert Prior.beta(a=a, b=b).reliability(demands=1).expr == b / (a + b)
 
 
 @pytest.mark.parametrize(
