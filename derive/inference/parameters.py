@@ -63,7 +63,9 @@ class Parameter:
 
 
 def rate(unit: str) -> Parameter:
-    return Parameter("failure rate", r"\lambda", hold, Over, f"per {unit}" if unit else "")
+    # "per year", but "per ms" and "per thousand hours".
+    one = unit.removesuffix("s") if unit.isalpha() and len(unit) > 2 else unit
+    return Parameter("failure rate", r"\lambda", hold, Over, f"per {one}" if unit else "")
 
 
 def mean(unit: str) -> Parameter:

@@ -167,3 +167,8 @@ def test_the_rate_limits_as_shown_give_the_reliability_limits_again(vehicles, at
     solution = vehicles.reliability_interval(at=at, confidence=0.9)
     line = solution.working.steps[-1].left
     assert value_of(as_shown(line)) == pytest.approx(solution.value, rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize(("unit", "one"), [("years", "year"), ("ms", "ms"), ("thousand hours", "thousand hours")])
+def test_a_rate_is_per_one_unit_of_time(unit, one):
+    assert LifeTest(failures=[1, 2], unit=unit).rate_interval(confidence=0.9).main.unit == f"per {one}"
