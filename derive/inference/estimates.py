@@ -24,7 +24,7 @@ _WHY_NOT = {
     ONE_FAILURE: "with no failures the likelihood has no maximum at a positive rate, so ask for an interval",
     TWO_FAILURES: "with a single failure no estimator of the rate is unbiased",
     REPLACEMENT: 'no UMVU estimator is known without it, so use method="ml"',
-    FIXED_FAILURES: 'a test censored by time may see no failure, and no estimator of this is unbiased, so use method="ml"',
+    FIXED_FAILURES: 'a test censored by time may see no failure, so no estimator of this is unbiased; use method="ml"',
     theorems.WITHIN_TOTAL_TIME: 'beyond it the unbiased estimate need not be a probability, so use method="ml"',
 }
 

@@ -12,6 +12,7 @@ from derive.inference.sample_law import factored
 from derive.inference.sample_statistics import Observations
 from derive.kernel.blocks import Block, Formulas
 from derive.kernel.derivation import Derivation
+from derive.kernel.text import listed, say
 from derive.kernel.written import Claim
 
 _HIGHEST_ORDER = 4
@@ -48,11 +49,9 @@ def matched_moments(sample: Observations) -> tuple[list[Block], dict[Basic, Basi
     working: Derivation | Formulas = Formulas(*claims)
     if len(names) == 1:
         working = sample.solved(claims[0], names[0], estimators[names[0]], "MM")
-    lead = (
-        "Set the moment of the law equal to that of the sample:"
-        if len(names) == 1
-        else "Set the moments of the law equal to those of the sample:"
-    )
+    pairs = (Claim(moment.start, "=", moment.last) for moment in moments.values())
+    noun = "moment" if len(names) == 1 else "moments"
+    lead = say("Set {pairs} equal to the corresponding {noun} of the sample:", pairs=listed(pairs), noun=noun)
     return [*blocks, Block("Moment equation" + "s" * (len(names) > 1), lead, working)], estimators
 
 

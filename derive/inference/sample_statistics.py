@@ -15,7 +15,7 @@ import sympy as sp
 from sympy import Basic, S
 
 from derive.errors import InputError
-from derive.inference.sample_law import Law, between
+from derive.inference.sample_law import Law, between, factored
 from derive.kernel import givens
 from derive.kernel.derivation import Derivation
 from derive.kernel.domain import Domain
@@ -113,8 +113,9 @@ class Observations:
     def slope(self, expr: Basic, symbol: Basic) -> Basic:
         """The derivative, taken inside the sums too."""
         inner = (
-            sp.diff(expr, s) * self.summed(sp.factor_terms(sp.diff(x.term, symbol)), x.censored)
+            factored(sp.diff(expr, s) * self.summed(sp.diff(x.term, symbol), x.censored))
             for s, x in self.held(expr).items()
+            if x.term.has(symbol)
         )
         return sp.diff(expr, symbol) + sp.Add(*inner)
 

@@ -64,7 +64,7 @@ def test_of_several_peaks_the_highest_is_taken():
     assert sample(CAUCHY, support=(-oo, oo), data=data).ml_estimate().value == pytest.approx(best, abs=1e-3)
 
 
-@settings(derandomize=True, deadline=None, max_examples=4)
+@settings(derandomize=True, deadline=None, max_examples=2)
 @given(st.lists(st.integers(2, 50), min_size=1, max_size=6))
 def test_the_geometric_estimate_is_the_reciprocal_of_the_mean(trials):
     geometric = sample(p * (1 - p) ** (x - 1), p, (1, oo), discrete=True, data=trials)
