@@ -11,6 +11,7 @@ from typing import Any
 from sympy import Basic, S, Symbol
 
 from derive.errors import InputError
+from derive.inference.parameters import rate
 from derive.kernel.blocks import Block, Formulas
 from derive.kernel.notation import Notation, named, sequence
 from derive.kernel.rounding import rounded
@@ -164,7 +165,7 @@ class Data:
                 "the ML estimate of the {name}, {value}{unit}",
                 name="mean life" if name == "mean" else "failure rate",
                 value=rounded(value),
-                unit=spaced(self.unit if name == "mean" or not self.unit else f"per {self.unit}"),
+                unit=spaced(self.unit if name == "mean" else rate(self.unit).unit),
             )
         counted = self.units not in (UNSTATED, self.failures)
         return say(
