@@ -1,0 +1,126 @@
+"""A chart run over data: its plot, its signals and what they say."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from sympy import Basic, oo
+
+from derive.errors import InputError
+from derive.kernel.blocks import Block, Table
+from derive.kernel.figures import Curve, Label, Plot
+from derive.kernel.rounding import as_fraction, is_known, rounded
+from derive.kernel.solution import Answer, Solution
+from derive.kernel.text import Text, listed, say
+from derive.kernel.written import Claim, Collection, Words
+
+CONVENTION = "The chart signals when its statistic is strictly beyond a limit; a point on a limit is no signal."
+
+_MOST_TABULATED = 60
+_MOST_QUOTED = 4
+_ROWS = 10
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One sample's statistic, with the limits and centre line that hold for it. A limit it lacks is None."""
+
+    value: Basic
+    lower: Basic | None
+    upper: Basic | None
+    centre: Basic | None = None
+
+    def __post_init__(self) -> None:
+        if not all(x is None or is_known(x) for x in (self.value, self.lower, self.upper)):
+            raise InputError("a chart is run over data only when its limits and the data are numbers, not symbols")
+
+    @property
+    def breach(self) -> tuple[str, Basic] | None:
+        """ "<" or ">" and the limit that the statistic is strictly beyond."""
+        if self.upper not in (None, oo) and as_fraction(self.value - self.upper) > 0:
+            return ">", self.upper
+        if self.lower not in (None, -oo) and as_fraction(self.value - self.lower) < 0:
+            return "<", self.lower
+        return None
+
+
+def entries(data: Any, name: str) -> list[Any]:
+    """The items of a list, an array or a series, or the rows of a data frame."""
+    data = data.to_numpy() if hasattr(data, "to_numpy") else data
+    if isinstance(data, str | bytes | Mapping | set | frozenset) or not isinstance(data, Iterable):
+        raise InputError(f"{name} must be a list, not {data!r}")
+    if not (items := list(data)):
+        raise InputError(f"{name} must not be empty")
+    return items
+
+
+def monitored(blocks: Iterable[Block], readings: Sequence[Reading], statistic: Label, *, first: int = 1) -> Solution:
+    """`blocks`, then the readings in a table and a plot. The answer is the set of samples that signal."""
+    numbered = dict(enumerate(readings, first))
+    signals = [number for number, reading in numbered.items() if reading.breach]
+    return Solution(
+        *blocks,
+        Block("Observed values", _table(numbered, statistic), control_plot(numbered, statistic)),
+        Block("Comment", comment(numbered)),
+        Answer("Samples that signal", Collection(*signals))
+        if signals
+        else Answer("Samples that signal", Words("none")),
+    )
+
+
+def control_plot(readings: Mapping[int, Reading], statistic: Label) -> Plot:
+    """The statistic by sample number, with the limits dashed and the signals ringed."""
+    points = {number: (float(number), float(as_fraction(x.value))) for number, x in readings.items()}
+    curves = [Curve(tuple(points.values()), "joined")]
+    for field, label in (("upper", "UCL"), ("centre", "centre line"), ("lower", "LCL")):
+        levels = {number: getattr(x, field) for number, x in readings.items()}
+        line = tuple(
+            (number + half, float(as_fraction(level)))
+            for number, level in levels.items()
+            if level not in (None, oo, -oo)
+            for half in (-0.5, 0.5)
+        )
+        if line:
+            curves.append(Curve(line, "line" if field == "centre" else "dashed", label))
+    if signals := tuple(points[number] for number, x in readings.items() if x.breach):
+        curves.append(Curve(signals, "marked", "signal"))
+    heights = [y for curve in curves for _, y in curve.points]
+    margin = (max(heights) - min(heights)) / 10 or 1.0
+    # A margin keeps a limit from being drawn on the frame, where it could not be seen.
+    up = (min(heights) - margin, max(heights) + margin)
+    return Plot(tuple(curves), "Sample", statistic, (min(readings) - 1, max(readings) + 1), up)
+
+
+def comment(readings: Mapping[int, Reading]) -> Text:
+    """Which samples signal, and on which side."""
+    sentences: list[Any] = []
+    for sign, where in ((">", "above the upper limit"), ("<", "below the lower limit")):
+        beyond = {number: (x.value, b[1]) for number, x in readings.items() if (b := x.breach) and b[0] == sign}
+        if not beyond:
+            continue
+        subject = "Sample {which} is {where}" if len(beyond) == 1 else "Samples {which} are {where}"
+        quoted = [Claim(rounded(a), sign, rounded(b)) for a, b in list(beyond.values())[:_MOST_QUOTED]]
+        ending = ": {claims}. " if len(beyond) <= _MOST_QUOTED else ". "
+        sentences += say(subject + ending, which=listed(map(str, beyond)), where=where, claims=listed(quoted)).parts
+    if not sentences:
+        return say("No point is beyond a limit, so the chart gives no sign that the process is out of control.")
+    earliest = next(number for number, x in readings.items() if x.breach)
+    return Text((*sentences, f"From the signal at sample {earliest}, the process is taken to be out of control."))
+
+
+def _table(readings: Mapping[int, Reading], statistic: Label) -> Table | None:
+    if len(readings) > _MOST_TABULATED:
+        return None
+    if len({(x.lower, x.upper) for x in readings.values()}) > 1:
+        rows = [
+            [str(number), *("" if y is None else rounded(y) for y in (x.value, x.lower, x.upper))]
+            for number, x in readings.items()
+        ]
+        return Table(["Sample", statistic, "LCL", "UCL"], rows)
+    columns = min(3, -(-len(readings) // (_ROWS // 2)))
+    height = -(-len(readings) // columns)
+    cells: list[list[Any]] = [[str(number), rounded(x.value)] for number, x in readings.items()]
+    cells += [["", ""]] * (columns * height - len(cells))
+    return Table(["Sample", statistic] * columns, ([y for x in cells[i::height] for y in x] for i in range(height)))
