@@ -13,6 +13,8 @@ MAY_IMPORT = {
     "lifetimes": {"calculus"},
     "systems": {"calculus", "lifetimes"},
     "inference": {"calculus", "lifetimes"},
+    "charts": {"calculus"},
+    "sampling": {"calculus"},
     "exam": set(),
     "typeset": {"exam"},
     "cli": {"typeset", "exam"},

@@ -85,13 +85,15 @@ def is_harmless(step, change):
     elif relation == "⇒" and not step.theorems:
         before, after = sp.true, sp.Implies(meaning(step.left, step.bindings), after)
     both = sp.Tuple(before, after).replace(lambda x: isinstance(x, AppliedUndef), lambda x: 1 / (1 + sum(x.args) ** 2))
-    points = (
-        step.domain.given(step.bindings).counting(both).points(both.free_symbols, tries=8 if both.free_symbols else 1)
-    )
+    # The later points lie far from 1, where sympy takes a minute over an infinite sum.
+    tries = 1 if not both.free_symbols else 3 if both.has(sp.Sum, sp.Integral) else 8
+    points = step.domain.given(step.bindings).counting(both).points(both.free_symbols, tries=tries)
     return all(_same(*both.subs({x: sp.Rational(*v.as_integer_ratio()) for x, v in point.items()})) for point in points)
 
 
 def _same(one, other):
+    if isinstance(other, sp.Rel) and not other.free_symbols:
+        other = other.func(*(x.evalf(20) for x in other.args))
     if not isinstance(one, sp.Expr):
         parts = zip(one.args, other.args, strict=False)
         return one == other or (type(one) is type(other) and bool(one.args) and all(_same(*pair) for pair in parts))
