@@ -16,6 +16,7 @@ from derive.cli.problems import course_option, json_option, load, tables_option
 
 if TYPE_CHECKING:
     from derive.exam.exam import Exam
+    from derive.kernel.solution import Answer
 
 
 @click.command()
@@ -50,16 +51,17 @@ def _as_json(exam: Exam, tables: bool) -> str:
             "name": answer.name,
             "latex": latex(answer.result),
             "value": json_value(answer.table_value if tables else answer.value),
-            **(
-                {"exact_value": json_value(answer.value), "table_value": json_value(answer.table_value)}
-                if tables
-                else {}
-            ),
+            **(_by_table(answer) if tables else {}),
         }
         for part in exam.parts
         for id, answer in part.answers.items()
     ]
     return json.dumps(records, indent=2, allow_nan=False)
+
+
+def _by_table(answer: Answer) -> dict[str, Any]:
+    fields = {"exact_value": json_value(answer.value), "table_value": json_value(answer.table_value)}
+    return fields | ({"table_bracket": list(ends)} if (ends := answer.table_bracket) else {})
 
 
 def json_value(value: Any) -> Any:
@@ -81,6 +83,7 @@ def _order(item: Any) -> tuple[Any, ...]:
 
 
 def _as_text(exam: Exam) -> str:
+    from derive.kernel.brackets import Bracketed
     from derive.kernel.plain import plain
 
     width = max(map(len, exam.answers), default=0)
@@ -89,6 +92,7 @@ def _as_text(exam: Exam) -> str:
         result = f"{plain(answer.result)} {answer.unit}".rstrip()
         if answer.exact_result != answer.result:
             result += f" (exact: {plain(answer.exact_result)})"
-        sign = "" if answer.relation == "=" else f"{answer.relation} "
+        relation = "∈" if isinstance(answer.result, Bracketed) and answer.relation == "≈" else answer.relation
+        sign = "" if relation == "=" else f"{relation} "
         lines.append(f"{id:<{width}}  {answer.name}: {sign}{result}")
     return "\n".join(lines) or "This exam has no answers."

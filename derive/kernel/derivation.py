@@ -11,11 +11,12 @@ from sympy import Basic
 
 from derive.display import Displayed
 from derive.errors import InputError, StepError
+from derive.kernel.bracket_lines import bracket_lines
 from derive.kernel.domain import Domain
 from derive.kernel.justification import contains, relation_after
 from derive.kernel.lookups import numeric_lines, reads_table
 from derive.kernel.meaning import Bindings, meaning
-from derive.kernel.notation import named
+from derive.kernel.notation import Named, named
 from derive.kernel.plain import plain
 from derive.kernel.rounding import rounded, typed_decimal, value_of
 from derive.kernel.steps import Step
@@ -147,14 +148,17 @@ class Derivation(Displayed):
         """Ends in a number, with = if it is exact and ≈ if rounded. A line with symbols is left as it is.
 
         Quantiles and distribution functions are first replaced by their values, on a line of their own, which in
-        table mode is marked "table".
+        table mode is marked "table". A probability that falls between the tables' entries leads to a bracket.
         `scientific` writes small values such as rates as 2.047 × 10⁻³.
         """
         if isinstance(self.last, Claim):
             return self._with_number_appended(scientific)
         chain = self
-        for line in numeric_lines(self.last, self.bindings, scientific):
-            chain = chain._add(self._same, line, "table" if reads_table(chain.last, line, self.bindings) else None)
+        name = self.start if isinstance(self.start, Named) and self.relation == "=" else None
+        lines = bracket_lines(self.last, self.bindings, name, scientific)
+        for line, reason in lines or [(x, None) for x in numeric_lines(self.last, self.bindings, scientific)]:
+            mark = "table" if reads_table(chain.last, line, self.bindings) else None
+            chain = chain._add(self._same, line, reason or mark)
         return chain
 
     def result(self, scientific: bool = False) -> Basic:

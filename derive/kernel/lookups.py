@@ -9,15 +9,20 @@ from sympy import Basic, Rational
 
 from derive.errors import InputError
 from derive.kernel import written as w
+from derive.kernel.brackets import Bracketed
 from derive.kernel.distributions import NormalCdf, Tabulated
 from derive.kernel.meaning import Bindings, meaning
-from derive.kernel.numbers import conventions, round_to, working_under
+from derive.kernel.numbers import Tables, conventions, round_to, working_under
 from derive.kernel.rounding import as_fraction, as_shown, exactly, is_known, rounded, value_of
-from derive.kernel.tables import by_table, from_tables, look_up
+from derive.kernel.tables import by_table, from_tables, levels_around, look_up
 
 
 def numeric_lines(line: Basic, bindings: Bindings, scientific: bool) -> list[Basic]:
     """The lines from `line` to its number: arguments worked out, then values put in, innermost first."""
+    if not isinstance(line, Bracketed) and (brackets := line.atoms(Bracketed)):
+        # No bracket can be carried through this line, so it goes on from the computed values.
+        line = w.replace(line, {x: rounded(x.source) for x in brackets})
+        return [line, *numeric_lines(line, bindings, scientific)]
     result = rounded(line, bindings, scientific=scientific)
     if result == line:
         return [result]
@@ -31,6 +36,19 @@ def numeric_lines(line: Basic, bindings: Bindings, scientific: bool) -> list[Bas
         if all(_reproduces(as_shown(x), line, bindings) for x in lines):
             return [*lines, result]
     return [*_stages(line, bindings, conventions().decimals), result] if tables else [result]
+
+
+def table_stages(line: Basic, bindings: Bindings, tables: Tables) -> list[Basic]:
+    """The lines that put in every entry of the tables, and leave the probabilities that fall between entries."""
+    lines, decimals = [line], conventions().decimals
+    while True:
+        before = lines[-1]
+        calls = [x for x in written_lookups(before) if is_known(meaning(x, bindings))]
+        ready = {x: _ready(x, bindings, decimals) for x in calls}
+        read = {x: rounded(x, bindings) for x in calls if not levels_around(meaning(x, bindings), tables)}
+        lines += [w.replace(before, ready), w.replace(before, ready | read)]
+        if not read:
+            return [x for x in dict.fromkeys(lines) if x != line]
 
 
 def reads_table(before: Basic, after: Basic, bindings: Bindings = ()) -> bool:

@@ -15,8 +15,9 @@ from sympy import Basic, Rational
 
 from derive.errors import InputError
 from derive.kernel import written as w
+from derive.kernel.brackets import Bracketed, holds_its_range
 from derive.kernel.evaluation import Undecided, Undefined, number, to_fraction
-from derive.kernel.findings import TESTED, Finding, Outcome
+from derive.kernel.findings import TESTED, Finding, Outcome, weakest
 from derive.kernel.meaning import Bindings, has_unknowns, meaning
 from derive.kernel.numbers import (
     Tables,
@@ -87,6 +88,8 @@ def rounded(line: Any, bindings: Bindings = (), decimals: int | None = None, sci
     In table mode the numbers are those that the tables lead to.
     """
     form = w.written(line)
+    if isinstance(form, Bracketed) and conventions().table_mode:
+        return form
     if isinstance(form, (*_CONTAINERS, w.Claim)):
         parts = [rounded(x, bindings, decimals, scientific) if isinstance(x, sp.Expr) else x for x in form.args]
         if isinstance(form, w.Claim) and any(x.has(w.Rounded) for x in parts):
@@ -153,7 +156,10 @@ def typed_decimal(typed: Any, source: Basic) -> Basic:
 
 @lru_cache(maxsize=4096)
 def digits_are_right(shown: w.Rounded) -> Finding:
-    """Whether the digits lie within half a unit in their last place of the exact value, or of the tables' one."""
+    """Whether the digits lie within half a unit in their last place of the exact value, or of the tables' one.
+
+    A bracket must also hold every value that the tables allow.
+    """
     if not (is_known(shown.source) and shown.shown.is_Rational):
         return Finding(Outcome.FALSE, f"{shown.source} is not a number, so it cannot be rounded")
     unit = Rational(10) ** shown.place
@@ -163,7 +169,9 @@ def digits_are_right(shown: w.Rounded) -> Finding:
     except (Undefined, Undecided) as reason:
         return Finding(Outcome.UNDECIDED, str(reason))
     if off <= 0.5 and (shown.shown / unit).is_Integer:
-        return TESTED
+        if not isinstance(shown, Bracketed):
+            return TESTED
+        return weakest([*map(digits_are_right, shown.span.atoms(w.Rounded)), holds_its_range(shown)])
     return Finding(Outcome.FALSE, f"{mp.nstr(_number(source), 12)} does not round to {shown}")
 
 
@@ -184,7 +192,15 @@ def _rounded_again(line: Basic, numbers: Iterable[w.Rounded], decimals: int | No
 
 @lru_cache(maxsize=1024)
 def borne_out(claim: w.Claim) -> w.Claim:
-    """A true comparison whose digits would contradict its sign, with as many exact digits as bear it out."""
+    """A true comparison whose digits would contradict its sign, with as many exact digits as bear it out.
+
+    A number that ends the claim as a bracket takes ∈. Elsewhere in a claim it shows its exact digits.
+    """
+    if brackets := claim.atoms(Bracketed):
+        *lead, sign, last = claim.args
+        if brackets == {last} and str(sign) in "=≈" and last not in lead:
+            return w.Claim(*lead, "∈", last)
+        claim = _rounded_again(claim, brackets, None)
     numbers = claim.atoms(w.Rounded)
     if not numbers or not _looks_false(claim):
         return claim

@@ -11,6 +11,7 @@ from sympy import Basic, Tuple
 from derive.display import Displayed
 from derive.errors import InputError
 from derive.kernel.blocks import Block
+from derive.kernel.bracket_lines import bracket_of
 from derive.kernel.derivation import Derivation
 from derive.kernel.domain import Domain
 from derive.kernel.meaning import Bindings, meaning
@@ -72,6 +73,11 @@ class Answer:
         return value_of(self.result, self.bindings, self.tables)
 
     @property
+    def table_bracket(self) -> tuple[float, float] | None:
+        """The ends, unrounded, between which the tables place a result that falls between their entries."""
+        return bracket_of(self.expr, self.tables)
+
+    @property
     def exact_result(self) -> Basic:
         """`result`, with exact digits in place of any that came by the tables."""
         return exactly(self.result)
@@ -128,6 +134,11 @@ class Solution(Displayed):
     def table_value(self) -> Any:
         """Like `value`, but as a student finds it from the printed tables."""
         return self.main.table_value if self.main else tuple(answer.table_value for answer in self.answers) or None
+
+    @property
+    def table_bracket(self) -> tuple[float, float] | None:
+        """That of the main answer."""
+        return self.main.table_bracket if self.main else None
 
     def substitute(self, values: Mapping[Any, Any], *, unit: str = "") -> Solution:
         """This solution, and then its formulas with `values` put in. A later part cites the formulas as "(a)"."""

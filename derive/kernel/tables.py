@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -19,7 +20,7 @@ _UPPER_LEVELS = [Fraction(x, 10_000) for x in (6000, 7000, 8000, 8500, 9000, 925
 LEVELS = (*(1 - x for x in reversed(_UPPER_LEVELS)), Fraction(1, 2), *_UPPER_LEVELS)
 """The columns of a table of quantiles."""
 
-_QUANTILE_OF = {d.ChiSquareCdf: d.ChiSquareQuantile, d.StudentCdf: d.StudentQuantile, d.FisherCdf: d.FisherQuantile}
+QUANTILE_OF = {d.ChiSquareCdf: d.ChiSquareQuantile, d.StudentCdf: d.StudentQuantile, d.FisherCdf: d.FisherQuantile}
 _FINEST_HEADING = Fraction(1, 10_000)
 
 
@@ -65,7 +66,7 @@ def look_up(call: Basic, tables: Tables) -> Entry | None:
         return None
     try:
         arguments = tuple(_as_fraction(from_tables(x, tables)) for x in call.args)
-        if call.func in _QUANTILE_OF:
+        if call.func in QUANTILE_OF:
             return _level_of(call, arguments, tables)
         if call.func is d.NormalCdf:
             arguments = (round_to(arguments[0], -tables.normal_argument_decimals),)
@@ -95,12 +96,12 @@ def _are_headings(function: type[d.Tabulated], arguments: tuple[Fraction, ...]) 
     if function in (d.PoissonCdf, d.BinomialCdf):
         return all(x % _FINEST_HEADING == 0 for x in parameters)
     whole = all(x.denominator == 1 for x in parameters)
-    return function in _QUANTILE_OF.values() and whole and 0 < last < 1 and last % _FINEST_HEADING == 0
+    return function in QUANTILE_OF.values() and whole and 0 < last < 1 and last % _FINEST_HEADING == 0
 
 
 def _level_of(call: Basic, arguments: tuple[Fraction, ...], tables: Tables) -> Entry | None:
     """These laws have tables of quantiles only, which give a probability just at their own entries."""
-    quantile, (*degrees, point) = _QUANTILE_OF[call.func], arguments
+    quantile, (*degrees, point) = QUANTILE_OF[call.func], arguments
     inner = call.args[-1]
     if inner.func is quantile and inner.args[:-1] == call.args[:-1]:
         level = _as_fraction(from_tables(inner.args[-1], tables))
@@ -110,6 +111,29 @@ def _level_of(call: Basic, arguments: tuple[Fraction, ...], tables: Tables) -> E
     if not _are_headings(quantile, (*degrees, level)) or entry(quantile, (*degrees, level), tables).value != point:
         return None
     return Entry(level, next(-places for places in range(5) if round_to(level, -places) == level))
+
+
+@lru_cache(maxsize=4096)
+def levels_around(call: Basic, tables: Tables) -> tuple[Fraction, Fraction] | None:
+    """The two columns between whose entries the point of a chi-square, t or F probability falls.
+
+    Beyond the first column or the last, one of them is 0 or 1. None if the point is an entry, or is so near one
+    that the entry's rounding would put it on the wrong side.
+    """
+    if call.func not in QUANTILE_OF or call.free_symbols or has_unknowns(call) or look_up(call, tables):
+        return None
+    quantile = QUANTILE_OF[call.func]
+    try:
+        *degrees, point = (_as_fraction(from_tables(x, tables)) for x in call.args)
+        if not _are_headings(quantile, (*degrees, LEVELS[0])) or (point <= 0 and call.func is not d.StudentCdf):
+            return None
+        index = bisect(LEVELS, _as_fraction(call.func(*map(Rational, (*degrees, point)))))
+        lower, upper = (Fraction(0), *LEVELS, Fraction(1))[index : index + 2]
+        above = lower == 0 or entry(quantile, (*degrees, lower), tables).value < point
+        below = upper == 1 or point < entry(quantile, (*degrees, upper), tables).value
+    except (Undefined, Undecided, ValueError):
+        return None
+    return (lower, upper) if above and below else None
 
 
 @lru_cache(maxsize=4096)

@@ -99,7 +99,7 @@ def test_later_working_goes_on_from_the_table_value():
         (1 / (phi(1.002) - phi(1.001)), 1 / (stats.norm.cdf(1.002) - stats.norm.cdf(1.001))),
         (phi(1.001) / phi(1.002), stats.norm.cdf(1.001) / stats.norm.cdf(1.002)),
         (Call(d.ChiSquareQuantile, 4.5, 0.9), stats.chi2.ppf(0.9, 4.5)),
-        (Call(d.ChiSquareCdf, 4, 11.8208), stats.chi2.cdf(11.8208, 4)),
+        (Call(d.ChiSquareCdf, 4.5, 11.8208), stats.chi2.cdf(11.8208, 4.5)),
         (Call(d.BetaQuantile, 2, 3, 0.9), stats.beta.ppf(0.9, 2, 3)),
     ],
 )
