@@ -85,7 +85,8 @@ def is_harmless(step, change):
     elif relation == "⇒" and not step.theorems:
         before, after = sp.true, sp.Implies(meaning(step.left, step.bindings), after)
     both = sp.Tuple(before, after).replace(lambda x: isinstance(x, AppliedUndef), lambda x: 1 / (1 + sum(x.args) ** 2))
-    # The later points lie far from 1, where sympy takes a minute over an infinite sum.
+    # sympy takes a minute over an infinite sum, so those are cut short, and judged at the first points, near 1.
+    both = both.xreplace({x: x.xreplace({sp.oo: sp.Integer(120)}) for x in both.atoms(sp.Sum)})
     tries = 1 if not both.free_symbols else 3 if both.has(sp.Sum, sp.Integral) else 8
     points = step.domain.given(step.bindings).counting(both).points(both.free_symbols, tries=tries)
     return all(_same(*both.subs({x: sp.Rational(*v.as_integer_ratio()) for x, v in point.items()})) for point in points)
