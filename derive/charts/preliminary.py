@@ -1,0 +1,124 @@
+"""The parameters in control, estimated from preliminary samples."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+from typing import Any
+
+from sympy import Add, Basic, Integer, sqrt
+
+from derive.charts.constants import LARGEST_RANGE_SAMPLE, c4, c4_formula, d2
+from derive.charts.monitoring import entries
+from derive.charts.process import MU0, SIGMA0, SIZE, Given, Process, observations
+from derive.errors import InputError
+from derive.kernel import givens
+from derive.kernel.blocks import Block
+from derive.kernel.derivation import Derivation
+from derive.kernel.notation import named
+from derive.kernel.rounding import rounded
+from derive.kernel.text import say
+from derive.kernel.written import Elided, Plus, Root, abridged, hold, replace
+
+_MEANS = {"range": r"\bar{R}", "sd": r"\bar{S}", "variance": r"\overline{S^2}", "moving range": r"\overline{MR}"}
+_REASONS = {
+    "range": r"A sample's range has mean $d_2(n)\,\sigma$, where $d_2(n)$ is the mean range of $n$ standard normals.",
+    "sd": r"A sample's standard deviation has mean $c_4(n)\,\sigma$.",
+    "variance": r"A sample's variance has mean $\sigma^2$.",
+    "moving range": r"A moving range $|X_i - X_{i-1}|$ is the range of two observations, with mean $d_2(2)\,\sigma$.",
+}
+
+
+def sample_mean(sample: list[Basic]) -> Basic:
+    return Add(*sample) / len(sample)
+
+
+def sample_range(sample: list[Basic]) -> Basic:
+    return max(sample) - min(sample)
+
+
+def sample_variance(sample: list[Basic]) -> Basic:
+    mean = sample_mean(sample)
+    return Add(*((x - mean) ** 2 for x in sample)) / (len(sample) - 1)
+
+
+def sample_sd(sample: list[Basic]) -> Basic:
+    return sqrt(sample_variance(sample))
+
+
+def moving_ranges(data: Any) -> list[Basic]:
+    series = observations(data, "the observations")
+    if len(series) < 2:
+        raise InputError("a moving range needs at least two observations")
+    return [abs(b - a) for a, b in pairwise(series)]
+
+
+def check_size(n: Basic, spread: str) -> None:
+    """Refuses a sample size for which this measure of spread has no value."""
+    if (n - 2).is_negative:
+        raise InputError(
+            f"a sample's {spread} needs n of at least 2, not {n}: one observation shows no spread; "
+            "use IndividualsChart and MovingRangeChart for single observations"
+        )
+    if spread == "range" and (n - LARGEST_RANGE_SAMPLE).is_positive:
+        raise InputError(f"the range is worked out for n up to {LARGEST_RANGE_SAMPLE}; use the standard deviation")
+
+
+def from_samples(data: Any, spread: str, *, with_mean: bool) -> Process:
+    """From samples of one size, by their mean "range", "sd" or "variance"."""
+    samples = [observations(x, f"sample {i}") for i, x in enumerate(entries(data, "the samples"), 1)]
+    n = len(samples[0])
+    for number, sample in enumerate(samples, 1):
+        if len(sample) != n:
+            raise InputError(f"the samples must have one size: sample 1 has {n} and sample {number} has {len(sample)}")
+    check_size(Integer(n), spread)
+    measure = {"range": sample_range, "sd": sample_sd, "variance": sample_variance}[spread]
+    mean = _average(r"\bar{\bar{X}}", [sample_mean(x) for x in samples]) if with_mean else None
+    return _estimated(mean, _average(_MEANS[spread], [measure(x) for x in samples]), spread, Integer(n))
+
+
+def from_observations(data: Any, *, with_mean: bool) -> Process:
+    """From single observations in order, by their mean moving range."""
+    series = observations(data, "the observations")
+    spread = _average(_MEANS["moving range"], moving_ranges(series))
+    return _estimated(_average(r"\bar{X}", series) if with_mean else None, spread, "moving range", Integer(1))
+
+
+def from_summary(mean: Any, average: Any, spread: str, n: Any) -> Process:
+    """From the grand mean, if there is one, and the `average` of the samples' spreads."""
+    n = givens.count(givens.number(n, "n"), "n", at_least=1)
+    check_size(n, spread)
+    grand = None if mean is None else Derivation.define(r"\bar{\bar{X}}", givens.quantity(mean, "mean"))
+    return _estimated(grand, Derivation.define(_MEANS[spread], givens.positive(average, f"mean_{spread}")), spread, n)
+
+
+def _average(name: str, statistics: list[Basic]) -> Derivation:
+    terms = [x if isinstance(x, Elided) else rounded(x) for x in abridged(statistics)]
+    chain = Derivation(named(name, sample_mean(statistics)))
+    return (chain.equals(Plus(*terms) / len(statistics)) if len(statistics) > 1 else chain).evaluate()
+
+
+def _estimated(mean: Derivation | None, average: Derivation, spread: str, n: Basic) -> Process:
+    if average.expr == 0:
+        raise InputError(f"every {spread} is 0, so the data show no spread from which to set limits")
+    constant = None
+    if spread == "variance":
+        formula = Root(average.start)
+    else:
+        constant = Derivation(c4(n)).equals(c4_formula(n)) if spread == "sd" else Derivation(d2(max(n, 2)))
+        constant = constant.evaluate()
+        formula = hold(average.start) / constant.start
+    found = [x for x in (average, constant) if x is not None]
+    sd = Derivation.define(r"\hat{\sigma}", formula)
+    sd = sd.equals(replace(formula, {x.start: x.last for x in found})).evaluate()
+    use = r"$\hat{\sigma}$ takes the place of $\sigma_0$"
+    if mean is not None:
+        use = say(r"{mean} and $\hat{\sigma}$ take the places of $\mu_0$ and $\sigma_0$", mean=mean.start)
+    block = Block(
+        "Estimates from the preliminary data",
+        mean,
+        _REASONS[spread],
+        *found,
+        sd,
+        say("From here on {use}, as if known exactly.", use=use),
+    )
+    return Process(Given.of(MU0, mean.last if mean else None), Given.of(SIGMA0, sd.last), Given.of(SIZE, n), (block,))
