@@ -1,0 +1,120 @@
+"""The binomial and Poisson laws of a count, and the chance that it falls outside a range."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from mpmath import mp
+from sympy import Basic, Dummy, Integer, S, oo
+
+from derive.kernel.distributions import BinomialCdf, PoissonCdf
+from derive.kernel.meaning import meaning
+from derive.kernel.notation import Notation, function
+from derive.kernel.rounding import as_fraction
+from derive.kernel.written import Call, Written
+
+
+def _mass(first: Any, last: Any, mode: Any, term: Callable[[Any], Any], ratio: Callable[[Any], Any]) -> Any:
+    """The sum of `term` from `first` to `last`, outwards from the largest. `ratio(k)` is term(k + 1)/term(k)."""
+    if first > last:
+        return mp.zero
+    peak = min(max(mode, first), last)
+    total = top = term(peak)
+    for step, end in ((1, last), (-1, first)):
+        k, current = peak, top
+        while k != end and current > total * mp.eps:
+            current = current * ratio(k) if step > 0 else current / ratio(k - 1)
+            k, total = k + step, total + current
+    return total
+
+
+def _binomial_mass(n: Any, p: Any, first: Any, last: Any) -> Any:
+    if not 0 <= p <= 1:
+        raise ValueError("no binomial distribution")
+    if p in (0, 1):
+        return mp.mpf(first <= n * p <= last)
+    with mp.extraprec(40):
+        return _mass(
+            first,
+            min(last, n),
+            mp.floor(n * p),
+            lambda k: mp.binomial(n, k) * p**k * (1 - p) ** (n - k),
+            lambda k: (n - k) * p / ((k + 1) * (1 - p)),
+        )
+
+
+def _poisson_mass(mean: Any, first: Any, last: Any) -> Any:
+    if mean < 0:
+        raise ValueError("a negative mean")
+    if mean == 0:
+        return mp.mpf(first <= 0 <= last)
+    with mp.extraprec(40):
+        return _mass(
+            first, last, mp.floor(mean), lambda k: mp.exp(-mean) * mean**k / mp.factorial(k), lambda k: mean / (k + 1)
+        )
+
+
+# Events are defined by adding up the probability function, so that the step to the distribution function is tested.
+_BINOMIAL_MASS = Notation("P", routine=_binomial_mass)
+_POISSON_MASS = Notation("P", routine=_poisson_mass)
+_BINOMIAL = Notation(r"\text{Binomial}(#1,\,#2)")
+_POISSON = Notation(r"\text{Poisson}(#1)")
+_x, _y = Dummy("x"), Dummy("y")
+
+
+@dataclass(frozen=True)
+class CountLaw:
+    """The law of the count Y: binomial if the `parameters` are (n, p), and Poisson if they are (mean,)."""
+
+    parameters: tuple[Basic, ...]
+
+    @property
+    def is_binomial(self) -> bool:
+        return len(self.parameters) == 2
+
+    @property
+    def largest(self) -> Basic:
+        return self.parameters[0] if self.is_binomial else oo
+
+    @property
+    def constant(self) -> Basic | None:
+        """The only count that can occur, if there is just one."""
+        if self.parameters[-1] == 0:
+            return S.Zero
+        return self.largest if self.is_binomial and self.parameters[-1] == 1 else None
+
+    @property
+    def name(self) -> Written:
+        return (_BINOMIAL if self.is_binomial else _POISSON)(*self.parameters)
+
+    def cdf(self, count: Any) -> Written:
+        return Call(BinomialCdf if self.is_binomial else PoissonCdf, *self.parameters, count)
+
+    def at_most(self, count: Basic) -> Written:
+        return function(r"P(Y \le #1)" if count else "P(Y = #1)", _y, self._between(S.Zero, _y))(count)
+
+    def at_least(self, count: Basic) -> Written:
+        return function(r"P(Y \ge #1)", _y, self._between(_y, self.largest))(count)
+
+    def within(self, first: Basic, last: Basic) -> Written:
+        return function(r"P(#1 \le Y \le #2)", (_x, _y), self._between(_x, _y))(first, last)
+
+    def first_count(self, level: Basic, *, strictly: bool) -> Basic:
+        """The least count at which the distribution function reaches `level`, or `strictly` passes it."""
+
+        def reached(count: int) -> bool:
+            excess = as_fraction(meaning(self.at_most(Integer(count))) - level)
+            return excess > 0 if strictly else excess >= 0
+
+        short, enough = -1, 1
+        while not reached(enough):
+            short, enough = enough, 2 * enough
+        while enough - short > 1:
+            middle = (short + enough) // 2
+            short, enough = (short, middle) if reached(middle) else (middle, enough)
+        return Integer(enough)
+
+    def _between(self, first: Basic, last: Basic) -> Written:
+        return (_BINOMIAL_MASS if self.is_binomial else _POISSON_MASS)(*self.parameters, first, last)
