@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import lru_cache
+from math import comb
 from statistics import NormalDist
 from typing import Any
 
 from mpmath import mp
-from sympy import Expr, Float, Function, exp, gamma, pi, sqrt
+from sympy import Expr, Float, Function, Rational, S, exp, gamma, pi, sqrt
 from sympy.core.function import ArgumentIndexError
 
 
@@ -99,6 +100,12 @@ class BinomialCdf(Tabulated):
     nargs = 3
     template = r"F_{\text{Binomial}(#1,\,#2)}(#3)"
 
+    @classmethod
+    def eval(cls, n: Expr, p: Expr, x: Expr) -> Expr | None:
+        """A certain event is exactly 1, which no number of digits could show."""
+        whole = n.is_Integer and n >= 0 and x.is_Rational and x >= 0 and p.is_Rational and 0 <= p <= 1
+        return S.One if whole and (p == 0 or x >= n) else None
+
     @staticmethod
     def compute(*arguments: Any) -> Any:
         n, p, x = arguments
@@ -119,6 +126,10 @@ class PoissonCdf(Tabulated):
     nargs = 2
     template = r"F_{\text{Poisson}(#1)}(#2)"
 
+    @classmethod
+    def eval(cls, mean: Expr, x: Expr) -> Expr | None:
+        return S.One if mean == 0 and x.is_nonnegative else None
+
     @staticmethod
     def compute(*arguments: Any) -> Any:
         mean, x = arguments
@@ -134,6 +145,48 @@ class PoissonCdf(Tabulated):
             term *= mean / k
             total += term
         return total
+
+
+class HypergeometricCdf(Tabulated):
+    """HypergeometricCdf(lot, defectives, n, x)"""
+
+    nargs = 4
+    template = r"F_{\text{Hypergeometric}(#1,\,#2,\,#3)}(#4)"
+
+    @classmethod
+    def eval(cls, lot: Expr, marked: Expr, n: Expr, x: Expr) -> Expr | None:
+        """No table has this law, and its values are fractions."""
+        if not all(y.is_Integer for y in (lot, marked, n, x)) or not (0 <= marked <= lot and 0 <= n <= lot):
+            return None
+        return Rational(*_hypergeometric_ways(int(lot), int(marked), int(n), int(x)))
+
+    @staticmethod
+    def compute(*arguments: Any) -> Any:
+        lot, marked, n, x = arguments
+        if not (0 <= marked <= lot and 0 <= n <= lot and all(map(mp.isint, (lot, marked, n)))):
+            raise ValueError("no hypergeometric distribution")
+        return mp.fdiv(*_hypergeometric_ways(int(lot), int(marked), int(n), int(mp.floor(max(-1, min(x, n))))))
+
+
+class NoncentralStudentCdf(Tabulated):
+    """NoncentralStudentCdf(degrees, noncentrality, x)"""
+
+    nargs = 3
+    template = r"F_{t_{(#1,\,#2)}}(#3)"
+
+    @staticmethod
+    def compute(*arguments: Any) -> Any:
+        degrees, shift, x = arguments
+        if mp.isinf(shift):
+            return mp.mpf(shift < 0)
+        # The series has an absolute error, so a far tail takes more digits.
+        for extra in (64, 512, 4096):
+            with mp.extraprec(extra):
+                side = 1 if x >= 0 else -1
+                value = (side < 0) + side * _noncentral_cdf(degrees, side * shift, side * x, mp.prec)
+            if value > mp.ldexp(1, 20 - extra):
+                return value
+        raise NotImplementedError("it lies too far out in the tail")
 
 
 class StudentCdf(Tabulated):
@@ -211,6 +264,26 @@ class BetaQuantile(Tabulated):
         a, b, level = arguments
         odds = _odds_quantile(a, b, level, mp.prec)
         return mp.one if odds == mp.inf else odds / (1 + odds)
+
+
+def _hypergeometric_ways(lot: int, marked: int, n: int, x: int) -> tuple[int, int]:
+    """The samples with at most x marked items, and all samples."""
+    return sum(comb(marked, k) * comb(lot - marked, n - k) for k in range(min(x, n) + 1)), comb(lot, n)
+
+
+@lru_cache(maxsize=256)
+def _noncentral_cdf(degrees: Any, shift: Any, x: Any, precision: int) -> Any:
+    """For x ≥ 0: a Poisson mixture of beta distribution functions, each found from the one before."""
+    total, mean, b, odds = mp.ncdf(-shift), shift**2 / 2, degrees / 2, x**2 / degrees
+    if not x:
+        return total
+    for a, weight in ((mp.mpf(0.5), mp.exp(-mean)), (mp.one, mp.exp(-mean) * shift * mp.sqrt(2 / mp.pi))):
+        beta, drop = _odds_cdf(a, b, odds), _odds_density(a, b, odds) * odds / a
+        while a < mean + 1 or abs(weight) > mp.eps:
+            total += weight * beta / 2
+            beta, drop = beta - drop, drop * (a + b) / (a + 1) * odds / (1 + odds)
+            weight, a = weight * mean / (a + 0.5), a + 1
+    return total
 
 
 def _odds_cdf(a: Any, b: Any, odds: Any) -> Any:

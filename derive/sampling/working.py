@@ -1,0 +1,249 @@
+"""The working for a plan for attributes at one fraction defective."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+from sympy import Add, Basic, Dummy, S, Symbol
+
+from derive.errors import InputError
+from derive.kernel.blocks import Block
+from derive.kernel.derivation import Derivation
+from derive.kernel.domain import PROBABILITY, Domain
+from derive.kernel.lookups import written_lookups
+from derive.kernel.meaning import meaning
+from derive.kernel.notation import Notation, function, named, sequence
+from derive.kernel.numbers import conventions
+from derive.kernel.rounding import rounded
+from derive.kernel.text import say
+from derive.kernel.written import Call, Claim, Plus, Rounded, Times, abridged, hold, replace, written
+from derive.sampling import theorems
+from derive.sampling.counts import Count, defectives_in
+from derive.sampling.quantities import MEASURES, Worked, displayed, given, reason_for, with_values
+from derive.sampling.stages import Stages
+
+_MOST_TERMS_SHOWN = 3
+_SCREENED = {theorems.RECTIFYING}
+_ARGUMENT = Dummy("p")
+
+
+class Working:
+    """`p` is as it should be shown. With `primed`, names carry a prime, as the other plan of a comparison."""
+
+    def __init__(self, stages: Stages, p: Basic, primed: bool) -> None:
+        self.stages, self.primed = stages, primed
+        self.finite = stages.model == "hypergeometric"
+        marked = defectives_in(stages.lot, meaning(p)) if self.finite else S.Zero
+        self.exact = marked / stages.lot if self.finite else meaning(p)
+        self.shown = self.exact if self.finite else written(p)
+        first = "_1" if stages.is_double else ""
+        self.p, self.lot, self.marked = given("p", self.shown), given("N", stages.lot or 0), given("M", marked)
+        self.n1, self.c1 = given("n" + first, stages.n1), given("c" + first, stages.c1)
+        self.n2, self.c2, self.r1 = given("n_2", stages.n2), given("c_2", stages.c2), given("r_1", stages.r1)
+        self.names = (self.p, self.lot, self.marked, self.n1, self.c1, self.n2, self.c2, self.r1)
+        self.first = Count(stages.model, self.n1, self.p, self.lot, self.marked)
+        self.rejects_early = stages.r1 <= stages.c2
+        self.last_undecided = self.r1 - 1 if self.rejects_early else self.c2
+        sizes = {(x, S.Naturals0) for size in (stages.n1, stages.n2) for x in size.free_symbols}
+        positive = [size > 0 for size in (stages.n1, stages.n2, stages.lot or S.One) if size.free_symbols]
+        inside = {self.exact: PROBABILITY} if self.exact.is_Symbol else [self.exact >= 0, self.exact <= 1]
+        self.domain = Domain(frozenset(sizes)) & Domain.of([*positive, inside])
+
+    @cached_property
+    def groundwork(self) -> tuple[Block, ...]:
+        plan = self.stages
+        lot = [] if plan.lot is None else [self.lot]
+        if not plan.is_double:
+            rule = "The lot is accepted if the number $D$ of defectives in a sample of $n$ is at most $c$."
+            rules = Block(self._title("Single sampling plan", ""), displayed(self.n1, self.c1, *lot), rule)
+        else:
+            too_many = r"\ge r_1" if self.rejects_early else "> c_2"
+            rule = (
+                "Let $D_1$ and $D_2$ count the defectives in the two samples. The lot is accepted at once if "
+                rf"$D_1 \le c_1$, and rejected at once if $D_1 {too_many}$. "
+                r"Otherwise the second sample is taken, and the lot is accepted if $D_1 + D_2 \le c_2$."
+            )
+            early = [self.r1] if self.rejects_early else []
+            numbers = displayed(self.n1, self.c1, *early, self.n2, self.c2, *lot)
+            rules = Block(self._title("Double sampling plan", ""), numbers, rule)
+        return rules, self._model()
+
+    def _model(self) -> Block:
+        double = self.stages.is_double
+        if self.finite:
+            law = r"$D_1 \sim \text{Hypergeometric}(N, M, n_1)$, and the second sample comes from what is left"
+            law = law if double else r"$D \sim \text{Hypergeometric}(N, M, n)$"
+            sentence = "Items are drawn without replacement from a lot whose defectives number {count}. So {law}."
+            count = Claim(self.marked, "=", self.lot * self.p, "=", meaning(self.marked))
+            return Block(self._title("Hypergeometric model"), say(sentence, count=count, law=law))
+        count, size = ("D_i", "n_i") if double else ("D", "n")
+        independent = ", independently for $i = 1, 2$" if double else ""
+        if self.stages.model == "binomial":
+            sentence = "We treat the items as defective independently, each with probability $p$, which for a finite "
+            sentence += rf"lot is an approximation. Then ${count} \sim \text{{Binomial}}({size}, p)${independent}."
+            return Block(self._title("Binomial model"), sentence)
+        sentence = rf"We use the approximation ${count} \sim \text{{Poisson}}({size}\,p)${independent}, "
+        return Block(self._title("Poisson model"), sentence + "which suits a small fraction defective $p$.")
+
+    @cached_property
+    def first_stage(self) -> Worked:
+        plan = self.stages
+        definition = plan.acceptance(self.exact, 1)
+        few = named(r"P(D_1 \le c_1)" if plan.is_double else r"P(D \le c)", definition)
+        result = theorems.first_stage_acceptance if plan.is_double else theorems.single_plan_acceptance
+        chain = self._start("P_a", definition, "I" if plan.is_double else "")
+        chain = self._numbers(chain.by(result(chain.start, few)).equals(self.first.at_most(self.c1)))
+        chain = self._finished(chain, self.first.terms(0, plan.c1), plan.c1 + 1)
+        return self._worked("Probability of acceptance" + (" at the first stage" if plan.is_double else ""), chain)
+
+    @cached_property
+    def second_stage(self) -> Worked:
+        plan, name = self.stages, "Probability of acceptance at the second stage"
+        chain = self._start("P_a", plan.acceptance(self.exact, 2), "II")
+        counts = self.first.possible(plan.c1 + 1, plan.r1 - 1)
+        if not counts:
+            return self._worked(name, chain.equals(0), "No count in the first sample can lead to a second one.")
+        k = self._index("k")
+        first = sequence("P(D_1 = #1)", {d: plan.chance(self.exact, d) for d in counts})
+        template = r"P(D_2 \le c_2 - #1 \mid D_1 = #1)" if self.finite else r"P(D_2 \le c_2 - #1)"
+        second = sequence(template, {d: self._second(d).terms(0, plan.c2 - d) for d in counts})
+        ends = (self.c1 + 1, self.last_undecided) if counts == plan.undecided else (counts[0], counts[-1])
+        chain = chain.by(theorems.second_stage_acceptance(chain.start, first(k), second(k), k, *ends))
+        if self._is_symbolic:
+            terms = [self.first.exactly(d) * self._second(d).terms(0, plan.c2 - d) for d in counts]
+            return self._worked(name, chain.equals(Plus(*terms)))
+        at_most = self.first.at_most
+        terms = [Times(at_most(d) - at_most(d - 1), self._second(d).at_most(plan.c2 - d)) for d in counts]
+        return self._worked(name, self._numbers(chain, Plus(*abridged(terms, 2, 1, 4))).evaluate())
+
+    def _second(self, found: int) -> Count:
+        return Count(self.stages.model, self.n2, self.p, self.lot - self.n1, self.marked - found)
+
+    @cached_property
+    def acceptance(self) -> Worked:
+        if not self.stages.is_double:
+            return self.first_stage
+        parts = self.first_stage, self.second_stage
+        chain = self._start("P_a", Add(*(self.stages.acceptance(self.exact, stage) for stage in (1, 2))))
+        chain = chain.by(theorems.double_plan_acceptance(chain.start, *(x.chain.start for x in parts)))
+        return self._worked(MEASURES["acceptance"][1], chain.using(*(x.chain for x in parts)).evaluate(), None, *parts)
+
+    @cached_property
+    def asn(self) -> Worked:
+        plan, name = self.stages, MEASURES["asn"][1]
+        second = plan.second_sample(self.exact)
+        chain = self._start("ASN", plan.n1 * (1 - second) + (plan.n1 + plan.n2) * second)
+        if not plan.undecided:
+            chain = chain.equals(self.n1).equals(plan.n1)
+            sentence = "One sample is inspected, whatever the quality of the lot."
+            return Worked(name, (self.groundwork[0], Block(self._title(name), sentence, chain)))
+        undecided = named("P(c_1 < D_1 < r_1)" if self.rejects_early else r"P(c_1 < D_1 \le c_2)", second)
+        chain = chain.by(theorems.average_sample_number(chain.start, self.n1, self.n2, undecided))
+        between = self.first.at_most(self.last_undecided) - self.first.at_most(self.c1)
+        chain = self._numbers(chain.equals(self.n1 + self.n2 * between))
+        terms = hold(plan.n1) + hold(plan.n2) * self.first.terms(plan.c1 + 1, plan.r1 - 1)
+        chain = self._finished(chain, terms, len(plan.undecided))
+        return self._worked(name, chain, "Each sample that is taken is inspected in full.")
+
+    @cached_property
+    def aoq(self) -> Worked:
+        plan, name = self.stages, MEASURES["aoq"][1]
+        chain = self._start("AOQ", plan.outgoing(self.exact))
+        sentence = "Rejected lots are inspected in full, and every defective found is replaced by a good item."
+        if self.finite:
+            sentence += " A lot accepted after $d$ defectives were found still holds $M - d$, so we sum"
+            sentence += " over $d$: the usual formula, which takes a fraction $p$ of the rest to be defective, would"
+            sentence += " be an approximation here."
+            return self._worked(name, self._finite_outgoing(chain), sentence)
+        if plan.lot is None:
+            parts, left = [self.acceptance], [self.lot]
+            sentence += " The lot is taken to be so large that the items sampled are a negligible part of it."
+        else:
+            parts, left = self._by_stage, [self.lot - self.n1, self.lot - self.n1 - self.n2]
+        stages = [(self._general(x), rest) for x, rest in zip(parts, left, strict=False)]
+        lot = None if plan.lot is None else self.lot
+        chain = chain.by(theorems.average_outgoing_quality(chain.start, self.p, lot, stages, facts=_SCREENED))
+        return self._worked(name, self._using(chain, parts), sentence, *parts)
+
+    def _finite_outgoing(self, chain: Derivation) -> Derivation:
+        plan, d = self.stages, self._index("d")
+        chances = dict.fromkeys(range((plan.c2 if plan.undecided else plan.c1) + 1), S.Zero)
+        for counts in (*plan.accepting(1), *plan.accepting(2)):
+            chances[sum(counts)] += plan.chance(self.exact, *counts)
+        chance = sequence(r"P(\text{accept with } #1 \text{ found})" if plan.is_double else "P(D = #1)", chances)
+        most = self.c2 if plan.undecided else self.c1
+        result = theorems.finite_lot_outgoing_quality
+        chain = chain.by(result(chain.start, self.lot, self.marked, chance(d), d, most, facts=_SCREENED))
+        marked = meaning(self.marked)
+        terms = [Times(hold(marked) - found, rounded(x)) for found, x in chances.items() if x and found < marked]
+        return chain.equals(Plus(*abridged(terms)) / plan.lot if terms else 0, reason_for(self.marked)).evaluate()
+
+    @cached_property
+    def ati(self) -> Worked:
+        plan = self.stages
+        if plan.lot is None:
+            raise InputError("the average total inspection counts the items of rejected lots, so give the plan lot=")
+        chain = self._start("ATI", plan.lot - plan.uninspected(self.exact))
+        sizes = self.n1, self.n1 + self.n2
+        stages = [(self._general(x), size) for x, size in zip(self._by_stage, sizes, strict=False)]
+        overall = self._general(self.acceptance)
+        chain = chain.by(theorems.average_total_inspection(chain.start, self.lot, overall, stages, facts=_SCREENED))
+        chain = self._using(chain, [*self._by_stage, self.acceptance])
+        return self._worked(MEASURES["ati"][1], chain, "Rejected lots are inspected in full.", self.acceptance)
+
+    @property
+    def _by_stage(self) -> list[Worked]:
+        return [self.first_stage, self.second_stage] if self.stages.is_double else [self.first_stage]
+
+    @property
+    def _is_symbolic(self) -> bool:
+        return bool(self.exact.free_symbols or (self.stages.n1 + self.stages.n2).free_symbols)
+
+    def _index(self, name: str) -> Basic:
+        givens = (self.exact, self.stages.n1, self.stages.n2, self.stages.lot or S.One)
+        taken = {x.name for value in givens for x in value.free_symbols}
+        return Symbol("j" if name in taken else name, integer=True)
+
+    def _start(self, name: str, definition: Basic, stage: str = "") -> Derivation:
+        above = (r"\prime " if self.primed else "") + stage
+        notation = function(f"{name}^{{{above}}}(#1)" if above else f"{name}(#1)", _ARGUMENT, definition)
+        return Derivation(notation(self.shown), self.domain)
+
+    def _general(self, part: Worked) -> Basic:
+        """P_a(p) for P_a(0.02)."""
+        notation: Notation = part.chain.start.notation
+        return notation(self.p)
+
+    def _using(self, chain: Derivation, parts: list[Worked]) -> Derivation:
+        line = replace(chain.last, {self._general(x): x.chain.start for x in parts})
+        chain = chain.equals(with_values(line, *self.names), reason_for(self.p))
+        return chain.using(*dict.fromkeys(x.chain for x in parts)).evaluate()
+
+    def _numbers(self, chain: Derivation, line: Any = None) -> Derivation:
+        """The givens put in, with the arguments of each distribution function worked out."""
+        line = with_values(chain.last if line is None else line, *self.names)
+        calls = {
+            call: Call(call.function, *(rounded(x) if x.has(Rounded) else meaning(x) for x in call.arguments))
+            for call in written_lookups(line)
+        }
+        return chain.equals(replace(line, calls), reason_for(self.p))
+
+    def _finished(self, chain: Derivation, terms: Basic, count: int) -> Derivation:
+        """A few terms are written out, as they would be by hand. Otherwise the values are looked up."""
+        if self._is_symbolic:
+            return chain.equals(terms)
+        looked_up = conventions().tables_in_use and not self.finite
+        if looked_up or count > _MOST_TERMS_SHOWN or self.exact in (0, 1) or self.shown.has(Rounded):
+            return chain.evaluate()
+        # The number comes from the line of look-ups, so that it also knows its value by the tables.
+        return chain.equals(terms).equals(chain.result())
+
+    def _title(self, name: str, joint: str = "for") -> str:
+        if not self.primed:
+            return name
+        return f"{name} {joint} the other plan" if joint else f"The other plan: {name.lower()}"
+
+    def _worked(self, name: str, chain: Derivation, sentence: str | None = None, *parts: Worked) -> Worked:
+        earlier = (block for part in parts for block in part.blocks)
+        return Worked(name, (*self.groundwork, *earlier, Block(self._title(name), sentence, chain)))
