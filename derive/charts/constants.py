@@ -44,8 +44,10 @@ def _between(middle: float, w: float) -> float:
 # Each integral runs over the sample's minimum. The trapezium rule converges geometrically for such integrands.
 @lru_cache(maxsize=1024)
 def _below(n: float, w: float) -> Any:
-    if w <= 0 or w > _FAR:
-        return mp.mpf(w > 0)
+    if w <= 0:
+        return mp.zero
+    if (above := _above(n, w)) < 0.5:
+        return mp.mpf(1 - float(above))
     peak, scale = _between(0, w), min(1, max(2 / math.sqrt(n), w / 8))
     area = math.fsum(_density(scale * x - w / 2) * (_between(scale * x, w) / peak) ** (n - 1) for x in _GRID)
     return n * _STEP * scale * area * mp.mpf(peak) ** (n - 1)

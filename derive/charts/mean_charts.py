@@ -9,6 +9,7 @@ from typing import Any, Self
 from sympy import Basic, Symbol, oo
 
 from derive.charts import preliminary
+from derive.charts.monitoring import CONVENTION
 from derive.charts.process import (
     DELTA,
     NORMAL,
@@ -48,7 +49,7 @@ _PURPOSES = {
 
 
 @theorem(
-    "normal mean",
+    "normality",
     r"The mean of $n$ independent Normal$(\mu, \sigma^2)$ observations is Normal$(\mu, \sigma^2/n)$.",
     NORMAL,
 )
@@ -92,13 +93,19 @@ class _MeanChart(VariablesChart):
         process = self._process
         width, solved = self._gamma
         lower, upper = (
-            worked_out(Derivation.define(name, formula), process.mean, process.sd, process.n, width)
-            if self._side != other
-            else Derivation.define(name, end)
+            self._limit(name, formula, width) if self._side != other else Derivation.define(name, end)
             for name, formula, other, end in zip(_LIMITS, self._formulas, ("upper", "lower"), (-oo, oo), strict=True)
         )
         working = (self._general, solved) if solved else ()
         return control_limits((*process.blocks, self._model, *working), lower, upper)
+
+    def _limit(self, name: str, formula: Written, width: Given) -> Derivation:
+        known = (self._process.mean, self._process.sd, self._process.n, width)
+        if self._arl0:
+            return worked_out(Derivation.define(name, formula), *known)
+        # With no width to find, the formula stands just above.
+        chain = Derivation(named(name, formula), where=values(*known))
+        return worked_out(chain.equals(replace(formula, values(*known))))
 
     @property
     def _centre(self) -> Basic:
@@ -138,6 +145,7 @@ class _MeanChart(VariablesChart):
                 given=stated(*known, *([] if self._arl0 else [Given.of(GAMMA, self._width)])),
             ),
             Formulas(*limits),
+            CONVENTION,
         )
 
     @property
@@ -217,10 +225,14 @@ class _MeanChart(VariablesChart):
             return None
         if (as_fraction(thetas[1] - thetas[0]) > 0) == (sign == ">"):
             return say("The mean is the same in both cases, and the larger spread puts more points beyond a limit.")
+        advice = (
+            " A worse disturbance ought to be found sooner, so this chart should be run together with an upper "
+            "one-sided chart for the variance."
+        )
         return say(
-            "The mean is the same in both cases, so it is the larger spread that delays the signal: the shifted mean "
-            "is already beyond a limit, and more scatter brings more points back inside. A worse disturbance ought "
-            "to be found sooner, so this chart should be run together with an upper one-sided chart for the variance."
+            "The mean is the same in both cases, so it is the larger spread that delays the signal: the mean lies "
+            "beyond a limit, and more scatter brings more points back inside.{advice}",
+            advice=advice if all(is_known(x) and as_fraction(x) >= 1 for x in thetas) else "",
         )
 
 

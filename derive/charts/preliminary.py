@@ -20,6 +20,7 @@ from derive.kernel.text import say
 from derive.kernel.written import Elided, Plus, Root, abridged, hold, replace
 
 _MEANS = {"range": r"\bar{R}", "sd": r"\bar{S}", "variance": r"\overline{S^2}", "moving range": r"\overline{MR}"}
+_WORDS = {"sd": "standard deviation"}
 _REASONS = {
     "range": r"A sample's range has mean $d_2(n)\,\sigma$, where $d_2(n)$ is the mean range of $n$ standard normals.",
     "sd": r"A sample's standard deviation has mean $c_4(n)\,\sigma$.",
@@ -56,7 +57,7 @@ def check_size(n: Basic, spread: str) -> None:
     """Refuses a sample size for which this measure of spread has no value."""
     if (n - 2).is_negative:
         raise InputError(
-            f"a sample's {spread} needs n of at least 2, not {n}: one observation shows no spread; "
+            f"a sample's {_WORDS.get(spread, spread)} needs n of at least 2, not {n}: one observation shows no spread; "
             "use IndividualsChart and MovingRangeChart for single observations"
         )
     if spread == "range" and (n - LARGEST_RANGE_SAMPLE).is_positive:
@@ -72,7 +73,7 @@ def from_samples(data: Any, spread: str, *, with_mean: bool) -> Process:
             raise InputError(f"the samples must have one size: sample 1 has {n} and sample {number} has {len(sample)}")
     check_size(Integer(n), spread)
     measure = {"range": sample_range, "sd": sample_sd, "variance": sample_variance}[spread]
-    mean = _average(r"\bar{\bar{X}}", [sample_mean(x) for x in samples]) if with_mean else None
+    mean = _average(r"\overline{\overline{X}}", [sample_mean(x) for x in samples]) if with_mean else None
     return _estimated(mean, _average(_MEANS[spread], [measure(x) for x in samples]), spread, Integer(n))
 
 
@@ -87,7 +88,7 @@ def from_summary(mean: Any, average: Any, spread: str, n: Any) -> Process:
     """From the grand mean, if there is one, and the `average` of the samples' spreads."""
     n = givens.count(givens.number(n, "n"), "n", at_least=1)
     check_size(n, spread)
-    grand = None if mean is None else Derivation.define(r"\bar{\bar{X}}", givens.quantity(mean, "mean"))
+    grand = None if mean is None else Derivation.define(r"\overline{\overline{X}}", givens.quantity(mean, "mean"))
     return _estimated(grand, Derivation.define(_MEANS[spread], givens.positive(average, f"mean_{spread}")), spread, n)
 
 
@@ -99,7 +100,9 @@ def _average(name: str, statistics: list[Basic]) -> Derivation:
 
 def _estimated(mean: Derivation | None, average: Derivation, spread: str, n: Basic) -> Process:
     if average.expr == 0:
-        raise InputError(f"every {spread} is 0, so the data show no spread from which to set limits")
+        raise InputError(
+            f"every {_WORDS.get(spread, spread)} is 0, so the data show no spread from which to set limits"
+        )
     constant = None
     if spread == "variance":
         formula = Root(average.start)
@@ -110,7 +113,7 @@ def _estimated(mean: Derivation | None, average: Derivation, spread: str, n: Bas
     found = [x for x in (average, constant) if x is not None]
     sd = Derivation.define(r"\hat{\sigma}", formula)
     sd = sd.equals(replace(formula, {x.start: x.last for x in found})).evaluate()
-    use = r"$\hat{\sigma}$ takes the place of $\sigma_0$"
+    use = say(r"$\hat{\sigma}$ takes the place of $\sigma_0$")
     if mean is not None:
         use = say(r"{mean} and $\hat{\sigma}$ take the places of $\mu_0$ and $\sigma_0$", mean=mean.start)
     block = Block(

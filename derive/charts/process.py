@@ -128,7 +128,8 @@ class VariablesChart(ShewhartChart):
     _statistic: str
     """The LaTeX of the statistic's name."""
 
-    _first_sample = 1
+    _unplotted = 0
+    """How many entries at the start of the data have no statistic."""
     _least_value: int | None = None
 
     @classmethod
@@ -145,14 +146,18 @@ class VariablesChart(ShewhartChart):
         self._width = givens.positive(3 if width is None else width, "width")
         self._arl0 = None if arl0 is None else Given.of(ARL0, target_arl(arl0))
 
-    def monitor(self, data: Any) -> Solution:
-        """The chart run over `data`: samples, or the statistic of each. The value is the set that signal."""
+    def monitor(self, data: Any, *, first: int = 1) -> Solution:
+        """The chart run over `data`: samples, or the statistic of each, numbered from `first`.
+
+        The value is the set of samples that signal.
+        """
+        first = int(givens.count(givens.number(first, "first"), "first"))
         limits = self.limits()
         lower, upper = (answer.expr for answer in limits.answers)
         lower, upper = None if self._side == "upper" else lower, None if self._side == "lower" else upper
         centre = self._centre if is_known(self._centre) else None
         readings = [Reading(value, lower, upper, centre) for value in self._observed(data)]
-        return monitored(limits.blocks, readings, f"${self._statistic}$", first=self._first_sample)
+        return monitored(limits.blocks, readings, f"${self._statistic}$", first=first + self._unplotted)
 
     @property
     @abstractmethod
@@ -181,7 +186,7 @@ class VariablesChart(ShewhartChart):
 
     def _tail(self, target: Given) -> Written:
         """The probability in control of falling beyond one given limit."""
-        return 1 / (2 * target.symbol) if self._side == "both" else 1 / target.symbol
+        return hold(1) / (2 * target.symbol if self._side == "both" else target.symbol)
 
 
 def observations(data: Any, name: str) -> list[Basic]:

@@ -23,12 +23,12 @@ INDEPENDENT = "independent samples"
 _GEOMETRIC = r"If samples signal independently, each with probability $\xi$, then "
 
 
-@theorem("geometric mean", _GEOMETRIC + r"$ARL = 1/\xi$.", INDEPENDENT)
+@theorem("geometric ARL", _GEOMETRIC + r"$ARL = 1/\xi$.", INDEPENDENT)
 def geometric_arl(arl: Written, xi: Written) -> Any:
     return arl, "=", 1 / xi
 
 
-@theorem("geometric s.d.", _GEOMETRIC + r"$SDRL = \sqrt{1 - \xi}/\xi$.", INDEPENDENT)
+@theorem("geometric SDRL", _GEOMETRIC + r"$SDRL = \sqrt{1 - \xi}/\xi$.", INDEPENDENT)
 def geometric_sdrl(sdrl: Written, xi: Written) -> Any:
     return sdrl, "=", Root(1 - xi) / xi
 
@@ -57,7 +57,8 @@ def constant_run_length(summary: Written, xi: Basic) -> Any:
 
 
 def _all_quiet(xi: Written, samples: Basic) -> Written:
-    return 1 - xi if samples == 1 else (1 - xi) ** samples
+    quiet = hold(1) - xi
+    return quiet if samples == 1 else quiet**samples
 
 
 def asked_event(exactly: Any, at_most: Any, more_than: Any) -> tuple[str, Basic]:
@@ -128,8 +129,9 @@ class RunLength:
         return Block(
             "Run length",
             say(
-                "The run length {rl} counts the samples up to and including the first signal. Samples are independent "
-                r"and each signals with the same probability $\xi$, so it is geometric with parameter $\xi$.",
+                "The run length {rl} counts the samples up to and including the first signal. As samples are "
+                r"independent, each with the same probability $\xi$ of a signal, it has the geometric distribution "
+                r"with parameter $\xi$.",
                 rl=Notation(self._subscripted("RL"))(),
             ),
         )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from derive.charts.monitoring import CONVENTION
@@ -14,7 +15,7 @@ from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.rounding import as_fraction
 from derive.kernel.solution import Answer, Solution
-from derive.kernel.text import Text, say
+from derive.kernel.text import Text, as_text, say
 from derive.kernel.written import Claim
 
 SIDES = ("both", "lower", "upper")
@@ -66,7 +67,8 @@ class ShewhartChart(ABC):
         one, other = self.arl(**first), self.arl(**second)
         if one.value is None or other.value is None:
             raise InputError("two ARLs are compared only when both are numbers, not formulas")
-        (a,), (b,) = one.answers, other.answers
+        a = replace(one.answers[0], name="ARL in the first case")
+        b = replace(other.answers[0], name="ARL in the second case")
         gap = as_fraction(self._under(second).signal.expr - self._under(first).signal.expr)
         sign = ">" if gap > 0 else "<" if gap < 0 else "="
         verdict = {">": "sooner in the second case", "<": "later in the second case", "=": "as soon in either case"}
@@ -98,9 +100,11 @@ def target_arl(arl0: Any) -> Any:
 
 def control_limits(blocks: Iterable[Block], lower: Derivation, upper: Derivation, *notes: Any) -> Solution:
     """`blocks`, then the two limits with `notes` and the convention. The value is (LCL, UCL)."""
+    blocks = tuple(blocks)
+    said = any(as_text(CONVENTION) in block.items for block in blocks)
     return Solution(
         *blocks,
-        Block("Control limits", lower, upper, *notes, CONVENTION),
+        Block("Control limits", lower, upper, *notes, None if said else CONVENTION),
         Answer.of(lower, "Lower control limit"),
         Answer.of(upper, "Upper control limit"),
     )

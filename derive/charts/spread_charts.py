@@ -11,6 +11,7 @@ from sympy import Basic, Max, Symbol, oo
 
 from derive.charts import preliminary
 from derive.charts.constants import c4, c4_formula, d2, d3, range_above, range_below, range_quantile
+from derive.charts.monitoring import CONVENTION
 from derive.charts.process import (
     NORMAL,
     SIZE,
@@ -31,10 +32,11 @@ from derive.kernel.derivation import Derivation
 from derive.kernel.distributions import ChiSquareCdf, ChiSquareQuantile
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import Notation, function, named
+from derive.kernel.rounding import rounded
 from derive.kernel.solution import Solution
 from derive.kernel.text import say
 from derive.kernel.theorems import Theorem, theorem
-from derive.kernel.written import Call, Claim, Root, Written, hold, replace, written
+from derive.kernel.written import Call, Claim, Root, Rounded, Written, hold, replace, written
 
 _LIMITS = {"lower": r"\mathrm{LCL}_{\sigma}", "upper": r"\mathrm{UCL}_{\sigma}"}
 _PURPOSES = {
@@ -161,7 +163,7 @@ class _SpreadChart(VariablesChart):
             given=stated(self._process.sd, self._size),
         )
         limits = [Claim(named(_LIMITS[end]), "=", self._limit(x)) for end, x in self._symbols.items()]
-        return Block("Chart for the spread", _PURPOSES[self._side], sentence, Formulas(*limits))
+        return Block("Chart for the spread", _PURPOSES[self._side], sentence, Formulas(*limits), CONVENTION)
 
     @cached_property
     def _constants(self) -> tuple[dict[str, Given], Block]:
@@ -187,10 +189,13 @@ class _SpreadChart(VariablesChart):
         )
         chains = {}
         for end in self._symbols:
-            level = tail if end == "lower" else 1 - tail
+            level = tail if end == "lower" else hold(1) - tail
             chain = self._defined(end, self._quantile(n.symbol, level))
             line = self._quantile(hold(n.shown), replace(level, values(target)))
-            chains[end] = worked_out(chain.substitute(values(n, target), "", giving=line))
+            chain = chain.substitute(values(n, target), "", giving=line)
+            if not (number := rounded(replace(level, values(target)))).has(Rounded):
+                chain = chain.equals(self._quantile(hold(n.shown), hold(number)))
+            chains[end] = worked_out(chain)
         return [lead], chains
 
     def _by_width(self) -> tuple[list[Any], dict[str, Derivation]]:
@@ -216,25 +221,23 @@ class _SpreadChart(VariablesChart):
         """The constants of the limits that the statistic can be beyond."""
         return {end: x for end, x in self._constants[0].items() if x.shown != 0}
 
-    def _chance(self, n: Written, constants: Points, theta: Written | None) -> Written:
-        return self._outside(n, {end: self._point(x, theta) for end, x in constants.items()})
-
     @property
     def _xi(self) -> Notation:
-        constants = {end: x.symbol for end, x in self._crossable.items()}
-        return function(r"\xi_{\sigma}(#1)", THETA, self._chance(self._size.symbol, constants, hold(THETA)))
+        points = {end: self._point(x.symbol, hold(THETA)) for end, x in self._crossable.items()}
+        return function(r"\xi_{\sigma}(#1)", THETA, self._outside(self._size.symbol, points))
 
     @cached_property
     def _general(self) -> Block:
         n, scaled = self._size.symbol, hold(THETA) * self._process.sd.symbol
         limits = {end: named(_LIMITS[end], self._limit(x.symbol)) for end, x in self._crossable.items()}
         points = {end: self._pivot(limit, named(r"\sigma", scaled)) for end, limit in limits.items()}
-        event = {("lower",): "< {lower}", ("upper",): "> {upper}"}.get(tuple(limits), r"\notin [{lower}, {upper}]")
+        event = {"lower": "< {lower}", "upper": "> {upper}"}.get(" ".join(limits), r"\notin [{lower}, {upper}]")
         outside = named(f"P({self._statistic} {event.format(**_LIMITS)})", self._outside(n, points))
         chain = Derivation(self._xi(THETA), assuming=written(n) > 1).equals(outside)
         chain = chain.by(self._law(outside, n, points, facts=[NORMAL])).equals(self._xi.definition)
         lead = say(
-            r"Write the standard deviation as {sd}, so that in control $\theta = 1$. The mean plays no part.",
+            r"Write the standard deviation as {sd}, so that in control $\theta = 1$. The mean plays no part.{floor}",
+            floor=" The lower limit is 0 and cannot be crossed." if len(limits) < len(self._symbols) else "",
             sd=Claim(named(r"\sigma"), "=", scaled),
         )
         return Block("Probability of a signal", lead, chain)
@@ -247,9 +250,12 @@ class _SpreadChart(VariablesChart):
         blocks: list[Block | None] = [*self._process.blocks, self._model, self._constants[1]]
         if constants := self._crossable:
             known = values(self._size, *constants.values())
-            shown = {end: hold(x.shown) for end, x in constants.items()}
-            line = replace(self._chance(hold(self._size.shown), shown, hold(state[0]) if scaled else None), known)
-            chain = worked_out(Derivation(self._xi(*state), where=known).equals(line))
+            n, ratio = hold(self._size.shown), hold(state[0]) if scaled else None
+            points = {end: hold(replace(self._point(x.symbol, ratio), known)) for end, x in constants.items()}
+            chain = Derivation(self._xi(*state), where=known).equals(self._outside(n, points))
+            chain = worked_out(chain.equals(self._outside(n, {end: hold(rounded(x)) for end, x in points.items()})))
+            if chain.last in (0, 1):
+                raise InputError(f"after this shift the signal probability is too close to {chain.last} to work out")
             blocks += [self._general, in_spread, Block(title, chain)]
         else:
             chain = Derivation.define(r"\xi_{\sigma}", 0)
@@ -324,7 +330,7 @@ class _RangeChart(_SpreadChart):
         r"In control the statistic has mean $d_2(n)\,\sigma_0$ and standard deviation $d_3(n)\,\sigma_0$, where "
         "$d_2(n)$ and $d_3(n)$ are those of $W_n$."
     )
-    _aside = r" The statistic over $\sigma$ is the range $W_n$ of $n$ standard normals, whose law is found numerically."
+    _aside = r" Dividing the statistic by $\sigma$ gives the range $W_n$ of $n$ standard normals."
 
     def _unit_moments(self, n: Written) -> tuple[Written, Written]:
         return d2(n), d3(n)
@@ -360,7 +366,7 @@ class RChart(_RangeChart):
 class MovingRangeChart(_RangeChart):
     """The chart of |Xᵢ − Xᵢ₋₁|, which goes with an individuals chart. Its run length is not geometric."""
 
-    _statistic, _first_sample = "MR", 2
+    _statistic, _unplotted = "MR", 1
     _plotted = "the moving range $MR = |X_i - X_{i-1}|$, which is the range of two observations"
 
     def __init__(self, *, sd: Any = None, width: Any = None, side: str = "both") -> None:

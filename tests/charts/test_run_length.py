@@ -1,0 +1,41 @@
+import math
+
+import pytest
+from scipy.stats import geom
+
+from derive import Derivation
+from derive.charts.run_length import RunLength, asked_event
+from derive.errors import InputError
+
+
+def run_length(xi):
+    return RunLength((), Derivation.define(r"\xi", xi).evaluate())
+
+
+@pytest.mark.parametrize("xi", [1e-9, 0.0027, 0.5])
+def test_the_run_length_is_scipys_geometric_law(xi):
+    law, ours = geom(xi), run_length(xi)
+    assert (ours.arl().value, ours.sdrl().value) == pytest.approx((law.mean(), law.std()))
+    assert ours.quantile(0.75).value == law.ppf(0.75)
+    for m in (1, 2, 50):
+        found = [ours.probability(sign, m).value for sign in "=≤>"]
+        assert found == pytest.approx([law.pmf(m), law.cdf(m), law.sf(m)], rel=1e-6, abs=0)
+
+
+def test_a_sure_signal_ends_the_run_at_the_first_sample():
+    sure = run_length(1)
+    assert [x.value for x in (sure.arl(), sure.sdrl(), sure.quantile(0.9))] == [1, 0, 1]
+    assert [sure.probability("=", m).value for m in (1, 2)] == [1, 0]
+
+
+def test_a_chart_that_cannot_signal_runs_for_ever():
+    never = run_length(0)
+    assert [x.value for x in (never.arl(), never.quantile(0.1), never.probability(">", 9))] == [math.inf, math.inf, 1]
+    with pytest.raises(InputError, match="never signal"):
+        never.sdrl()
+
+
+@pytest.mark.parametrize("event", [(None, None, None), (1, 2, None), (0, None, None), (None, 1.5, None)])
+def test_an_event_is_one_whole_number_of_samples(event):
+    with pytest.raises(InputError, match="number of samples"):
+        asked_event(*event)
