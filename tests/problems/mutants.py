@@ -86,10 +86,15 @@ def is_harmless(step, change):
         before, after = sp.true, sp.Implies(meaning(step.left, step.bindings), after)
     both = sp.Tuple(before, after).replace(lambda x: isinstance(x, AppliedUndef), lambda x: 1 / (1 + sum(x.args) ** 2))
     # sympy takes a minute over an infinite sum, so those are cut short, and judged at the first points, near 1.
-    both = both.xreplace({x: x.xreplace({sp.oo: sp.Integer(120)}) for x in both.atoms(sp.Sum)})
+    both = both.xreplace({x: _first_terms(x) for x in both.atoms(sp.Sum) if x.limits[-1][2] is sp.oo})
     tries = 1 if not both.free_symbols else 3 if both.has(sp.Sum, sp.Integral) else 8
     points = step.domain.given(step.bindings).counting(both).points(both.free_symbols, tries=tries)
     return all(_same(*both.subs({x: sp.Rational(*v.as_integer_ratio()) for x, v in point.items()})) for point in points)
+
+
+def _first_terms(series):
+    index, first, _ = series.limits[-1]
+    return sp.Add(*(series.function.subs(index, first + k) for k in range(120)))
 
 
 def _same(one, other):
