@@ -138,8 +138,8 @@ def sigma_limits(statistic: Statistic, blocks: tuple[Block, ...], width: Basic, 
         value = meaning(formula)
         lower = statistic.in_numbers(LCL, formula if value.is_nonnegative else Call(Max, 0, formula))
         if value.is_negative and not value.free_symbols:
-            lower = lower.equals(Call(Max, 0, rounded(value)))
-            notes.append(say("A count cannot be negative, so the lower limit is set to 0, and no fall can signal."))
+            note = "The lower limit would be {x}, which no count can reach. It is set to 0, and no fall can signal."
+            notes.append(say(note, x=rounded(value)))
         lower = lower.evaluate()
     if side != "lower":
         upper = statistic.in_numbers(UCL, statistic.centre + reach).evaluate()

@@ -98,8 +98,7 @@ class Capability:
         working = working.using(estimate, giving=replace(working.last, {estimate.start: estimate.last, **numbers}))
         working = working.evaluate()
         sentence = say(
-            r"The pivot $(n - 1)(C_p / \hat C_p)^2 = (n - 1) S^2 / \sigma^2$ is chi-square with $n - 1$ degrees of "
-            "freedom. With confidence {level},",
+            r"Only $\sigma$ is unknown in $C_p$, and $s$ has $n - 1$ degrees of freedom. With confidence {level},",
             level=level if level.free_symbols else Claim(1 - alpha, "=", level),
         )
         name = ("Confidence interval" if side == "both" else f"{side.capitalize()} confidence limit") + " for $C_p$"

@@ -23,7 +23,7 @@ def normal_tail(tail: Written, distance: Written, sd: Written) -> tuple[Any, str
 
 
 @theorem(
-    "interval for Cp",
+    "chi-square pivot",
     r"If $\hat C_p$ rests on the standard deviation $S$ of $n$ independent normal measurements, then "
     r"$(n - 1)(C_p / \hat C_p)^2 = (n - 1) S^2 / \sigma^2 \sim \chi^2_{(n-1)}$. So $C_p$ is below "
     r"$\hat C_p \sqrt{F^{-1}_{\chi^2_{(n-1)}}(q) / (n - 1)}$ with probability $q$.",
