@@ -33,6 +33,7 @@ _ARITHMETIC: dict[type, Callable[..., Basic]] = {
     w.Root: sp.sqrt,
     w.Percent: lambda x: x / 100,
     w.Listing: sp.Tuple,
+    w.MatrixOf: sp.Tuple,
     w.Collection: sp.FiniteSet,
     w.Size: lambda elements: sp.Integer(len(elements)),
     w.UnionOf: lambda *parts: sp.Union(*map(as_set, parts)),

@@ -8,6 +8,7 @@ from decimal import Decimal
 from sympy import Basic, log
 
 from derive.kernel import written as w
+from derive.kernel.brackets import Bracketed
 from derive.kernel.numbers import decimal_places
 
 _BINDERS = {
@@ -37,6 +38,8 @@ def plain(node: Basic) -> str:
         return str(node)
     if isinstance(node, w.Held):
         return plain(parts[0])
+    if isinstance(node, Bracketed):
+        return plain(node.span)
     if isinstance(node, w.Rounded):
         digits = int(node.shown / w.Integer(10) ** node.place)
         return format(Decimal(f"{digits}e{node.place}"), "e" if node.scientific else "f")
@@ -64,6 +67,9 @@ def plain(node: Basic) -> str:
         return " ".join(map(plain, parts))
     if isinstance(node, w.Span):
         return f"{'(' if parts[2] else '['}{_commas(parts[:2])}{')' if parts[3] else ']'}"
+    if isinstance(node, w.MatrixOf):
+        rows = (f"[{_commas(tuple(w.abridged(row, beyond=8)))}]" for row in node.rows)
+        return f"[{', '.join(map(str, w.abridged(map(w.Words, rows), beyond=8)))}]"
     if isinstance(node, w.Collection):
         return f"{{{_commas(parts)}}}"
     if isinstance(node, w.Call):

@@ -263,6 +263,20 @@ class Listing(Written):
     """An ordered list: (a, b, c)."""
 
 
+class MatrixOf(Listing):
+    """MatrixOf(row, row, …), which means the list of its rows. A page leaves out the middle of a large one."""
+
+    def __new__(cls, *rows: Any) -> Any:
+        self = super().__new__(cls, *rows)
+        if not all(isinstance(row, Listing) and row.args for row in self.args) or len(set(map(len, self.rows))) != 1:
+            raise InputError("a matrix is one or more rows of the same length")
+        return self
+
+    @property
+    def rows(self) -> list[tuple[Basic, ...]]:
+        return [row.args for row in self.args]
+
+
 class Collection(Written):
     """A set, in the order given: {a, b, c}."""
 

@@ -45,7 +45,7 @@ _OTHERS = {
         0.69: r"\alpha \chi \psi \omega \varphi \Gamma \in \notin \cup \cap",
         0.78: r"+ - = < > \times \pm \leq \geq \le \ge \neq \simeq \approx \sim \Phi \Psi \Theta \Omega \& \_",
         0.84: r"\% \# \Delta",
-        1.18: r"\cdots \ldots \dots",
+        1.18: r"\cdots \ldots \dots \ddots",
     }.items()
     for name in names.split()
 }
@@ -61,6 +61,8 @@ _BOLD = frozenset({r"\bm", r"\boldsymbol", r"\mathbf", r"\mathcal", r"\mathit"})
 # Each size of delimiter: how far it reaches from the axis, and its greatest width.
 SIZES = {"big": (0.6, 0.59), "Big": (0.9, 0.67), "bigg": (1.2, 0.76), "Bigg": (1.5, 0.81)}
 _SIZED = re.compile(r"\\([bB]igg?)[lrm]?")
+# What the delimiters of an array take. Its columns stand one em apart.
+_AROUND_COLUMNS = {r"\begin{cases}": 1.05, r"\begin{bmatrix}": 1.4}
 AXIS = 0.25
 _DISPLAY, _TEXT, _SCRIPT = 0, 1, 2
 _HEIGHT_SCALE = (1.0, 1.0, 0.7, 0.5)
@@ -162,9 +164,9 @@ def _nucleus(token: str, tokens: list[str], style: int, letters: dict[str, float
     if token == r"\sqrt":
         box = _row(_argument(tokens), style)
         return Extent(box.width + (1.06 if box.reach > 0.5 else 0.84), box.height + 0.2, box.depth), "ordinary"
-    if token == r"\begin{cases}":
+    if token in _AROUND_COLUMNS:
         tokens.append(token)
-        return _cases(_argument(tokens, token, r"\end{cases}")), "inner"
+        return _array(_argument(tokens, token, token.replace("begin", "end")), _AROUND_COLUMNS[token]), "inner"
     if token in (r"\left", r"\right") or _SIZED.fullmatch(token):
         reach, width = SIZES.get(token[1:].rstrip("lrm"), (0.5, 0.9))
         if _argument(tokens) in (["["], ["]"]):
@@ -219,7 +221,7 @@ def _fraction(command: str, tokens: list[str], style: int) -> Extent:
     )
 
 
-def _cases(inside: list[str]) -> Extent:
+def _array(inside: list[str], around: float) -> Extent:
     rows: list[list[list[str]]] = [[[]]]
     level = 0
     for token in reversed(inside):
@@ -231,9 +233,10 @@ def _cases(inside: list[str]) -> Extent:
         else:
             rows[-1][-1].append(token)
     boxes = [[_row(cell[::-1], _TEXT) for cell in row] for row in rows]
-    columns = [max((row[index].width for row in boxes if index < len(row)), default=0.0) for index in range(2)]
+    count = max(2, *map(len, boxes))
+    columns = [max((row[index].width for row in boxes if index < len(row)), default=0.0) for index in range(count)]
     half = sum(max(0.72, *(box.reach for box in row)) for row in boxes)
-    return Extent(sum(columns) + 2.05, AXIS + half, half - AXIS)
+    return Extent(sum(columns) + (count - 1) + around, AXIS + half, half - AXIS)
 
 
 def _text_width(tokens: list[str]) -> float:

@@ -13,11 +13,13 @@ import sympy as sp
 from sympy import Basic, S
 
 from derive.kernel import written as w
+from derive.kernel.brackets import Bracketed
 from derive.kernel.notation import Named
 from derive.kernel.rounding import borne_out
 from derive.typeset.characters import RELATIONS, escaped
 from derive.typeset.extent import OPERATOR_NAMES, extent
 from derive.typeset.leftovers import leftover
+from derive.typeset.matrices import matrix
 from derive.typeset.names import filled, symbol_name
 from derive.typeset.numerals import exact_numeral, rounded_numeral
 from derive.typeset.pieces import BREAK, BREAK_TIMES, Grip, Piece, bracketed, delimiter_size, fenced, run, unmarked
@@ -106,7 +108,7 @@ class Printer:
 
     @piece.register
     def _rounded(self, node: w.Rounded) -> Piece:
-        return rounded_numeral(node)
+        return self.piece(node.span) if isinstance(node, Bracketed) else rounded_numeral(node)
 
     @piece.register
     def _held(self, node: w.Held) -> Piece:
@@ -310,6 +312,10 @@ class Printer:
     @piece.register
     def _listing(self, node: w.Listing) -> Piece:
         return Piece(fenced("(", self.commas(node.args), ")"))
+
+    @piece.register
+    def _matrix(self, node: w.MatrixOf) -> Piece:
+        return Piece(matrix(node.rows, self.script, self.room), Grip.FACTOR)
 
     @piece.register
     def _collection(self, node: w.Collection) -> Piece:
