@@ -38,7 +38,8 @@ class Count:
         """P(D = k) with the givens' values, and no factor of 1."""
         n, p = meaning(self.size), meaning(self.p)
         if self.model == "binomial":
-            ways = [Call(binomial, n, k)] if k and k != n else []
+            coefficient = Call(binomial, n, k) if p.is_number or (k > 1 and not n.is_number) else binomial(n, k)
+            ways = [coefficient] if k and k != n else []
             return Times(*ways, *_power(p, k), *_power(1 - p if p.is_number else 1 - hold(p), n - k))
         if self.model == "poisson":
             term = Times(*_power(n * p, k), Call(exp, -n * p))

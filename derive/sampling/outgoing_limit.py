@@ -29,12 +29,12 @@ def outgoing_limit(stages: Stages, aoq: Callable[[Basic], Worked], plot: Any) ->
     search = "over the lot's possible numbers of defectives" if stages.model == "hypergeometric" else "over $p$"
     where = named("p^*", peak)
     sentence = say(
-        "The AOQL is the largest value of $AOQ(p)$. A numerical search {search} finds it at {peak}.",
+        r"The AOQL is the largest value of $\mathrm{AOQ}(p)$. A numerical search {search} finds it at {peak}.",
         search=search,
         peak=stated(where, at),
     )
     # The search's own floating-point height is checked against the exact working at its peak.
-    limit = Notation("AOQL", routine=lambda: height, accuracy=1e-8)()
+    limit = Notation(r"\mathrm{AOQL}", routine=lambda: height, accuracy=1e-8)()
     chain = Derivation(limit).equals(worked.chain.start).using(worked.chain)
     name = "Average outgoing quality limit"
     answer = Answer.of(chain, name)

@@ -168,4 +168,5 @@ def _plot(plans: list[Plan], measure: str, including: float = 0) -> Plot:
         grid = (Rational(end * i / _PLOTTED_POINTS) for i in range(_PLOTTED_POINTS + 1))
         points = tuple((p, plan._curve(measure, p)) for p in dict.fromkeys(float(plan._nearest(x)) for x in grid))
         curves.append(Curve(points, "dashed" if index % 2 else "line", plan._legend() if len(plans) > 1 else ""))
-    return Plot(tuple(curves), "$p$", f"${MEASURES[measure][0]}(p)$", x_range=(0, end))
+    top = 1.05 * max(y for curve in curves for _, y in curve.points) or 1.0
+    return Plot(tuple(curves), "$p$", f"${MEASURES[measure][0]}(p)$", x_range=(0, end), y_range=(0, top))

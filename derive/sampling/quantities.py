@@ -15,9 +15,9 @@ from derive.kernel.written import Claim, Rounded, Written, hold, replace, writte
 
 MEASURES = {
     "acceptance": ("P_a", "Probability of acceptance"),
-    "asn": ("ASN", "Average sample number"),
-    "aoq": ("AOQ", "Average outgoing quality"),
-    "ati": ("ATI", "Average total inspection"),
+    "asn": (r"\mathrm{ASN}", "Average sample number"),
+    "aoq": (r"\mathrm{AOQ}", "Average outgoing quality"),
+    "ati": (r"\mathrm{ATI}", "Average total inspection"),
 }
 
 

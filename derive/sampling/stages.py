@@ -57,6 +57,10 @@ class Stages:
         return ((d, more) for d in self.undecided for more in range(self.c2 - d + 1))
 
     def acceptance(self, p: Basic, stage: int) -> Basic:
+        if stage == 1 and self.model == "binomial" and self.n1.is_number:
+            # With the large power taken out, no fractions of thousands of digits have to be added.
+            terms = (binomial(self.n1, d) * p**d * (1 - p) ** (self.c1 - d) for d in range(self.c1 + 1))
+            return power(1 - p, self.n1 - self.c1) * Add(*terms)
         return Add(*(self.chance(p, *counts) for counts in self.accepting(stage)))
 
     def second_sample(self, p: Basic) -> Basic:

@@ -36,15 +36,20 @@ def double_plan_acceptance(acceptance: Any, first: Any, second: Any) -> Any:
     return acceptance, "=", Plus(first, second)
 
 
-@theorem("ASN", r"If samples are inspected in full, $ASN(p) = n_1 + n_2\,P(\text{a second sample is taken})$.")
+@theorem(
+    "mean sample",
+    r"If samples are inspected in full, "
+    r"$\mathrm{ASN}(p) = n_1 + n_2\,P(\text{a second sample is taken})$.",
+)
 def average_sample_number(asn: Any, n1: Any, n2: Any, undecided: Any) -> Any:
     return asn, "=", Plus(n1, Times(n2, undecided))
 
 
 @theorem(
-    "AOQ",
-    r"Under rectifying inspection a single plan has $AOQ(p) = p\,P_a(p)\,(N - n)/N$, and a double plan "
-    r"$AOQ(p) = p\,[(N - n_1)\,P_a^I(p) + (N - n_1 - n_2)\,P_a^{II}(p)]/N$. For large lots both tend to $p\,P_a(p)$.",
+    "outgoing quality",
+    r"Under rectifying inspection a single plan has $\mathrm{AOQ}(p) = p\,P_a(p)\,(N - n)/N$, and a double plan "
+    r"$\mathrm{AOQ}(p) = p\,[(N - n_1)\,P_a^I(p) + (N - n_1 - n_2)\,P_a^{II}(p)]/N$. "
+    r"For large lots both tend to $p\,P_a(p)$.",
     RECTIFYING,
 )
 def average_outgoing_quality(aoq: Any, p: Any, lot: Any, stages: list[tuple[Any, Any]]) -> Any:
@@ -57,9 +62,10 @@ def average_outgoing_quality(aoq: Any, p: Any, lot: Any, stages: list[tuple[Any,
 
 
 @theorem(
-    "AOQ of a finite lot",
+    "finite lot",
     r"Under rectifying inspection, a lot of $N$ with $M$ defectives that is accepted after $d$ were found goes out "
-    r"with $M - d$. So $AOQ$ is the sum of $(M - d)/N$ over the accepting outcomes, weighted by their probabilities.",
+    r"with $M - d$. So $\mathrm{AOQ}$ is the sum of $(M - d)/N$ over the accepting outcomes, "
+    r"weighted by their probabilities.",
     RECTIFYING,
 )
 def finite_lot_outgoing_quality(aoq: Any, lot: Any, defectives: Any, chance: Any, d: Any, most: Any) -> Any:
@@ -67,9 +73,9 @@ def finite_lot_outgoing_quality(aoq: Any, lot: Any, defectives: Any, chance: Any
 
 
 @theorem(
-    "ATI",
-    r"Under rectifying inspection a single plan has $ATI(p) = n\,P_a(p) + N\,[1 - P_a(p)]$, and a double plan "
-    r"$ATI(p) = n_1\,P_a^I(p) + (n_1 + n_2)\,P_a^{II}(p) + N\,[1 - P_a(p)]$.",
+    "total inspection",
+    r"Under rectifying inspection a single plan has $\mathrm{ATI}(p) = n\,P_a(p) + N\,[1 - P_a(p)]$, and a double plan "
+    r"$\mathrm{ATI}(p) = n_1\,P_a^I(p) + (n_1 + n_2)\,P_a^{II}(p) + N\,[1 - P_a(p)]$.",
     RECTIFYING,
 )
 def average_total_inspection(ati: Any, lot: Any, acceptance: Any, stages: list[tuple[Any, Any]]) -> Any:

@@ -47,6 +47,7 @@ class Working:
         self.last_undecided = self.r1 - 1 if self.rejects_early else self.c2
         sizes = {(x, S.Naturals0) for size in (stages.n1, stages.n2) for x in size.free_symbols}
         positive = [size > 0 for size in (stages.n1, stages.n2, stages.lot or S.One) if size.free_symbols]
+        positive += [stages.n1 > stages.c1]
         inside = {self.exact: PROBABILITY} if self.exact.is_Symbol else [self.exact >= 0, self.exact <= 1]
         self.domain = Domain(frozenset(sizes)) & Domain.of([*positive, inside])
 
@@ -94,7 +95,8 @@ class Working:
         result = theorems.first_stage_acceptance if plan.is_double else theorems.single_plan_acceptance
         chain = self._start("P_a", definition, "I" if plan.is_double else "")
         chain = self._numbers(chain.by(result(chain.start, few)).equals(self.first.at_most(self.c1)))
-        chain = self._finished(chain, self.first.terms(0, plan.c1), plan.c1 + 1)
+        all_defective = self.exact == 1 and plan.model == "binomial"
+        chain = self._finished(chain, S.Zero if all_defective else self.first.terms(0, plan.c1), plan.c1 + 1)
         return self._worked("Probability of acceptance" + (" at the first stage" if plan.is_double else ""), chain)
 
     @cached_property
@@ -133,7 +135,7 @@ class Working:
     def asn(self) -> Worked:
         plan, name = self.stages, MEASURES["asn"][1]
         second = plan.second_sample(self.exact)
-        chain = self._start("ASN", plan.n1 * (1 - second) + (plan.n1 + plan.n2) * second)
+        chain = self._start(MEASURES["asn"][0], plan.n1 * (1 - second) + (plan.n1 + plan.n2) * second)
         if not plan.undecided:
             chain = chain.equals(self.n1).equals(plan.n1)
             sentence = "One sample is inspected, whatever the quality of the lot."
@@ -149,7 +151,7 @@ class Working:
     @cached_property
     def aoq(self) -> Worked:
         plan, name = self.stages, MEASURES["aoq"][1]
-        chain = self._start("AOQ", plan.outgoing(self.exact))
+        chain = self._start(MEASURES["aoq"][0], plan.outgoing(self.exact))
         sentence = "Rejected lots are inspected in full, and every defective found is replaced by a good item."
         if self.finite:
             sentence += " A lot accepted after $d$ defectives were found still holds $M - d$, so we sum"
@@ -184,7 +186,7 @@ class Working:
         plan = self.stages
         if plan.lot is None:
             raise InputError("the average total inspection counts the items of rejected lots, so give the plan lot=")
-        chain = self._start("ATI", plan.lot - plan.uninspected(self.exact))
+        chain = self._start(MEASURES["ati"][0], plan.lot - plan.uninspected(self.exact))
         sizes = self.n1, self.n1 + self.n2
         stages = [(self._general(x), size) for x, size in zip(self._by_stage, sizes, strict=False)]
         overall = self._general(self.acceptance)
