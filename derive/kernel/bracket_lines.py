@@ -162,11 +162,7 @@ def _reason(line: Basic, leaves: list[Basic], reach: _Range, bindings: Bindings,
     if not reach.monotone:
         parts.append(_turning(names, reach))
     elif not read or not _is_evident(line, leaves):
-        slopes = [
-            say("{way} in {name}", way="increasing" if low < high else "decreasing", name=name)
-            for name, low, high in zip(names, *reach.points, strict=True)
-        ]
-        parts.append(listed(slopes) if len(slopes) == 1 else say("taking the least and the greatest value"))
+        parts.append(_slope(leaves[0], reach) if len(leaves) == 1 else say("least and greatest values"))
     return listed(parts, "; ")
 
 
@@ -180,10 +176,17 @@ def _is_evident(line: Basic, leaves: list[Basic]) -> bool:
     return linear and all(_is_evident(x, leaves) for x in line.args)
 
 
+def _slope(leaf: Basic, reach: _Range) -> Text:
+    way = "increasing" if reach.points[0] < reach.points[1] else "decreasing"
+    if isinstance(leaf, Bracketed):
+        return say("{way} for {inside}", way=way, inside=w.Claim(leaf.name, "≈", leaf))
+    return say("{way} in this probability", way=way)
+
+
 def _turning(names: list[Basic], reach: _Range) -> Text:
     if len(names) > 1:
         return say("not monotone, so we take the least and the greatest value")
-    least, most = (rounded(Rational(point[0])) for point in reach.points)
+    least, most = (Rational(x) if x.denominator <= 10**4 else rounded(Rational(x)) for (x,) in reach.points)
     least, most = (w.Claim(names[0], "≈" if x.has(w.Rounded) else "=", x) for x in (least, most))
     return say("not monotone: least at {least}, greatest at {most}", least=least, most=most)
 

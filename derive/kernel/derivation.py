@@ -12,6 +12,7 @@ from sympy import Basic
 from derive.display import Displayed
 from derive.errors import InputError, StepError
 from derive.kernel.bracket_lines import bracket_lines
+from derive.kernel.brackets import Bracketed
 from derive.kernel.domain import Domain
 from derive.kernel.justification import contains, relation_after
 from derive.kernel.lookups import numeric_lines, reads_table
@@ -158,6 +159,8 @@ class Derivation(Displayed):
         lines = bracket_lines(self.last, self.bindings, name, scientific)
         for line, reason in lines or [(x, None) for x in numeric_lines(self.last, self.bindings, scientific)]:
             mark = "table" if reads_table(chain.last, line, self.bindings) else None
+            if chain.last.has(Bracketed) and not line.has(Bracketed):
+                mark = "computed"
             chain = chain._add(self._same, line, reason or mark)
         return chain
 

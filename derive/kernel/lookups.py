@@ -38,6 +38,18 @@ def numeric_lines(line: Basic, bindings: Bindings, scientific: bool) -> list[Bas
     return [*_stages(line, bindings, conventions().decimals), result] if tables else [result]
 
 
+def with_enough_digits(line: Basic) -> Basic:
+    """`line` with its rounded numbers so long that a reader who types them in gets its value."""
+    numbers = [x for x in line.atoms(w.Rounded) if not x.tables]
+    if not numbers or not is_known(meaning(line)):
+        return line
+    longer = (
+        w.replace(line, {x: rounded(x.source, (), conventions().decimals + extra) for x in numbers})
+        for extra in range(0, 12, 2)
+    )
+    return next((x for x in longer if _reproduces(as_shown(x), line, ())), line)
+
+
 def table_stages(line: Basic, bindings: Bindings, tables: Tables) -> list[Basic]:
     """The lines that put in every entry of the tables, and leave the probabilities that fall between entries."""
     lines, decimals = [line], conventions().decimals

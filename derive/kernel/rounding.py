@@ -135,9 +135,16 @@ def _to_table_digits(expr: Basic, tables: Tables, decimals: int, scientific: boo
     place = last_place(value, decimals)
     # 0.4557 - 0.3239 is 0.1318: further zeros would claim digits that the table lacks.
     if found.is_Rational and (places := decimal_places(found)) is not None and -places >= place and abs(value) < 10**9:
+        places = max([places, *_places_added(expr, tables)])
         return w.Rounded(expr, found, -places, places > 6 and _needs_exponent(value, scientific), tables)
     shown = round_to(value, place)
     return w.Rounded(expr, Rational(shown), place, _needs_exponent(shown, scientific), tables)
+
+
+def _places_added(expr: Basic, tables: Tables) -> list[int]:
+    """The decimals of the entries that a sum adds or subtracts, which it keeps: 0.8030 - 0.7060 is 0.0970."""
+    entries = (look_up(term, tables) or look_up(-term, tables) for term in sp.Add.make_args(expr))
+    return [-printed.place for printed in entries if printed]
 
 
 def _needs_exponent(shown: Fraction, scientific: bool) -> bool:

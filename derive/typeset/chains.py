@@ -10,6 +10,7 @@ from typing import ClassVar
 from sympy import Basic
 
 from derive.exam.reuse import Reuse
+from derive.kernel.brackets import as_printed
 from derive.kernel.derivation import Derivation
 from derive.kernel.lookups import reads_table, written_lookups
 from derive.kernel.solution import Answer
@@ -172,8 +173,11 @@ def _links(working: Derivation, prose: Prose, reuse: Reuse) -> list[_Link]:
     steps = working.steps
     if shortcut := reuse.shortcut(working):
         skipped, steps = steps[: shortcut.steps], steps[shortcut.steps :]
-        links.append(_Link(shortcut.relation, skipped[-1].right, [as_text(shortcut.source)], _assumed(*skipped)))
-    links += [_Link(step.relation, step.right, _reasons(step, prose, reuse), _assumed(step)) for step in steps]
+        shown = as_printed(working.start, shortcut.relation, skipped[-1].right)
+        links.append(_Link(*shown, [as_text(shortcut.source)], _assumed(*skipped)))
+    for step in steps:
+        shown = as_printed(step.left, step.relation, step.right)
+        links.append(_Link(*shown, _reasons(step, prose, reuse), _assumed(step)))
 
     kept: list[_Link] = []
     for link in links:

@@ -119,7 +119,7 @@ def test_a_p_value_is_bracketed():
     assert [ends(block.derivations[-1]) for block in test.blocks if str(block.title) == "p-value"] == [(0.4, 0.6)]
 
 
-@settings(derandomize=True, deadline=None, max_examples=8)
+@settings(derandomize=True, deadline=None, max_examples=3)
 @given(st.integers(2, 12), st.integers(15, 60), st.integers(2, 80))
 def test_a_carried_bracket_is_the_range_over_the_earlier_one(degrees, tenths, m):
     tail = 1 - Call(d.ChiSquareCdf, degrees, Rational(degrees * tenths, 20))

@@ -48,6 +48,7 @@ def misleading_signal():
         (arl(1.25), "1.852538"),
         (misleading_signal(), "0.322121"),
         (Call(d.PoissonCdf, 9, 8) - Call(d.PoissonCdf, 9, 7), "0.1318"),
+        (Call(d.PoissonCdf, 9, 11) - Call(d.PoissonCdf, 9, 10), "0.0970"),
         (Call(d.BinomialCdf, 5, 0.5, 0), "0.0313"),
         (Call(d.ChiSquareCdf, 4, 11.14), "0.975"),
         (Call(d.ChiSquareQuantile, 20, 0.025), "9.591"),
