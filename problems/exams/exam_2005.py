@@ -3,8 +3,10 @@
 from sympy import Rational, Symbol
 
 from derive import Exam, Table
+from derive.charts import JointScheme, PoissonCusum, VarianceChart, XbarChart
 from derive.inference import LifeTest
 from derive.lifetimes import Lifetime
+from derive.sampling import DoublePlan, SinglePlan
 from derive.systems import System
 
 exam = Exam(
@@ -71,4 +73,87 @@ q.part(
     "puder, e comente.",
     linked.bounds(p=p),
     points=1.5,
+)
+
+content, sd, n, arl0 = 0.1, 0.02, 4, 500
+lower_content, larger_sd = 0.07, 0.025
+cans = XbarChart(mean=content, sd=sd, n=n, arl0=arl0, side="lower")
+q = exam.question(
+    f"Numa linha de enchimento, cada lata deve levar pelo menos {content} litros. Sob controlo, o conteúdo tem essa "
+    f"média e desvio-padrão {sd} litros. Vigia-se a linha com amostras de {n} latas. Diga o que admitir."
+)
+q.part(
+    f"Escolha, justificando, uma carta para a média, e fixe os seus limites para que haja em média um falso alarme "
+    f"em cada {arl0} amostras.",
+    cans.limits(),
+    points=1,
+)
+q.part(
+    f"Calcule o ARL quando a média desce para {lower_content} litros, primeiro com o mesmo desvio-padrão e depois "
+    f"com este aumentado para {larger_sd} litros. Comente a diferença.",
+    cans.compare_arl({"mean": lower_content}, {"mean": lower_content, "sd": larger_sd}),
+    points=1.5,
+)
+
+errors, first_aircraft = [7, 6, 6, 7, 4, 7, 8, 12, 9, 9], 201
+nominal, shifted, ucl, inspected = 8, 9, 5, 3
+cusum = PoissonCusum(mean=nominal, shifted=shifted, ucl=ucl)
+q = exam.question(
+    f"Contaram-se os erros de alinhamento de {len(errors)} aeronaves à saída da montagem. Para detetar a subida do "
+    rf"seu número médio de $\lambda_0 = {nominal}$ para $\lambda_1 = {shifted}$, usa-se uma carta CUSUM unilateral "
+    rf"superior, sem head start e com $\mathrm{{UCL}} = {ucl}$.",
+    figure=Table(["Aeronave", *range(first_aircraft, first_aircraft + len(errors))], [["Erros", *errors]]),
+)
+q.part(
+    f"Calcule o valor de referência ótimo e arredonde-o. A carta emite sinal em alguma das {inspected} primeiras "
+    "aeronaves?",
+    cusum.reference_value(),
+    cusum.monitor(errors[:inspected], first=first_aircraft),
+    points=1,
+)
+q.part(
+    rf"Com $\lambda = {shifted}$, quanto valem os quatro primeiros elementos da diagonal da matriz de transição?",
+    cusum.transition_matrix(mean=shifted),
+    cusum.diagonal(mean=shifted),
+    points=1.5,
+)
+
+n, arl_mean, arl_variance = 5, 500, 1000
+delta, theta, sample = 0.1, 1.25, 50
+joint = JointScheme(XbarChart(n=n, arl0=arl_mean), VarianceChart(n=n, arl0=arl_variance, side="upper"))
+q = exam.question(
+    rf"Um esquema conjunto aplica a amostras de dimensão {n} uma carta $\bar{{X}}$ bilateral e uma carta $S^2$ "
+    f"unilateral superior, cujos ARL sob controlo são {arl_mean} e {arl_variance}. Se as tabelas não derem uma "
+    "probabilidade, enquadre-a."
+)
+q.part(
+    rf"Com $(\delta, \theta) = ({delta}, {theta})$, qual é a probabilidade de o primeiro sinal do esquema surgir "
+    f"na {sample}.ª amostra?",
+    joint.run_length_probability(exactly=sample, delta=delta, theta=theta),
+    points=1.5,
+)
+q.part(
+    rf"Calcule a probabilidade de um sinal erróneo de Tipo III, para $\theta = {theta}$, e a de um de Tipo IV, "
+    rf"para $\delta = {delta}$.",
+    joint.misleading_signal(theta=theta),
+    joint.misleading_signal(delta=delta),
+    points=1,
+)
+
+n1, c1, n2, c2, defective = 100, 0, 100, 2, 0.015
+n, c = 100, 2
+double = DoublePlan(n1=n1, c1=c1, n2=n2, c2=c2)
+q = exam.question(
+    f"Lotes com uma fração $p = {defective}$ de unidades defeituosas passam por um plano de amostragem dupla com "
+    f"$n_1 = {n1}$, $c_1 = {c1}$, $n_2 = {n2}$ e $c_2 = {c2}$."
+)
+q.part(
+    "Com que probabilidade basta a primeira amostra para aceitar um lote?",
+    double.acceptance(p=defective, stage=1),
+    points=1.5,
+)
+q.part(
+    f"Em média, este plano inspeciona mais ou menos unidades do que o simples com $n = {n}$ e $c = {c}$? Comente.",
+    double.compare(SinglePlan(n=n, c=c), p=defective, by="asn"),
+    points=1,
 )
