@@ -111,12 +111,13 @@ class Reuse:
         cited = [result for block in self._part.blocks for step in block.steps for result in step.earlier]
         cited += [answer.working for answer in self._part.answers.values() if answer.working]
         steps = [step for block in self.blocks for step in block.steps]
-        found = [
-            Recalled(self._name(self._printed[block]), block.title, tuple(dict.fromkeys(_needed(block, steps))))
-            for block in self._part.blocks
-            if block in self._printed and not any(_reaches([block], result) for result in cited)
-        ]
-        return tuple(block for block in found if block.results)
+        found: list[Recalled] = []
+        for block in self._part.blocks:
+            if block in self._printed and not any(_reaches([block], result) for result in cited):
+                said = {result for recalled in found for result in recalled.results}
+                if results := tuple(x for x in dict.fromkeys(_needed(block, steps)) if x not in said):
+                    found.append(Recalled(self._name(self._printed[block]), block.title, results))
+        return tuple(found)
 
     def _name(self, part: Part) -> str:
         if part.question == self._part.question:
@@ -144,6 +145,10 @@ def _draws_on(step: Step, block: Block) -> bool:
     return any(_reaches([block], x) for x in step.earlier) or (isinstance(start, Named) and step.right.has(start))
 
 
+def _shown(claim: Claim, lines: list[Basic]) -> bool:
+    return any(line.has(name) for name, _, _ in claim.links for line in lines)
+
+
 def _chains(blocks: Iterable[Block]) -> list[Derivation]:
     return [chain for block in blocks for chain in block.derivations]
 
@@ -167,7 +172,11 @@ def _needed(block: Block, steps: list[Step]) -> Iterator[Basic]:
         elif isinstance(item, Text):
             # A sentence may only suppose what it states, so it counts just for values that the new steps use.
             for claim in (part for part in item.parts if isinstance(part, Claim)):
-                if all(sign == "=" for _, sign, _ in claim.links) and claim.links[-1][::2] in bindings:
+                if (
+                    all(sign == "=" for _, sign, _ in claim.links)
+                    and claim.links[-1][::2] in bindings
+                    and _shown(claim, lines)
+                ):
                     yield claim
         elif isinstance(item, Derivation) and item.steps:
             end = Answer.of(item, "")

@@ -367,7 +367,8 @@ def difference(left: Basic, right: Basic, point: Point, seed: int = 0) -> Any:
                 return _beyond_error(gap, size, abs(shaken(left) - shaken(right) - gap), sides)
             nothing_absorbed = run.spread < bits - 60
             tiny = abs(gap) <= mp.ldexp(size, 30 - bits)
-            shrinking = bool(earlier) and abs(gap) <= mp.ldexp(abs(earlier), -bits // 4)
+            noise = abs(gap) <= mp.ldexp(size, run.lost - bits // 2) and (run.lost > bits - 60 or size > abs(gap))
+            shrinking = noise and bool(earlier) and abs(gap) <= mp.ldexp(abs(earlier), -bits // 4)
             if nothing_absorbed and (shrinking or (tiny and (run.lost < 30 or earlier is not None))):
                 return mp.zero
             steady = gap and earlier is not None and abs(gap - earlier) <= abs(gap) * 1e-6
@@ -376,6 +377,8 @@ def difference(left: Basic, right: Basic, point: Point, seed: int = 0) -> Any:
             earlier = gap
     if shrinking or (tiny and size):
         return mp.zero
+    if earlier and max(run.spread, run.lost) < bits - 200:
+        return earlier
     raise Undecided("its terms are too far apart in size to be added up")
 
 

@@ -68,6 +68,8 @@ def test_making_a_float_exact_moves_it_by_no_more_than_arithmetic_noise(value):
         (-sqrt(2), "-1.414214"),
         (exp(30), "1.068647e+13"),
         (sp.sin(1) ** 2 + sp.cos(1) ** 2, "1"),
+        (1 - BinomialCdf(100, Rational(1, 10**9), 19), "5.360e-160"),
+        (1 / (1 - Rational(1, 10**5) * exp(-1140)), "1.000000"),
         (hold(0.999) ** 10**6, "3.078e-435"),
     ],
 )
