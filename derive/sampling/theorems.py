@@ -37,9 +37,9 @@ def double_plan_acceptance(acceptance: Any, first: Any, second: Any) -> Any:
 
 
 @theorem(
-    "mean sample",
-    r"If samples are inspected in full, "
-    r"$\mathrm{ASN}(p) = n_1 + n_2\,P(\text{a second sample is taken})$.",
+    "mean size",
+    r"If samples are inspected in full, a double plan has the average sample number "
+    r"$\mathrm{ASN}(p) = n_1 + n_2\,q$, where $q$ is the probability of a second sample.",
 )
 def average_sample_number(asn: Any, n1: Any, n2: Any, undecided: Any) -> Any:
     return asn, "=", Plus(n1, Times(n2, undecided))
