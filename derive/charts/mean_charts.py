@@ -17,6 +17,7 @@ from derive.charts.process import (
     Given,
     Process,
     VariablesChart,
+    false_alarm,
     shifted_state,
     stated,
     values,
@@ -40,7 +41,7 @@ GAMMA = Symbol("gamma_mu", real=True)
 
 _LIMITS = (r"\mathrm{LCL}_{\mu}", r"\mathrm{UCL}_{\mu}")
 _PURPOSES = {
-    "both": "A move of the mean either way must be detected, so the chart is two-sided.",
+    "both": "The chart is two-sided, so that it detects a move of the mean either way.",
     "lower": "What must be detected is a fall of the mean below {mean}; a rise calls for no alarm. So the chart is "
     "lower one-sided: for the same rate of false alarms, it finds a fall sooner than a two-sided chart.",
     "upper": "What must be detected is a rise of the mean above {mean}; a fall calls for no alarm. So the chart is "
@@ -135,13 +136,14 @@ class _MeanChart(VariablesChart):
             say(_PURPOSES[self._side], mean=process.mean.symbol),
             say(
                 r"Observations are taken to be independent and Normal$(\mu, \sigma^2)$, with {mean} and "
-                "{sd} in control. The chart plots {plotted}, against {limits} below.{given}",
+                "{sd} in control. The chart plots {plotted}, against {limits} of width {width}.{given}",
                 mean=Claim(named(r"\mu"), "=", process.mean.symbol),
                 sd=Claim(named(r"\sigma"), "=", process.sd.symbol),
                 plotted=f"each observation ${self._statistic}$"
                 if single
                 else say(r"the mean $\bar{X}$ of each sample of size {n}", n=process.n.symbol),
-                limits="the limits" if self._side == "both" else "the limit",
+                limits="limits" if self._side == "both" else "a limit",
+                width=self._multiple,
                 given=stated(*known, *([] if self._arl0 else [Given.of(GAMMA, self._width)])),
             ),
             Formulas(*limits),
@@ -211,9 +213,11 @@ class _MeanChart(VariablesChart):
         moved, scaled = delta.exact != 0, theta.exact != 1
         state = shifted_state(delta, theta)
         formula = _chance(self._side, width.symbol, state[0] if moved else None, state[1] if scaled else None)
-        chain = Derivation(self._xi(*state), where=values(width))
-        chain = worked_out(chain.equals(formula), width)
-        title = "Probability of a signal after the shift" if moved or scaled else "Probability of a false alarm"
+        if self._arl0 and not (moved or scaled):
+            chain = false_alarm(self._xi(*state), self._arl0, values(width))
+        else:
+            chain = worked_out(Derivation(self._xi(*state), where=values(width)).equals(formula), width)
+        title = "Signal by the chart for the mean" if moved or scaled else "False alarm by the chart for the mean"
         general = self._general
         blocks = (*self._process.blocks, self._model, general, solved, in_mean, in_spread, Block(title, chain))
         return RunLength(tuple(filter(None, blocks)), chain, r"\mu", state, not (moved or scaled))

@@ -90,7 +90,9 @@ def control_plot(readings: Mapping[int, Reading], statistic: Label) -> Plot:
     margin = (max(heights) - min(heights)) / 10 or 1.0
     # A margin keeps a limit from being drawn on the frame, where it could not be seen.
     up = (min(heights) - margin, max(heights) + margin)
-    return Plot(tuple(curves), "Sample", statistic, (min(readings) - 1, max(readings) + 1), up)
+    # An axis at least five samples long has its ticks at whole numbers.
+    across = (min(readings) - 1, max(max(readings) + 1, min(readings) + 4))
+    return Plot(tuple(curves), "Sample", statistic, across, up)
 
 
 def comment(readings: Mapping[int, Reading]) -> Text:

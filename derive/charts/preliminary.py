@@ -16,7 +16,6 @@ from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.notation import named
 from derive.kernel.rounding import rounded
-from derive.kernel.text import say
 from derive.kernel.written import Elided, Plus, Root, abridged, hold, replace
 
 _MEANS = {"range": r"\bar{R}", "sd": r"\bar{S}", "variance": r"\overline{S^2}", "moving range": r"\overline{MR}"}
@@ -113,15 +112,9 @@ def _estimated(mean: Derivation | None, average: Derivation, spread: str, n: Bas
     found = [x for x in (average, constant) if x is not None]
     sd = Derivation.define(r"\hat{\sigma}", formula)
     sd = sd.equals(replace(formula, {x.start: x.last for x in found})).evaluate()
-    use = say(r"$\hat{\sigma}$ takes the place of $\sigma_0$")
+    use = r"From here on this estimate takes the place of $\sigma_0$, as if known exactly."
+    blocks = [Block("Estimate of the standard deviation", _REASONS[spread], *found, sd, use)]
     if mean is not None:
-        use = say(r"{mean} and $\hat{\sigma}$ take the places of $\mu_0$ and $\sigma_0$", mean=mean.start)
-    block = Block(
-        "Estimates from the preliminary data",
-        mean,
-        _REASONS[spread],
-        *found,
-        sd,
-        say("From here on {use}, as if known exactly.", use=use),
-    )
-    return Process(Given.of(MU0, mean.last if mean else None), Given.of(SIGMA0, sd.last), Given.of(SIZE, n), (block,))
+        blocks.insert(0, Block("Estimate of the mean", mean, r"This takes the place of $\mu_0$."))
+    estimates = Given.of(MU0, mean.last if mean else None), Given.of(SIGMA0, sd.last)
+    return Process(*estimates, Given.of(SIZE, n), tuple(blocks))

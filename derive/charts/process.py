@@ -116,6 +116,12 @@ class Process:
         return Given.of(size, chain.last), Block(title, chain)
 
 
+def false_alarm(xi: Written, target: Given, known: dict[Basic, Basic], *conditions: Basic) -> Derivation:
+    """ξ in control for limits set by a target ARL. Going back through a table would only lose digits."""
+    chain = Derivation(xi, [target.exact > 1, *conditions], known)
+    return worked_out(chain.equals(1 / hold(target.shown), "design"))
+
+
 def shifted_state(*sizes: Given) -> tuple[Basic, ...]:
     """The arguments of ξ and of the ARL: a number where there is one, and else the shift's symbol."""
     return tuple(rounded(x.shown) if is_known(x.exact) else x.shown for x in sizes)

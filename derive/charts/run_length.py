@@ -11,29 +11,32 @@ from derive.errors import InputError
 from derive.kernel import givens
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
+from derive.kernel.lookups import with_enough_digits
 from derive.kernel.notation import Notation
-from derive.kernel.numbers import conventions
-from derive.kernel.rounding import as_shown, rounded, value_of
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import say
 from derive.kernel.theorems import Instance, theorem
-from derive.kernel.written import Call, Claim, Root, Rounded, Written, hold, replace
+from derive.kernel.written import Call, Claim, Over, Root, Written, hold, replace
 
 INDEPENDENT = "independent samples"
 _GEOMETRIC = r"If samples signal independently, each with probability $\xi$, then "
 
 
-@theorem("geometric ARL", _GEOMETRIC + r"$ARL = 1/\xi$.", INDEPENDENT)
+@theorem("geometric ARL", _GEOMETRIC + r"$\mathrm{ARL} = 1/\xi$.", INDEPENDENT)
 def geometric_arl(arl: Written, xi: Written) -> Any:
     return arl, "=", 1 / xi
 
 
-@theorem("geometric SDRL", _GEOMETRIC + r"$SDRL = \sqrt{1 - \xi}/\xi$.", INDEPENDENT)
+@theorem("geometric SDRL", _GEOMETRIC + r"$\mathrm{SDRL} = \sqrt{1 - \xi}/\xi$.", INDEPENDENT)
 def geometric_sdrl(sdrl: Written, xi: Written) -> Any:
     return sdrl, "=", Root(1 - xi) / xi
 
 
-@theorem("geometric law", _GEOMETRIC + r"$P(RL = m) = (1 - \xi)^{m-1} \xi$ and $P(RL > m) = (1 - \xi)^m$.", INDEPENDENT)
+@theorem(
+    "geometric law",
+    _GEOMETRIC + r"$P(\mathrm{RL} = m) = (1 - \xi)^{m-1} \xi$ and $P(\mathrm{RL} > m) = (1 - \xi)^m$.",
+    INDEPENDENT,
+)
 def geometric_run_length(probability: Written, xi: Written, relation: str, m: Basic) -> Any:
     if relation == "=":
         return probability, "=", xi if m == 1 else _all_quiet(xi, m - 1) * xi
@@ -44,7 +47,7 @@ def geometric_run_length(probability: Written, xi: Written, relation: str, m: Ba
 
 @theorem(
     "geometric quantile",
-    _GEOMETRIC + r"the least $m$ with $P(RL \le m) \ge p$ is $\lceil \ln(1 - p)/\ln(1 - \xi) \rceil$.",
+    _GEOMETRIC + r"the least $m$ with $P(\mathrm{RL} \le m) \ge p$ is $\lceil \ln(1 - p)/\ln(1 - \xi) \rceil$.",
     INDEPENDENT,
 )
 def geometric_quantile(quantile: Written, xi: Written, p: Basic) -> Any:
@@ -145,19 +148,9 @@ class RunLength:
         return Notation(template.replace("#m", f"#{len(self.state) + 1}"))(*self.state, *more)
 
     def _worked(self, cited: Instance) -> Derivation:
-        line = replace(cited.right, {self._xi: self._enough_digits(cited.right)})
-        return Derivation(cited.left).by(cited).using(self.signal, giving=line).evaluate()
-
-    def _enough_digits(self, formula: Basic) -> Basic:
-        """The signal probability, long enough that a reader who types it into `formula` gets the result shown."""
-        xi = self.signal.last
-        if not isinstance(xi, Rounded) or xi.tables or not (wanted := value_of(replace(formula, {self._xi: xi}))):
-            return xi
-        for extra in range(0, 12, 2):
-            longer = rounded(xi.source, decimals=conventions().decimals + extra)
-            if abs(value_of(replace(formula, {self._xi: as_shown(longer)})) - wanted) <= 2e-6 * wanted:
-                return longer
-        return xi
+        line = with_enough_digits(replace(cited.right, {self._xi: self.signal.last}))
+        chain = Derivation(cited.left).by(cited).using(self.signal, giving=line).evaluate()
+        return chain.simplified() if isinstance(self.signal.last, Over) and cited.theorem is geometric_arl else chain
 
     def _solved(self, title: str, cited: Instance, *lead: Any) -> Solution:
         working = self._worked(cited)

@@ -19,6 +19,7 @@ from derive.charts.process import (
     Given,
     Process,
     VariablesChart,
+    false_alarm,
     shifted_state,
     stated,
     values,
@@ -40,7 +41,7 @@ from derive.kernel.written import Call, Claim, Root, Rounded, Written, hold, rep
 
 _LIMITS = {"lower": r"\mathrm{LCL}_{\sigma}", "upper": r"\mathrm{UCL}_{\sigma}"}
 _PURPOSES = {
-    "both": "A change of spread either way must be detected, so the chart is two-sided.",
+    "both": "The chart is two-sided, so that it detects both a rise and a fall in spread.",
     "lower": "Only a fall in spread is to be detected, so the chart is lower one-sided.",
     "upper": "Only a rise in spread is to be detected, so the chart is upper one-sided.",
 }
@@ -246,10 +247,14 @@ class _SpreadChart(VariablesChart):
         theta, in_spread = self._process.spread_shift(shift.get("sd"), shift.get("theta"))
         self._process.mean_shift(shift.get("mean"), shift.get("delta"))
         state, scaled = shifted_state(theta), theta.exact != 1
-        title = "Probability of a signal after the shift" if scaled else "Probability of a false alarm"
+        title = "Signal by the chart for the spread" if scaled else "False alarm by the chart for the spread"
         blocks: list[Block | None] = [*self._process.blocks, self._model, self._constants[1]]
-        if constants := self._crossable:
-            known = values(self._size, *constants.values())
+        constants = self._crossable
+        known = values(self._size, *constants.values())
+        if self._arl0 and not scaled:
+            chain = false_alarm(self._xi(*state), self._arl0, known, self._size.exact > 1)
+            blocks += [self._general, in_spread, Block(title, chain)]
+        elif constants:
             n, ratio = hold(self._size.shown), hold(state[0]) if scaled else None
             points = {end: hold(replace(self._point(x.symbol, ratio), known)) for end, x in constants.items()}
             chain = Derivation(self._xi(*state), where=known).equals(self._outside(n, points))

@@ -38,6 +38,10 @@ def test_table_mode_shows_the_arls_that_students_find():
     assert [float(x.result.shown) for x in answers] == [1.825484, 1.852538]
 
 
+def test_the_tables_leave_a_designed_arl_as_it_was_given():
+    assert XbarChart(n=4, arl0=400, side="upper").arl().table_value == 400
+
+
 @pytest.mark.parametrize(
     ("first", "second", "said", "unsaid"),
     [
