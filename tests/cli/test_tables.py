@@ -39,3 +39,14 @@ def test_the_printed_tables_have_the_courses_digits(derive):
     assert derive("tables", "-o", "out").exit_code == 0
     assert Path("out/tables.pdf").read_bytes().startswith(b"%PDF")
     assert " & 21.0 & 23.3 & 26.2 & " in Path("out/tables.tex").read_text()
+
+
+def test_answers_give_the_bracket_of_a_result_between_entries(derive, problem):
+    file = problem(
+        "p.py",
+        "from derive import Derivation",
+        "from derive.kernel.distributions import ChiSquareCdf",
+        "q.part('Tail.', Derivation(1 - ChiSquareCdf(4, 12)).evaluate())",
+    )
+    assert json.loads(derive("answers", file, "--json", "--tables").stdout)[-1]["table_bracket"] == [0.01, 0.025]
+    assert "∈ (0.01, 0.025) (exact: 0.017351)" in derive("answers", file, "--tables").stdout
