@@ -1,38 +1,19 @@
 """Everything under problems/: its figures, its evidence, its pages, and the check's grip on its every step."""
 
 import dataclasses
-import functools
 import json
 from pathlib import Path
 
 import pytest
 
 from derive import DeriveError
-from derive.exam.course import Course
-from derive.exam.loading import load_exam
 from derive.typeset.document import render
 from derive.typeset.engine import compile_pdf
 from tests.problems.mutants import is_harmless, mutants
+from tests.problems.shipped import COURSE, FILES, each, exam, steps
 
-PROBLEMS = Path(__file__).parents[2] / "problems"
-COURSE = Course.load(PROBLEMS / "course.toml")
-FILES = {path.stem: path for path in sorted(PROBLEMS.rglob("[!_]*.py"))}
 # The source exams' answers, recomputed with scipy alone.
 FIGURES = json.loads(Path(__file__).with_name("figures.json").read_text())
-
-
-def each(names):
-    """Tests of one problem share a worker, so that it is worked once."""
-    return pytest.mark.parametrize("name", [pytest.param(x, marks=pytest.mark.xdist_group(x)) for x in names])
-
-
-@functools.cache
-def exam(name):
-    return load_exam(FILES[name], COURSE)
-
-
-def steps(name):
-    return list(dict.fromkeys(step for part in exam(name).parts for block in part.blocks for step in block.steps))
 
 
 def numbers(value):
