@@ -17,7 +17,8 @@ MAY_IMPORT = {
     "sampling": {"calculus"},
     "exam": set(),
     "typeset": {"exam"},
-    "cli": {"typeset", "exam"},
+    "marking": {"exam"},
+    "cli": {"typeset", "marking", "exam"},
 }
 
 

@@ -130,6 +130,12 @@ def _call(function: Any, arguments: list[Basic]) -> Basic:
         # sympy compares every pair of symbolic arguments, which takes seconds for a few dozen.
         many = len({x for x in arguments if not x.is_Number}) > 4
         return function(*arguments, evaluate=not many and not _needs_numerics(arguments))
+    if function in (sp.floor, sp.ceiling):
+        try:
+            return function(*arguments)
+        except ArithmeticError:
+            # sympy takes ln(1 - ξ) for 0 when ξ is minute.
+            return function(*arguments, evaluate=False)
     if function in (sp.factorial, sp.gamma, sp.binomial):
         size = arguments[-1] if len(arguments) == 1 else min(arguments[1], arguments[0] - arguments[1], key=_size)
         if _size(size) > _LARGEST_FACTORIAL:

@@ -16,7 +16,7 @@ from sympy import Basic, Rational
 from derive.errors import InputError
 from derive.kernel import written as w
 from derive.kernel.brackets import Bracketed, holds_its_range
-from derive.kernel.evaluation import Undecided, Undefined, number, to_fraction
+from derive.kernel.evaluation import Undecided, Undefined, difference, number, to_fraction
 from derive.kernel.findings import TESTED, Finding, Outcome, weakest
 from derive.kernel.meaning import Bindings, has_unknowns, meaning
 from derive.kernel.numbers import (
@@ -108,8 +108,14 @@ def rounded(line: Any, bindings: Bindings = (), decimals: int | None = None, sci
     value = as_fraction(expr)
     if expr.is_Integer and abs(value) < 10**15:
         return expr
-    if abs(1 - value) < Fraction(1, 10**10) and (shortfall := as_fraction(1 - expr)) >= 0:
-        return 1 - w.hold(_to_digits(1 - expr, shortfall, decimals, True)) if shortfall else sp.S.One
+    if abs(1 - value) < Fraction(1, 10**10):
+        try:
+            shortfall = as_fraction(1 - expr)
+        except InputError:
+            # It is within 10⁻⁷⁰⁰ of 1, on a side that cannot be told.
+            return w.Rounded(expr, 1, -decimals)
+        if shortfall >= 0:
+            return 1 - w.hold(_to_digits(1 - expr, shortfall, decimals, True)) if shortfall else sp.S.One
     return _to_digits(expr, value, decimals, scientific)
 
 
@@ -172,7 +178,7 @@ def digits_are_right(shown: w.Rounded) -> Finding:
     unit = Rational(10) ** shown.place
     source = from_tables(shown.source, shown.tables) if shown.tables else shown.source
     try:
-        off = abs(number((source - shown.shown) / unit))
+        off = abs(difference(source / unit, shown.shown / unit, {}))
     except (Undefined, Undecided) as reason:
         return Finding(Outcome.UNDECIDED, str(reason))
     if off <= 0.5 and (shown.shown / unit).is_Integer:

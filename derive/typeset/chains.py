@@ -16,7 +16,7 @@ from derive.kernel.lookups import reads_table, written_lookups
 from derive.kernel.solution import Answer
 from derive.kernel.steps import Evidence, Step
 from derive.kernel.text import Text, as_text, listed
-from derive.kernel.written import Claim, is_statement
+from derive.kernel.written import Claim, MatrixOf, is_statement
 from derive.typeset.formula import latex, relation
 from derive.typeset.linebreaks import broken, width
 from derive.typeset.prose import TEXT_WIDTH, Prose, text_width, words
@@ -122,9 +122,9 @@ def chain(working: Derivation, prose: Prose, reuse: Reuse, answer: Answer | None
 
 
 def exact_beside(answer: Answer, room: float) -> Exact | None:
-    """`room` is what the result leaves of its line. None if the result is exact itself."""
+    """`room` is what the result leaves of its line. None if the result is exact itself, or is a whole matrix."""
     exact = answer.exact_result
-    if exact == answer.result:
+    if exact == answer.result or isinstance(exact, MatrixOf):
         return None
     if isinstance(exact, Claim) and all(sign in "=≈" for _, sign, _ in exact.links[1:]):
         exact = exact.args[-1]
