@@ -366,7 +366,7 @@ def difference(left: Basic, right: Basic, point: Point, seed: int = 0) -> Any:
                 shaken = Evaluation(point, seed, shaken=True)
                 return _beyond_error(gap, size, abs(shaken(left) - shaken(right) - gap), sides)
             nothing_absorbed = run.spread < bits - 60
-            tiny = abs(gap) <= mp.ldexp(size, 30 - bits)
+            tiny = abs(gap) <= mp.ldexp(size, (30 if nothing_absorbed else 70) - bits)
             noise = abs(gap) <= mp.ldexp(size, run.lost - bits // 2) and (run.lost > bits - 60 or size > abs(gap))
             shrinking = noise and bool(earlier) and abs(gap) <= mp.ldexp(abs(earlier), -bits // 4)
             if nothing_absorbed and (shrinking or (tiny and (run.lost < 30 or earlier is not None))):
@@ -377,7 +377,7 @@ def difference(left: Basic, right: Basic, point: Point, seed: int = 0) -> Any:
             earlier = gap
     if shrinking or (tiny and size):
         return mp.zero
-    if earlier and max(run.spread, run.lost) < bits - 200:
+    if earlier and max(run.spread, run.lost) < bits - 60:
         return earlier
     raise Undecided("its terms are too far apart in size to be added up")
 
