@@ -377,7 +377,9 @@ def difference(left: Basic, right: Basic, point: Point, seed: int = 0) -> Any:
             earlier = gap
     if shrinking or (tiny and size):
         return mp.zero
-    if earlier and max(run.spread, run.lost) < bits - 60:
+    # Seen at the last precision alone: a term that all the others had absorbed, well above the noise.
+    just_seen = not point and bits // 2 - 60 <= run.spread < bits - 60
+    if just_seen and earlier and abs(earlier) > mp.ldexp(size, run.lost + 60 - bits):
         return earlier
     raise Undecided("its terms are too far apart in size to be added up")
 

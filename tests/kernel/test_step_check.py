@@ -10,6 +10,7 @@ from sympy import Abs, Eq, Integral, Limit, Max, Piecewise, Rational, Sum, Symbo
 
 from derive import Derivation, StepError, hold, named
 from derive.kernel.domain import BINARY, PROBABILITY
+from derive.kernel.evaluation import Undecided, difference
 from derive.kernel.notation import Notation, function, sequence
 from derive.kernel.written import Bar, Call, Claim, Collection, DerivativeOf, IntegralOf, Plus, Span, SumOver, abridged
 
@@ -27,6 +28,7 @@ TRUE = [
     (0.1 + 0.2, 0.3, "proved"),
     (sp.sin(x) ** 2 + sp.cos(x) ** 2, 1, "tested"),
     (1 - (1 - exp(-rate * t)) ** 2, 2 * exp(-rate * t) - exp(-2 * rate * t), "tested"),
+    (R(t), exp(-(t**shape) / scale**shape), "tested"),
     (Integral(R(t), (t, 0, oo)), scale * gamma(1 + 1 / shape), "tested"),
     (Integral(exp(-t / 10**9), (t, 0, oo)), 10**9, "tested"),
     (Integral(exp(-((x - 1000) ** 2) / 2), (x, -oo, oo)), sqrt(2 * pi), "tested"),
@@ -189,3 +191,12 @@ def test_factored_and_expanded_forms_agree_and_any_small_error_is_seen(roots, di
     assert Derivation(factored).equals(sp.expand(factored), because="expanding").steps
     with pytest.raises(StepError, match="is false"):
         Derivation(factored).equals(sp.expand(factored) + x / 10**digits)
+
+
+@pytest.mark.parametrize("depth", range(20, 1800, 37))
+def test_rounding_noise_is_never_taken_for_a_difference_however_deep_the_cancellation(depth):
+    tail = exp(-depth - sp.sin(1))
+    try:
+        assert difference(1 - (1 - tail) ** 2, 2 * tail - tail**2, {}) == 0
+    except Undecided:
+        assert depth > 1000
