@@ -10,10 +10,10 @@ from typing import Any
 import sympy as sp
 from sympy import Basic
 
-from derive.calculus.deadline import WORK, bounded
 from derive.calculus.rewriting import Line, Ordinary, flattened, innermost, side_by_side, size, then_lines_if_true
 from derive.errors import InputError
 from derive.kernel import written as w
+from derive.kernel.deadline import WORK, bounded
 from derive.kernel.derivation import Derivation
 
 _MOST_TERMS_SHOWN = 12

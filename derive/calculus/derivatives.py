@@ -7,7 +7,6 @@ from sympy import Basic
 from sympy.core.function import AppliedUndef
 
 from derive.calculus.algebra import finished, tidied
-from derive.calculus.deadline import bounded
 from derive.calculus.rewriting import (
     Line,
     Ordinary,
@@ -20,6 +19,7 @@ from derive.calculus.rewriting import (
 )
 from derive.errors import InputError
 from derive.kernel import written as w
+from derive.kernel.deadline import bounded
 from derive.kernel.derivation import Derivation
 from derive.kernel.meaning import meaning
 

@@ -10,13 +10,13 @@ import sympy as sp
 from sympy import Basic
 
 from derive.calculus.bands import Band, End, allowed_values, bands_of, occurrences, statement
-from derive.calculus.deadline import WORK, bounded
 from derive.calculus.monotone import Move, undo, worked
 from derive.calculus.rearranging import rearrange
 from derive.calculus.rewriting import holds, then_line, unfolded
 from derive.calculus.roots import by_signs, is_true
 from derive.errors import InputError, StepError
 from derive.kernel import written as w
+from derive.kernel.deadline import WORK, bounded
 from derive.kernel.derivation import Because, Derivation
 from derive.kernel.domain import Domain
 from derive.kernel.meaning import has_unknowns, meaning

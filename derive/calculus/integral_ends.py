@@ -10,8 +10,8 @@ import sympy as sp
 from sympy import Basic, S
 from sympy.core.relational import Relational
 
-from derive.calculus.deadline import bounded
 from derive.calculus.integral_moves import NoRule, Setting, linear
+from derive.kernel.deadline import bounded
 
 _BROKEN = (sp.Piecewise, sp.Abs, sp.Min, sp.Max, sp.sign, sp.Heaviside)
 Piece = tuple[Basic, Basic, Basic]

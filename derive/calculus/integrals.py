@@ -6,7 +6,6 @@ import sympy as sp
 from sympy import Basic, S
 
 from derive.calculus import theorems
-from derive.calculus.deadline import bounded
 from derive.calculus.integral_ends import is_finite, limit, pieces
 from derive.calculus.integral_moves import (
     Move,
@@ -22,6 +21,7 @@ from derive.calculus.integral_moves import (
 from derive.calculus.integral_rules import next_move
 from derive.errors import InputError, StepError
 from derive.kernel.blocks import Block
+from derive.kernel.deadline import bounded
 from derive.kernel.derivation import Derivation
 from derive.kernel.distributions import NormalCdf
 from derive.kernel.meaning import meaning

@@ -8,7 +8,6 @@ import sympy as sp
 from sympy import Basic, S
 
 from derive.calculus.algebra import finished, tidied
-from derive.calculus.deadline import bounded
 from derive.calculus.rewriting import (
     Line,
     innermost,
@@ -21,6 +20,7 @@ from derive.calculus.rewriting import (
 )
 from derive.errors import InputError, StepError
 from derive.kernel import written as w
+from derive.kernel.deadline import bounded
 from derive.kernel.derivation import Derivation
 from derive.kernel.distributions import NormalCdf
 from derive.kernel.meaning import meaning

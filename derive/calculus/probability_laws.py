@@ -9,9 +9,9 @@ from typing import Any
 import sympy as sp
 from sympy import Basic, S
 
-from derive.calculus.deadline import bounded
 from derive.calculus.integral_moves import Setting, linear
 from derive.errors import InputError
+from derive.kernel.deadline import bounded
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import Notation
 from derive.kernel.written import Call, Claim, Over, Power, Times, Words, hold, replace, written

@@ -13,10 +13,10 @@ from sympy import Basic, S
 from sympy.core.relational import Relational
 
 from derive.calculus.bands import Band, End
-from derive.calculus.deadline import WORK, bounded
 from derive.calculus.rewriting import size
 from derive.errors import InputError
 from derive.kernel import evaluation as ev
+from derive.kernel.deadline import WORK, bounded
 from derive.kernel.domain import Domain
 from derive.kernel.inert import Computed
 from derive.kernel.meaning import meaning

@@ -7,7 +7,6 @@ from sympy import Basic, S
 from sympy.functions.combinatorial.numbers import stirling
 
 from derive.calculus import theorems
-from derive.calculus.deadline import bounded
 from derive.calculus.integral_ends import is_finite, limit
 from derive.calculus.integral_moves import (
     Move,
@@ -22,6 +21,7 @@ from derive.calculus.integral_moves import (
     unfolded,
 )
 from derive.errors import InputError, StepError
+from derive.kernel.deadline import bounded
 from derive.kernel.derivation import Derivation
 from derive.kernel.meaning import meaning
 from derive.kernel.solution import Solution

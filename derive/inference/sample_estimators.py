@@ -7,7 +7,6 @@ from typing import Any
 import sympy as sp
 from sympy import Basic, S
 
-from derive.calculus.deadline import bounded
 from derive.calculus.rewriting import size
 from derive.errors import InputError
 from derive.inference import sample_theorems as theorems
@@ -15,6 +14,7 @@ from derive.inference.sample_law import factored
 from derive.inference.sample_likelihood import roots_of
 from derive.inference.sample_statistics import Observations, View
 from derive.kernel.blocks import Block
+from derive.kernel.deadline import bounded
 from derive.kernel.derivation import Derivation
 from derive.kernel.domain import Domain
 from derive.kernel.notation import Notation, function, named

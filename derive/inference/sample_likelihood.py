@@ -14,13 +14,13 @@ from typing import Any
 import sympy as sp
 from sympy import Basic, Rational, S
 
-from derive.calculus.deadline import bounded
 from derive.errors import InputError, StepError
 from derive.inference.sample_law import Ends, between, factored
 from derive.inference.sample_search import highest_point
 from derive.inference.sample_statistics import INDEX, Observations, View, hatted
 from derive.kernel import evaluation as ev
 from derive.kernel.blocks import Block
+from derive.kernel.deadline import bounded
 from derive.kernel.derivation import Derivation
 from derive.kernel.notation import function, named
 from derive.kernel.rounding import rounded

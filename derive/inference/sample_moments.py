@@ -5,12 +5,12 @@ from __future__ import annotations
 import sympy as sp
 from sympy import Basic
 
-from derive.calculus.deadline import bounded
 from derive.errors import InputError, StepError
 from derive.inference.sample_estimators import Estimator
 from derive.inference.sample_law import factored
 from derive.inference.sample_statistics import Observations
 from derive.kernel.blocks import Block, Formulas
+from derive.kernel.deadline import bounded
 from derive.kernel.derivation import Derivation
 from derive.kernel.text import listed, say
 from derive.kernel.written import Claim

@@ -10,8 +10,8 @@ from typing import Any
 import sympy as sp
 from sympy import Basic, S, oo
 
-from derive.calculus.deadline import bounded
 from derive.errors import InputError
+from derive.kernel.deadline import bounded
 from derive.kernel.domain import Domain
 from derive.kernel.evaluation import Evaluation, Point, holds_at, kinks, precision, to_fraction
 from derive.kernel.logic import always

@@ -8,8 +8,8 @@ import sympy as sp
 from sympy import oo, stats
 from sympy.stats.rv import random_symbols
 
-from derive.calculus.deadline import bounded
 from derive.errors import InputError
+from derive.kernel.deadline import bounded
 from derive.lifetimes.lifetime import Lifetime
 from derive.lifetimes.theorems import t
 

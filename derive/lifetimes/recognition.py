@@ -14,8 +14,8 @@ from typing import Any
 import sympy as sp
 from sympy import Basic, Rational, S, oo
 
-from derive.calculus.deadline import bounded
 from derive.errors import InputError
+from derive.kernel.deadline import bounded
 from derive.kernel.domain import Domain
 from derive.kernel.equality import equal
 from derive.kernel.evaluation import Undecided, Undefined, difference

@@ -8,8 +8,8 @@ from typing import NoReturn
 import sympy as sp
 from sympy import Basic, S, oo
 
-from derive.calculus.deadline import bounded
 from derive.errors import InputError
+from derive.kernel.deadline import bounded
 from derive.kernel.domain import Domain
 from derive.kernel.equality import equal, value_at, where
 from derive.kernel.findings import Outcome

@@ -26,8 +26,17 @@ class _OutOfWork(BaseException):
     """No `Exception`, since sympy catches those and tries another method."""
 
 
-def bounded(function: Callable[..., Result], /, *arguments: Any, work: int = WORK, **options: Any) -> Result | None:
+def bounded(
+    function: Callable[..., Result],
+    /,
+    *arguments: Any,
+    work: int = WORK,
+    seconds: float = _MOST_PROCESSOR_SECONDS,
+    **options: Any,
+) -> Result | None:
     """`function(*arguments, **options)`, or None if it makes more than `work` calls or sympy gives up.
+
+    `seconds` of processor time are a backstop.
 
     Calls are counted by the thread's own trace hook, so this needs no signal and the machine's load plays no part.
     """
@@ -41,7 +50,7 @@ def bounded(function: Callable[..., Result], /, *arguments: Any, work: int = WOR
         if calls < next_look or frame.f_code.co_flags & CO_GENERATOR:
             return
         next_look = calls + _CALLS_BETWEEN_LOOKS
-        if (calls > work or time.thread_time() - started > _MOST_PROCESSOR_SECONDS) and not _is_importing(frame):
+        if (calls > work or time.thread_time() - started > seconds) and not _is_importing(frame):
             # Python drops a hook that raises. This puts it back, in case the exception is swallowed.
             sys.setprofile(lambda *_: sys.settrace(count))
             raise _OutOfWork

@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 import sympy as sp
 from mpmath import mp
 
-from derive.calculus.deadline import bounded
+from derive.kernel.deadline import bounded
 
 
 def nothing():
