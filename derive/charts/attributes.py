@@ -9,6 +9,7 @@ from typing import Any, Self
 
 from sympy import Add, Basic, S, Symbol
 
+from derive.charts import slips
 from derive.charts.attribute_limits import COUNT, Limits, Statistic, given_limits, probability_limits, sigma_limits
 from derive.charts.counts import CountLaw
 from derive.charts.digits import given, stated_in_full, with_number
@@ -22,6 +23,7 @@ from derive.kernel.derivation import Derivation
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import sequence
 from derive.kernel.rounding import as_fraction, rounded
+from derive.kernel.slips import Asked, Slip
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import listed, say
 from derive.kernel.written import Claim, Over, Root, Span, SumOver, Times, Written, hold
@@ -68,6 +70,9 @@ class AttributeChart(ShewhartChart):
         self._preliminary: list[tuple[Basic, Basic]] = []
         self._found: dict[Basic, Limits] = {}
         self._run_lengths: dict[Basic, RunLength] = {}
+
+    def _slips(self, asked: Asked) -> Iterable[Slip]:
+        return slips.COUNT_ONE_LESS, slips.COUNT_ONE_MORE
 
     @classmethod
     def from_samples(

@@ -10,6 +10,7 @@ from mpmath import mp
 from sympy import Add, Basic, Dummy, Integer, Min, S, sqrt
 
 from derive.charts import capability_theorems as theorems
+from derive.charts import slips
 from derive.charts.digits import given, in_full, stated_in_full, with_number
 from derive.charts.monitoring import entries
 from derive.errors import InputError
@@ -19,6 +20,7 @@ from derive.kernel.derivation import Derivation
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import Notation, function, named
 from derive.kernel.rounding import rounded
+from derive.kernel.slips import ENDS_SWAPPED, prone_to
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import Text, listed, say
 from derive.kernel.written import Call, Claim, Over, Percent, Plus, Root, Times, Words, Written, hold, replace
@@ -63,6 +65,7 @@ class Capability:
         self._usl = None if usl is None else given(r"\mathrm{USL}", usl)
         self._target = None if target is None else given("T", target)
 
+    @prone_to(slips.THREE_SIGMA)
     def cp(self) -> Solution:
         """The width of the specification over six standard deviations."""
         return self._solution(self._cp)
@@ -75,6 +78,7 @@ class Capability:
         """The distance from the mean up to the upper limit, over three standard deviations."""
         return self._solution(self._cpu)
 
+    @prone_to(slips.of_cpk)
     def cpk(self) -> Solution:
         """The smaller of Cpl and Cpu, or the only one of them for a one-sided specification."""
         return self._solution(self._cpk)
@@ -83,6 +87,7 @@ class Capability:
         """Cp, with the spread measured about the target."""
         return self._solution(self._cpm)
 
+    @prone_to(ENDS_SWAPPED, slips.N_DEGREES)
     def cp_interval(self, *, confidence: Any = 0.95, side: str = "both") -> Solution:
         """The chi-square interval for Cp, or with `side` one limit. It has n - 1 degrees of freedom."""
         level = givens.level(confidence, "the confidence")

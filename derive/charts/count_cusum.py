@@ -8,6 +8,7 @@ from typing import Any
 
 from sympy import Basic, Max, Rational, S, Symbol
 
+from derive.charts import slips
 from derive.charts.count_chain import CountChain, K
 from derive.charts.count_laws import BinomialCounts, CountLaw, PoissonCounts
 from derive.charts.count_run_length import CountRunLength
@@ -21,6 +22,7 @@ from derive.kernel.derivation import Derivation
 from derive.kernel.notation import named
 from derive.kernel.plain import plain
 from derive.kernel.rounding import as_fraction
+from derive.kernel.slips import VARIANCE_FOR_SD, prone_to
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import say
 from derive.kernel.written import Call, Claim, Plus, Written, hold
@@ -55,6 +57,7 @@ class _CountCusum:
         if self._given_k is not None:
             self._usable(self._given_k)
 
+    @prone_to(slips.of_reference_value)
     def reference_value(self) -> Solution:
         """The optimal reference value k*, which is the main answer, and the k that the chart uses."""
         best = Answer.of(self._optimal[1], "Optimal reference value")
@@ -72,12 +75,14 @@ class _CountCusum:
         columns = {"$y_N$": counts, "$z_N$": values[1:]}
         return observed(self._chart, start, columns, [readings], "$z_N$", first)
 
+    @prone_to(slips.of_shift)
     def transition_matrix(self, **shift: Any) -> Solution:
         """The matrix of the absorbing Markov chain, in symbols and in numbers. Its value is the tuple of its rows."""
         chain = self._chain(shift)
         answer = Answer.of(chain.matrix.derivations[0], "Transition probability matrix")
         return Solution(*self._chart, chain.rule, chain.matrix, answer)
 
+    @prone_to(slips.COUNT_ONE_LESS, slips.COUNT_ONE_MORE, slips.of_shift)
     def transition_probability(self, origin: Any, destination: Any, **shift: Any) -> Solution:
         """The chance that the statistic goes from the value `origin` to the value `destination`."""
         chain = self._chain(shift)
@@ -85,6 +90,7 @@ class _CountCusum:
         title = "Transition probability"
         return Solution(*self._chart, chain.rule, Block(title, working), Answer.of(working, title))
 
+    @prone_to(slips.COUNT_ONE_LESS, slips.COUNT_ONE_MORE, slips.of_shift)
     def diagonal(self, **shift: Any) -> Solution:
         """The first entry of the matrix's diagonal, and the one value of all its other transient entries."""
         chain = self._chain(shift)
@@ -100,10 +106,12 @@ class _CountCusum:
             answers.append(Answer.of(rest, "Later diagonal entries"))
         return Solution(*self._chart, chain.rule, Block("Diagonal entries", *items), *answers)
 
+    @prone_to(slips.of_shift)
     def arl(self, **shift: Any) -> Solution:
         """The average run length."""
         return self._run_length(shift).arl()
 
+    @prone_to(VARIANCE_FOR_SD, slips.of_shift)
     def sdrl(self, **shift: Any) -> Solution:
         """The standard deviation of the run length."""
         return self._run_length(shift).sdrl()

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
 from sympy import Basic, Dummy, Interval, Symbol, oo
 
+from derive.charts import slips
 from derive.charts.mean_charts import XbarChart
 from derive.charts.process import NORMAL, worked_out
 from derive.charts.run_length import RunLength
@@ -19,6 +21,7 @@ from derive.kernel.derivation import Derivation
 from derive.kernel.lookups import with_enough_digits
 from derive.kernel.notation import function, named
 from derive.kernel.plain import plain
+from derive.kernel.slips import Asked, Slip, prone_to
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import say
 from derive.kernel.theorems import theorem
@@ -86,6 +89,9 @@ class JointScheme(ShewhartChart):
                 )
         self._mean, self._spread = mean_chart, spread_chart
 
+    def _slips(self, asked: Asked) -> Iterable[Slip]:
+        return slips.N_DEGREES, slips.of_width(self._mean._side)
+
     def limits(self) -> Solution:
         """The limits of both charts. The value is (LCL, UCL) for the mean, followed by those for the spread."""
         parts = {"mean": self._mean.limits(), "spread": self._spread.limits()}
@@ -96,6 +102,7 @@ class JointScheme(ShewhartChart):
         ]
         return Solution(*parts["mean"].blocks, *parts["spread"].blocks, *answers)
 
+    @prone_to(slips.OTHER_CHART_FIRST, slips.of_chart)
     def misleading_signal(self, **shift: Any) -> Solution:
         """The probability that the first signal comes from the wrong chart alone.
 

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property, lru_cache
 from typing import Any, Self
 
 from sympy import Basic, Symbol, oo
 
-from derive.charts import preliminary
+from derive.charts import preliminary, slips
 from derive.charts.monitoring import CONVENTION
 from derive.charts.process import (
     DELTA,
@@ -32,6 +32,7 @@ from derive.kernel.derivation import Derivation
 from derive.kernel.distributions import NormalCdf, NormalQuantile
 from derive.kernel.notation import Notation, function, named
 from derive.kernel.rounding import as_fraction, is_known
+from derive.kernel.slips import Asked, Slip, prone_to
 from derive.kernel.solution import Solution
 from derive.kernel.text import Text, say
 from derive.kernel.theorems import theorem
@@ -85,9 +86,13 @@ def _standardising(
 class _MeanChart(VariablesChart):
     _of_sample = staticmethod(preliminary.sample_mean)
 
+    @prone_to(slips.of_chart)
     def limits(self) -> Solution:
         """The control limits. The value is (LCL, UCL), and the limit that a one-sided chart lacks is infinite."""
         return self._limits
+
+    def _slips(self, asked: Asked) -> Iterable[Slip]:
+        return slips.of_mean_chart(asked)
 
     @cached_property
     def _limits(self) -> Solution:

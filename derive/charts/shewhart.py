@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from derive.charts import slips
 from derive.charts.monitoring import CONVENTION
 from derive.charts.run_length import RunLength, asked_event
 from derive.errors import InputError
@@ -14,6 +15,7 @@ from derive.kernel import givens
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.rounding import as_fraction
+from derive.kernel.slips import VARIANCE_FOR_SD, Asked, Slip, prone_to
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import Text, as_text, say
 from derive.kernel.written import Claim
@@ -38,22 +40,27 @@ class ShewhartChart(ABC):
     def _run_length(self, **shift: Any) -> RunLength:
         """The working for the probability that one sample signals."""
 
+    @prone_to(slips.ARL_FOR_SIGNAL, slips.NO_SIGNAL, slips.of_shift, slips.of_chart)
     def signal_probability(self, **shift: Any) -> Solution:
         """The probability that one sample signals."""
         return self._under(shift).signal_probability()
 
+    @prone_to(slips.SIGNAL_FOR_ARL, slips.ARL_OF_NO_SIGNAL, slips.of_shift, slips.of_chart)
     def arl(self, **shift: Any) -> Solution:
         """The average run length: the expected number of samples up to the first signal."""
         return self._under(shift).arl()
 
+    @prone_to(VARIANCE_FOR_SD, slips.of_shift, slips.of_chart)
     def sdrl(self, **shift: Any) -> Solution:
         """The standard deviation of the run length."""
         return self._under(shift).sdrl()
 
+    @prone_to(slips.of_shift)
     def run_length_quantile(self, p: Any, /, **shift: Any) -> Solution:
         """The least m with P(RL ≤ m) ≥ p."""
         return self._under(shift).quantile(p)
 
+    @prone_to(slips.of_run_length, slips.of_shift, slips.of_chart)
     def run_length_probability(
         self, *, exactly: Any = None, at_most: Any = None, more_than: Any = None, **shift: Any
     ) -> Solution:
@@ -78,6 +85,10 @@ class ShewhartChart(ABC):
             verdict=verdict[sign],
         )
         return Solution(*one.blocks, *other.blocks, Block("Comment", comment, self._lesson(first, second, sign)), a, b)
+
+    def _slips(self, asked: Asked) -> Iterable[Slip]:
+        """The ways to set this kind of chart up wrongly."""
+        return ()
 
     def _lesson(self, first: Mapping[str, Any], second: Mapping[str, Any], sign: str) -> Text | None:
         """What it says of this chart that the first ARL stands in relation `sign` to the second."""

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any, Self
 
 from sympy import Basic, Max, Symbol, oo
 
-from derive.charts import preliminary
+from derive.charts import preliminary, slips
 from derive.charts.constants import c4, c4_formula, d2, d3, range_above, range_below, range_quantile
 from derive.charts.monitoring import CONVENTION
 from derive.charts.process import (
@@ -34,6 +34,7 @@ from derive.kernel.distributions import ChiSquareCdf, ChiSquareQuantile
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import Notation, function, named
 from derive.kernel.rounding import rounded
+from derive.kernel.slips import Asked, Slip, prone_to
 from derive.kernel.solution import Solution
 from derive.kernel.text import say
 from derive.kernel.theorems import Theorem, theorem
@@ -97,11 +98,15 @@ class _SpreadChart(VariablesChart):
         preliminary.check_size(process.n.exact, self._spread)
         self._design(process, width, arl0, side)
 
+    def _slips(self, asked: Asked) -> Iterable[Slip]:
+        return [slips.N_DEGREES]
+
     @classmethod
     def from_samples(cls, samples: Any, *, width: Any = None, arl0: Any = None, side: str = "both") -> Self:
         """From preliminary samples, with σ estimated by the mean of this chart's statistic."""
         return cls._from(preliminary.from_samples(samples, cls._spread, with_mean=False), width, arl0, side)
 
+    @prone_to(slips.of_chart)
     def limits(self) -> Solution:
         """The control limits. The value is (LCL, UCL); a one-sided chart has 0 or infinity for the other."""
         constants, block = self._constants

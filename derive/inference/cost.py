@@ -9,11 +9,13 @@ from sympy import Add
 
 from derive.errors import InputError
 from derive.inference import bayes_theorems as theorems
+from derive.inference import slips
 from derive.kernel import givens
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.notation import named
 from derive.kernel.rounding import rounded
+from derive.kernel.slips import prone_to
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import listed, say
 from derive.kernel.written import Claim, Plus, Times, hold, replace
@@ -22,6 +24,7 @@ from derive.kernel.written import Claim, Plus, Times, hold, replace
 _CARRIED = 10
 
 
+@prone_to(slips.of_cost)
 def expected_cost(*, rate: Any, cost: Any, time: Any, units: Any = 1, currency: str = "") -> Solution:
     """The mean cost over a `time` of `units` that each fail at a constant `rate` and are restored at once.
 

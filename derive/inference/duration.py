@@ -7,7 +7,7 @@ from typing import Any
 from sympy import Basic, S, Symbol
 
 from derive.errors import InputError
-from derive.inference import theorems
+from derive.inference import slips, theorems
 from derive.inference.data import given, values_of
 from derive.inference.parameters import RATE
 from derive.kernel import givens
@@ -15,6 +15,7 @@ from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.notation import Notation
 from derive.kernel.rounding import rounded
+from derive.kernel.slips import prone_to
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import Text, say
 from derive.kernel.written import Claim, Over, Percent, Plus, SumOver, Times, Written, abridged, hold
@@ -63,6 +64,7 @@ class LifeTestPlan:
         block = Block(name, _WAITS[self._replacement], working)
         return Solution(_MODEL, block, Answer.of(working, name, self._unit))
 
+    @prone_to(slips.SHARE_LEFT)
     def duration_reduction(self, *, against: Any = None) -> Solution:
         """The per cent of expected duration saved, against running `against` units until all have failed.
 

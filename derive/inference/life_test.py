@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from derive.errors import InputError
-from derive.inference import loading, parameters
+from derive.inference import loading, parameters, slips
 from derive.inference.bartlett import bartlett_test
 from derive.inference.estimates import estimate
 from derive.inference.goodness_of_fit import read_p_value
@@ -18,6 +18,7 @@ from derive.inference.total_time import TotalTime
 from derive.inference.ttt_plot import TttPlot, obstacle
 from derive.inference.weibull_fit import WeibullFit
 from derive.kernel.figures import Plot
+from derive.kernel.slips import ENDS_SWAPPED, F_FOR_R, prone_to
 from derive.kernel.solution import Solution
 from derive.lifetimes import Weibull
 
@@ -95,10 +96,12 @@ class LifeTest:
     def _of(cls, sample: loading.Sample, test: dict[str, Any]) -> LifeTest:
         return cls(failures=sample[0], censored=sample[1] or None, **test)
 
+    @prone_to(slips.of_total_time)
     def total_time_on_test(self) -> Solution:
         """The running times of all the units, added up."""
         return self._total.solution()
 
+    @prone_to(slips.of_ttt_table)
     def ttt_table(self, *, points: Any = None) -> Solution:
         """The ordinates of the TTT plot: all of them, or the first `points`, of which the origin is one."""
         return self._plot.table(points)
@@ -118,48 +121,59 @@ class LifeTest:
         readable = not obstacle(self._data) and self._plot.is_numeric
         return read_p_value(self._data, self._plot if readable else None, p_value, test)
 
+    @prone_to(slips.MEAN_FOR_RATE, slips.of_estimate)
     def rate_estimate(self, *, method: str = "ml") -> Solution:
         """An estimate of the failure rate."""
         return estimate(self._total, parameters.rate(self._data.unit), method)
 
+    @prone_to(slips.RATE_FOR_MEAN, slips.of_estimate)
     def mean_estimate(self, *, method: str = "ml") -> Solution:
         """An estimate of the mean life."""
         return estimate(self._total, parameters.mean(self._data.unit), method)
 
+    @prone_to(F_FOR_R, slips.of_estimate)
     def reliability_estimate(self, *, at: Any, method: str = "ml") -> Solution:
         """An estimate of the probability of lasting beyond `at`."""
         return estimate(self._total, parameters.reliability(at), method)
 
+    @prone_to(slips.of_reliable_life, slips.of_estimate)
     def reliable_life_estimate(self, *, reliability: Any, method: str = "ml") -> Solution:
         """An estimate of the time that a unit outlasts with probability `reliability`."""
         return estimate(self._total, parameters.reliable_life(reliability, self._data.unit), method)
 
+    @prone_to(ENDS_SWAPPED, slips.MEAN_FOR_RATE, slips.of_interval)
     def rate_interval(self, *, confidence: Any, side: str = "both", quoted: bool = False) -> Solution:
         """Chi-square confidence limits for the failure rate."""
         return interval(self._total, parameters.rate(self._data.unit), confidence, side, quoted)
 
+    @prone_to(ENDS_SWAPPED, slips.RATE_FOR_MEAN, slips.of_interval)
     def mean_interval(self, *, confidence: Any, side: str = "both", quoted: bool = False) -> Solution:
         """Confidence limits for the mean life."""
         return interval(self._total, parameters.mean(self._data.unit), confidence, side, quoted)
 
+    @prone_to(ENDS_SWAPPED, F_FOR_R, slips.of_interval)
     def reliability_interval(self, *, at: Any, confidence: Any, side: str = "both", quoted: bool = False) -> Solution:
         """Confidence limits for the probability of lasting beyond `at`."""
         return interval(self._total, parameters.reliability(at), confidence, side, quoted)
 
+    @prone_to(ENDS_SWAPPED, slips.of_reliable_life, slips.of_interval)
     def reliable_life_interval(
         self, *, reliability: Any, confidence: Any, side: str = "both", quoted: bool = False
     ) -> Solution:
         """Confidence limits for the time that a unit outlasts with probability `reliability`."""
         return interval(self._total, parameters.reliable_life(reliability, self._data.unit), confidence, side, quoted)
 
+    @prone_to(slips.of_test, slips.of_bartlett)
     def bartlett_test(self, *, significance: Any = 0.05) -> Solution:
         """Bartlett's test of exponentiality. The value is the decision."""
         return bartlett_test(self._total, significance)
 
+    @prone_to(slips.of_test)
     def rate_test(self, *, rate: Any, significance: Any = 0.05, alternative: str = "different") -> Solution:
         """Tests the failure `rate` against "different", "greater" or "less". The value is the decision."""
         return rate_test(self._total, rate, significance, alternative)
 
+    @prone_to(slips.SCALE_SHAPE_SWAPPED)
     def weibull_fit(self, *, errors: bool = False) -> Solution:
         """The ML estimates (scale, shape), and the probability plot. `errors` adds their standard errors."""
         return self._weibull.solution(errors)
@@ -173,10 +187,12 @@ class LifeTest:
         scale, shape = self._weibull.shown
         return Weibull(scale=scale, shape=shape, unit=self._data.unit)
 
+    @prone_to(F_FOR_R.only("estimate"), ENDS_SWAPPED.only("interval"), slips.of_curve)
     def kaplan_meier(self, *, at: Any = None, confidence: Any = None) -> Solution:
         """The table and plot, and the estimate of the reliability `at` a time with Greenwood's standard error."""
         return self._kaplan_meier.solution(at, confidence)
 
+    @prone_to(ENDS_SWAPPED.only("interval"), slips.of_curve)
     def nelson_aalen(self, *, at: Any = None, confidence: Any = None) -> Solution:
         """The table and plot, and the estimate of the cumulative hazard `at` a time with its standard error."""
         return self._nelson_aalen.solution(at, confidence)

@@ -8,7 +8,7 @@ import sympy as sp
 from sympy import Basic, S
 
 from derive.errors import InputError
-from derive.inference import prior_density
+from derive.inference import prior_density, slips
 from derive.inference.bayes_data import QUANTITIES, Outcome, Quantity, counted, observed
 from derive.inference.prior_belief import Belief
 from derive.inference.prior_conjugate import Conjugate, matched
@@ -18,6 +18,7 @@ from derive.kernel.blocks import Block
 from derive.kernel.figures import Plot
 from derive.kernel.notation import Notation
 from derive.kernel.numbers import exact
+from derive.kernel.slips import ENDS_SWAPPED, F_FOR_R, SD_FOR_VARIANCE, prone_to
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import say
 from derive.kernel.written import Claim, Percent, Span
@@ -73,20 +74,25 @@ class Prior:
         """
         return Prior(self._belief.update(observed(self._belief.quantity, test, failures, demands, time)))
 
+    @prone_to(slips.of_posterior)
     def distribution(self) -> Solution:
         """The value is the two parameters of a gamma or beta, or the probabilities of a table in the order given."""
         return Solution(*self._belief.blocks, *self._belief.answers)
 
+    @prone_to(slips.of_posterior)
     def mean(self) -> Solution:
         """The Bayes estimate under squared error."""
         return self._belief.solution(f"{self._belief.stage} mean", self._belief.mean())
 
+    @prone_to(SD_FOR_VARIANCE, slips.of_posterior)
     def variance(self) -> Solution:
         return self._belief.solution(f"{self._belief.stage} variance", self._belief.variance())
 
+    @prone_to(slips.of_posterior)
     def mode(self) -> Solution:
         return self._belief.solution(f"{self._belief.stage} mode", self._belief.mode())
 
+    @prone_to(ENDS_SWAPPED, slips.of_tails, slips.of_posterior)
     def credible_interval(self, *, level: Any, side: str = "both") -> Solution:
         """Limits with equal tails, or with `side` "lower" or "upper" that one limit."""
         belief, inside = self._belief, givens.level(level, "the level")
@@ -112,6 +118,7 @@ class Prior:
             answer = Answer.of(chains[0], name)
         return Solution(*belief.blocks, Block(title, sentence, *(x for items, _ in found for x in items)), answer)
 
+    @prone_to(F_FOR_R, slips.of_predictive, slips.of_posterior)
     def reliability(self, *, at: Any = None, demands: Any = None) -> Solution:
         """The predictive probability of no failure up to the time `at`, or in a number of `demands`."""
         if self._belief.quantity.is_rate and demands is None:

@@ -10,6 +10,7 @@ from sympy import Basic
 
 from derive.errors import InputError, StepError
 from derive.inference import sample_theorems as theorems
+from derive.inference import slips
 from derive.inference.sample_estimators import Estimator, scaled, tidy
 from derive.inference.sample_law import law_of
 from derive.inference.sample_likelihood import Likelihood
@@ -19,6 +20,7 @@ from derive.kernel import givens
 from derive.kernel.blocks import Block, Formulas
 from derive.kernel.derivation import Derivation
 from derive.kernel.notation import Notation, named
+from derive.kernel.slips import SD_FOR_VARIANCE, prone_to
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import listed, say
 from derive.kernel.written import Call, Claim, DerivativeOf, Listing, Minus, Over, Plus, Power, Span, abridged, hold
@@ -83,6 +85,7 @@ class Sample:
         answer = Answer("Log-likelihood", result, likelihood.ell, domain=sample.domain, bindings=counts)
         return Solution(self._model, likelihood.block, answer)
 
+    @prone_to(slips.INVERTED)
     def ml_estimate(self, *, of: Any = None) -> Solution:
         """The maximum likelihood estimate of each parameter, or of a function of them."""
         found = self._likelihood.maximum
@@ -97,6 +100,7 @@ class Sample:
         sentence = say("The quantity to be estimated is {g}.", g=Claim(named("g"), "=", target))
         return Solution(self._model, *found.blocks, *blocks, Block("Invariance", sentence, chain), answer)
 
+    @prone_to(slips.INVERTED)
     def moment_estimate(self) -> Solution:
         """The method-of-moments estimate of each parameter."""
         working, estimators = self._moments
@@ -109,6 +113,7 @@ class Sample:
         blocks, bias = self._bias(subject, target)
         return Solution(*before, *blocks, Answer.of(bias, "Bias"))
 
+    @prone_to(SD_FOR_VARIANCE)
     def variance(self, *, estimator: Any = "ml", of: Any = None) -> Solution:
         """The variance of an estimator."""
         before, subject, _ = self._estimator(estimator, of)

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+import copy
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from numbers import Real
+from typing import Any, Self
 
-from sympy import Basic, Tuple
+from sympy import Basic, FiniteSet, Tuple
 
 from derive.display import Displayed
 from derive.errors import InputError
@@ -18,8 +21,11 @@ from derive.kernel.meaning import Bindings, meaning
 from derive.kernel.numbers import Tables, conventions
 from derive.kernel.plain import plain
 from derive.kernel.rounding import exactly, value_of
+from derive.kernel.slips import Slip
 from derive.kernel.steps import Step
-from derive.kernel.written import Rounded, written
+from derive.kernel.written import Collection, Rounded, Span, Str, Words, written
+
+FORMS = ("expanded", "factored", "number", "decimal")
 
 
 @dataclass(frozen=True)
@@ -40,6 +46,16 @@ class Answer:
     """The chain that ends in this result, if one does."""
     tables: Tables = field(default_factory=lambda: conventions().tables, repr=False, kw_only=True)
     """The tables of the course under which it was worked."""
+    slips: tuple[Slip, ...] = field(default=(), repr=False, compare=False, kw_only=True)
+    """The typical mistakes by which a wrong answer may be explained."""
+    blocks: tuple[Block, ...] = field(default=(), repr=False, compare=False, kw_only=True)
+    """Those of its solution, which show what it rests on."""
+    another_way: Callable[[], Solution] | None = field(default=None, repr=False, compare=False, kw_only=True)
+    """Works it as a student might instead, so that errors can be followed through that route too."""
+    tolerance: float | None = field(default=None, repr=False, compare=False, kw_only=True)
+    """The relative error that the author allows a student, in place of the usual rule for rounding."""
+    form: str | None = field(default=None, repr=False, compare=False, kw_only=True)
+    """One of FORMS, if the author asks for it."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "result", written(self.result))
@@ -77,6 +93,21 @@ class Answer:
         """The ends, unrounded, between which the tables place a result that falls between their entries."""
         return bracket_of(self.expr, self.tables)
 
+    @cached_property
+    def slipped(self) -> tuple[tuple[Slip, Basic], ...]:
+        """Each slip that can be made here and changes the answer, with what it gives. They are worked on first use."""
+        found = ((slip, slip.result(self)) for slip in self.slips)
+        return tuple((slip, self.shaped(x)) for slip, x in found if x is not None and x != self.expr)
+
+    def shaped(self, value: Basic) -> Basic:
+        """Another value for this answer, written as the same kind of thing: a pair of ends is an interval."""
+        if isinstance(value, Str):
+            return Words(value)
+        if isinstance(value, FiniteSet):
+            return Collection(*map(self.shaped, value.args))
+        is_interval = isinstance(self.result, Span) and isinstance(value, Tuple) and len(value) == 2
+        return Span(*value) if is_interval else written(value)
+
     @property
     def exact_result(self) -> Basic:
         """`result`, with exact digits in place of any that came by the tables."""
@@ -103,6 +134,9 @@ class Solution(Displayed):
         if main is not None and main not in answers:
             answers = (*answers, main)
         object.__setattr__(self, "blocks", tuple(dict.fromkeys(x for x in content if isinstance(x, Block))))
+        if main is not None:
+            main = replace(main, blocks=self.blocks)
+        answers = tuple(main if main and main == x else replace(x, blocks=self.blocks) for x in answers)
         object.__setattr__(self, "answers", answers)
         object.__setattr__(self, "main", main or (answers[0] if len(answers) == 1 else None))
 
@@ -140,6 +174,30 @@ class Solution(Displayed):
         """That of the main answer."""
         return self.main.table_bracket if self.main else None
 
+    def marked(self, *, tolerance: float | None = None, form: str | None = None) -> Self:
+        """A copy whose answers are marked to a relative `tolerance`, or must be given in a `form`."""
+        if tolerance is not None and not (isinstance(tolerance, Real) and 0 <= float(tolerance) < 1):
+            raise InputError(f"tolerance is a relative error from 0 to below 1, such as 0.01, not {tolerance!r}")
+        if form is not None and form not in FORMS:
+            raise InputError(f"form is one of {', '.join(FORMS)}, not {form!r}")
+        return self._with_answers(
+            lambda x: replace(x, tolerance=x.tolerance if tolerance is None else float(tolerance), form=form or x.form)
+        )
+
+    def with_slips(self, *slips: Slip) -> Self:
+        """A copy whose answers know these mistakes too. One with the name of an earlier one takes its place."""
+        for slip in slips:
+            if not isinstance(slip, Slip):
+                raise InputError(f"expected Slip(name, sentence, gives), not {slip!r}")
+        names = {slip.name for slip in slips}
+        return self._with_answers(lambda x: replace(x, slips=(*(y for y in x.slips if y.name not in names), *slips)))
+
+    def _with_answers(self, change: Callable[[Answer], Answer]) -> Self:
+        twin, answers = copy.copy(self), tuple(map(change, self.answers))
+        object.__setattr__(twin, "answers", answers)
+        object.__setattr__(twin, "main", answers[self.answers.index(self.main)] if self.main else None)
+        return twin
+
     def substitute(self, values: Mapping[Any, Any], *, unit: str = "") -> Solution:
         """This solution, and then its formulas with `values` put in. A later part cites the formulas as "(a)"."""
         content: list[Block | Answer] = []
@@ -154,7 +212,9 @@ class Solution(Displayed):
             else:
                 chain = Derivation(answer.result, answer.domain, dict(answer.bindings))
             chain = chain.substitute(used).evaluate()
-            content += [Block(answer.name, chain), Answer.of(chain, answer.name, unit or answer.unit)]
+            found = Answer.of(chain, answer.name, unit or answer.unit)
+            slips = tuple(_at_values(slip, answer) for slip in answer.slips)
+            content += [Block(answer.name, chain), replace(found, slips=slips, tolerance=answer.tolerance)]
         if unused or not values:
             names = ", ".join(sorted(map(str, unused))) or "any symbol given"
             raise InputError(f"no answer of this solution holds {names}; use the symbols that the givens hold")
@@ -162,3 +222,8 @@ class Solution(Displayed):
 
     def __repr__(self) -> str:
         return "Solution(" + "; ".join(f"{answer.name}: {plain(answer.result)}" for answer in self.answers) + ")"
+
+
+def _at_values(slip: Slip, formula: Answer) -> Slip:
+    """A slip in `formula`, for an answer whose bindings put values into it."""
+    return Slip(slip.name, slip.sentence, lambda _: slip.result(formula))

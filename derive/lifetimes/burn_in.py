@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
@@ -15,6 +16,7 @@ from derive.kernel.derivation import Derivation
 from derive.kernel.logic import always
 from derive.kernel.meaning import meaning
 from derive.kernel.plain import plain
+from derive.kernel.slips import Asked, Slip
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import Text, say
 from derive.kernel.written import (
@@ -30,7 +32,7 @@ from derive.kernel.written import (
     replace,
     written,
 )
-from derive.lifetimes import curves
+from derive.lifetimes import curves, slips
 from derive.lifetimes.arithmetic import finished
 from derive.lifetimes.construction import Construction
 from derive.lifetimes.construction_theorems import burn_in_reliability
@@ -120,6 +122,9 @@ class BurntIn(Survivors):
 
     _mark = "*"
     _stage = "after burn-in"
+
+    def _slips(self, asked: Asked) -> Iterable[Slip]:
+        return slips.of_burn_in(asked)
 
     def field_life(self) -> Lifetime:
         """T* - t*: how long a survivor goes on working once the burn-in is over."""

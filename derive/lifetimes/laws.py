@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any, ClassVar
 
 import sympy as sp
@@ -10,9 +11,10 @@ from sympy import Basic
 from derive.errors import InputError
 from derive.kernel import givens
 from derive.kernel.derivation import Derivation
+from derive.kernel.slips import Asked, Slip
 from derive.kernel.theorems import Instance
 from derive.kernel.written import Call, Claim, Minus, Over, Times
-from derive.lifetimes import theorems
+from derive.lifetimes import slips, theorems
 from derive.lifetimes.arithmetic import finished
 from derive.lifetimes.family import Family
 from derive.lifetimes.pieces import Piece
@@ -30,6 +32,9 @@ class Exponential(Family):
         self._parameter_or_mean("rate", rate, mean)
         stated = self._stated_mean
         self._set(unit, rate=givens.positive(rate, "the rate") if stated is None else 1 / stated)
+
+    def _slips(self, asked: Asked) -> Iterable[Slip]:
+        return slips.of_exponential(asked)
 
     @property
     def _rate(self) -> Basic:
@@ -78,6 +83,9 @@ class Weibull(Family):
         shape, stated = givens.positive(shape, "the shape"), self._stated_mean
         scale = givens.positive(scale, "the scale") if stated is None else stated / sp.gamma(1 + 1 / shape)
         self._set(unit, scale=scale, shape=shape)
+
+    def _slips(self, asked: Asked) -> Iterable[Slip]:
+        return slips.of_weibull(asked)
 
     @property
     def _scale(self) -> Basic:

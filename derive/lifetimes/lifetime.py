@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
@@ -19,10 +19,11 @@ from derive.kernel.figures import Plot
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import Named, Notation
 from derive.kernel.plain import plain
+from derive.kernel.slips import ENDS_SWAPPED, F_FOR_R, R_FOR_F, SD_FOR_VARIANCE, VARIANCE_FOR_SD, Asked, Slip, prone_to
 from derive.kernel.solution import Solution
 from derive.kernel.text import Text, say
 from derive.kernel.written import Attachment, Call, DerivativeOf, Root, Times, Written, replace, written
-from derive.lifetimes import curves, inversion, moments, plots, questions
+from derive.lifetimes import curves, inversion, moments, plots, questions, slips
 from derive.lifetimes.ageing import classify
 from derive.lifetimes.arithmetic import added_up
 from derive.lifetimes.pieces import Piece, pieces_of, unfolded
@@ -117,55 +118,68 @@ class Lifetime:
 
         return with_class(self, name)
 
+    @prone_to(F_FOR_R, slips.of_law)
     def reliability(self, at: Any = None) -> Solution:
         """R(at) = P(T > at). With no `at`, the function of t."""
         return self._once(questions.reliability, self._instant(at))
 
+    @prone_to(R_FOR_F, slips.of_law)
     def failure_probability(self, at: Any = None) -> Solution:
         """P(T ≤ at). With no `at`, the function of t."""
         return self._once(questions.failure_probability, self._instant(at))
 
+    @prone_to(slips.of_law)
     def density(self, at: Any = None) -> Solution:
         """f(at). With no `at`, the function of t."""
         return self._once(curves.density, self._instant(at))
 
+    @prone_to(slips.of_hazard, slips.of_law)
     def hazard(self, at: Any = None) -> Solution:
         """The hazard rate λ(at) = f(at)/R(at). With no `at`, the function of t."""
         return self._once(curves.hazard, self._instant(at))
 
+    @prone_to(slips.of_law)
     def cumulative_hazard(self, at: Any = None) -> Solution:
         """Λ(at) = -ln R(at). With no `at`, the function of t."""
         return self._once(curves.cumulative_hazard, self._instant(at))
 
+    @prone_to(F_FOR_R, slips.of_conditional, slips.of_law)
     def conditional_reliability(self, further: Any, *, age: Any) -> Solution:
         """P(T > age + further | T > age)."""
         times = (givens.quantity(x, name, at_least=0) for x, name in ((further, "the further time"), (age, "the age")))
         return self._once(questions.conditional_reliability, *map(self._unambiguous, times))
 
+    @prone_to(slips.of_residual_life, slips.of_law)
     def mean_residual_life(self, at: Any = None) -> Solution:
         """E(T - at | T > at). With no `at`, the function of t."""
         return self._once(moments.mean_residual_life, self._instant(at))
 
+    @prone_to(slips.of_reliable_life, slips.of_law)
     def reliable_life(self, reliability: Any) -> Solution:
         """The longest time over which the reliability is at least `reliability`."""
         return self._once(questions.reliable_life, self._level(reliability, "the reliability"))
 
+    @prone_to(slips.of_quantile, slips.of_law)
     def quantile(self, p: Any) -> Solution:
         """The time by which a fraction `p` of the units have failed."""
         return self._once(questions.quantile, self._level(p, "the quantile's probability"))
 
+    @prone_to(slips.of_law)
     def mean(self) -> Solution:
         """E(T), the mean time to failure."""
         return self._once(questions.mean)
 
+    @prone_to(SD_FOR_VARIANCE, slips.of_variance, slips.of_law)
     def variance(self) -> Solution:
         """V(T)."""
         return self._once(questions.variance)
 
+    @prone_to(VARIANCE_FOR_SD, slips.of_law)
     def standard_deviation(self) -> Solution:
         """The square root of V(T)."""
         return self._once(questions.standard_deviation)
 
+    @prone_to(slips.of_law)
     def coefficient_of_variation(self) -> Solution:
         """The standard deviation over the mean."""
         return self._once(questions.coefficient_of_variation)
@@ -178,16 +192,19 @@ class Lifetime:
         """A figure of the hazard rate, from 0 until nearly every unit has failed."""
         return plots.hazard_plot(self, until)
 
+    @prone_to(slips.AGEING_REVERSED)
     def ageing(self) -> Solution:
         """The ageing classes of T, as a set of names such as "IHR"."""
         return self._once(classify)
 
+    @prone_to(F_FOR_R, ENDS_SWAPPED)
     def ageing_bound(self, at: Any, *, quantile: Any = None) -> Solution:
         """The bounds on R(at) that the ageing class gives, from the mean or from the `quantile` of that order."""
         from derive.lifetimes.ageing_bounds import reliability_bounds
 
         return self._once(reliability_bounds, self._instant(at), quantile)
 
+    @prone_to(VARIANCE_FOR_SD)
     def standard_deviation_bound(self) -> Solution:
         """The bound that the ageing class puts on the standard deviation."""
         from derive.lifetimes.ageing_bounds import standard_deviation_bound
@@ -264,6 +281,10 @@ class Lifetime:
     def _residual_working(self, chain: Derivation, age: Basic, piece: Piece) -> questions.Working:
         """Takes the mean residual life at an `age` within `piece` to its result."""
         return moments.residual_working(self, chain, age, piece)
+
+    def _slips(self, asked: Asked) -> Iterable[Slip]:
+        """The ways to misread this kind of lifetime."""
+        return slips.of_parts(asked)
 
     def _closure_grounds(self) -> Grounds | None:
         """A construction's closure theorem, if one applies."""

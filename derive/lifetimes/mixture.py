@@ -17,10 +17,12 @@ from derive.kernel.blocks import Block, Table
 from derive.kernel.derivation import Derivation
 from derive.kernel.notation import Notation
 from derive.kernel.plain import plain
+from derive.kernel.slips import Asked, Slip
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import say
 from derive.kernel.written import Over, Plus, Times, Words, written
 from derive.lifetimes import construction_theorems as theorems
+from derive.lifetimes import slips
 from derive.lifetimes.arithmetic import finished
 from derive.lifetimes.construction import Construction, all_elementary, titled
 from derive.lifetimes.lifetime import Lifetime
@@ -43,6 +45,9 @@ class Mixture(Construction):
         self._take({name: law for name, (_, law) in pairs.items()}, "source", *weights.values())
         self._need_known_laws("a mixture")
         self._weights = {name: weight for name, weight in weights.items() if weight != 0}
+
+    def _slips(self, asked: Asked) -> Iterable[Slip]:
+        return slips.of_mixture(asked)
 
     def source_probability(self, source: Any, *, age: Any) -> Solution:
         """The chance that a unit that still works at this `age` came from `source`."""

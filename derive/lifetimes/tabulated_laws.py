@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -16,10 +17,12 @@ from derive.kernel.derivation import Derivation
 from derive.kernel.distributions import ChiSquareCdf, ChiSquareQuantile, NormalCdf, NormalQuantile
 from derive.kernel.meaning import meaning
 from derive.kernel.rounding import rounded
+from derive.kernel.slips import Asked, Slip
 from derive.kernel.text import say
 from derive.kernel.theorems import Instance
 from derive.kernel.written import Call, Claim, IntegralOf, Minus, Over, Plus, Root, Times, Written, hold
 from derive.lifetimes import family_theorems as theorems
+from derive.lifetimes import slips
 from derive.lifetimes.family import Family
 from derive.lifetimes.questions import Working
 from derive.lifetimes.theorems import t
@@ -39,6 +42,9 @@ class Gamma(Family):
             raise InputError("Gamma needs shape=, and exactly one of rate= and scale=")
         rate = givens.positive(rate, "the rate") if scale is None else 1 / givens.positive(scale, "the scale")
         self._set(unit, shape=givens.positive(shape, "the shape"), rate=rate)
+
+    def _slips(self, asked: Asked) -> Iterable[Slip]:
+        return slips.of_gamma(asked)
 
     @property
     def _is_erlang(self) -> bool:

@@ -9,7 +9,9 @@ from sympy import Basic, Rational, S
 from derive.errors import InputError
 from derive.kernel import givens
 from derive.kernel.numbers import conventions
+from derive.kernel.slips import prone_to
 from derive.kernel.solution import Solution
+from derive.sampling import slips
 from derive.sampling.counts import MODELS
 from derive.sampling.design import RiskPoints, by_chi_square, by_search
 from derive.sampling.outgoing_limit import outgoing_limit
@@ -32,10 +34,12 @@ class AttributesPlan(Plan):
         if stages.model == "hypergeometric":
             self._require_numbers("the hypergeometric model")
 
+    @prone_to(slips.of_aoq, *slips.COUNTS)
     def aoq(self, p: Any) -> Solution:
         """The average outgoing quality, when rejected lots are screened and defectives replaced."""
         return self._work("aoq", fraction(p)).solution
 
+    @prone_to(*slips.COUNTS)
     def ati(self, p: Any) -> Solution:
         """The average total inspection of a lot, when rejected lots are screened."""
         return self._work("ati", fraction(p)).solution
@@ -136,6 +140,7 @@ class DoublePlan(AttributesPlan):
             )
         super().__init__(Stages(*_setting(model, lot), self.n1, self.c1, self.r1, self.n2, self.c2))
 
+    @prone_to(slips.REJECTION, slips.of_double_acceptance)
     def acceptance(self, p: Any, *, stage: int | None = None) -> Solution:
         """The probability of accepting the lot: at `stage` 1 or 2, or else at either."""
         if stage is None:

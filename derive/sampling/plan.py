@@ -13,9 +13,11 @@ from derive.kernel import givens
 from derive.kernel.blocks import Block, Table
 from derive.kernel.derivation import Derivation
 from derive.kernel.figures import Curve, Plot
+from derive.kernel.slips import prone_to
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import say
 from derive.kernel.written import Listing
+from derive.sampling import slips
 from derive.sampling.comparison import comment
 from derive.sampling.quantities import MEASURES, Worked, stated
 
@@ -41,14 +43,17 @@ class Plan(ABC):
         """The nearest fraction defective that a lot can have."""
         return p
 
+    @prone_to(slips.REJECTION, *slips.COUNTS)
     def acceptance(self, p: Any) -> Solution:
         """The probability of accepting a lot whose fraction defective is `p`."""
         return self._work("acceptance", fraction(p)).solution
 
+    @prone_to(slips.of_asn)
     def asn(self, p: Any) -> Solution:
         """The average sample number, without curtailment."""
         return self._work("asn", fraction(p)).solution
 
+    @prone_to(slips.ACCEPTANCE, *slips.COUNTS)
     def producer_risk(self, aql: Any) -> Solution:
         """The probability of rejecting a lot at the acceptable quality level."""
         accepted = self._work("acceptance", givens.probability(aql, "the AQL"))
@@ -56,6 +61,7 @@ class Plan(ABC):
         sentence = "This is the probability of rejecting a lot at the acceptable quality level (AQL)."
         return _risk("Producer's risk", sentence, chain, accepted)
 
+    @prone_to(slips.REJECTION, *slips.COUNTS)
     def consumer_risk(self, ltpd: Any) -> Solution:
         """The probability of accepting a lot at the lot tolerance percent defective, given as a fraction."""
         accepted = self._work("acceptance", givens.probability(ltpd, "the LTPD"))
@@ -91,6 +97,7 @@ class Plan(ABC):
         measure = givens.one_of(of, "of", *MEASURES)
         return Solution(Block(MEASURES[measure][1] + " against $p$", _plot([self, *map(_plan, others)], measure)))
 
+    @prone_to(slips.of_asn)
     def compare(
         self, other: Plan, *, p: Any, by: str | Iterable[str] = ("acceptance", "asn"), plot: bool = True
     ) -> Solution:

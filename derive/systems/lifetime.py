@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +17,7 @@ from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import Notation
+from derive.kernel.slips import ENDS_SWAPPED, F_FOR_R, R_FOR_F, Asked, Slip, prone_to
 from derive.kernel.solution import Solution
 from derive.kernel.text import Text, say
 from derive.kernel.theorems import Instance
@@ -27,7 +28,7 @@ from derive.lifetimes.construction import SYSTEM, Construction, all_elementary
 from derive.lifetimes.pieces import Piece
 from derive.lifetimes.questions import Working, chain_of
 from derive.lifetimes.theorems import mean_is_area, second_moment_is_area, t
-from derive.systems import lifetime_ageing, lifetime_bounds, lifetime_mean_bounds, lifetime_quantiles
+from derive.systems import lifetime_ageing, lifetime_bounds, lifetime_mean_bounds, lifetime_quantiles, slips
 from derive.systems import lifetime_theorems as theorems
 from derive.systems.arrangement import Component
 from derive.systems.components import component
@@ -63,20 +64,23 @@ class SystemLifetime(Construction):
     def __init__(self, system: System, law: Any, associated: bool = False) -> None:
         if associated not in (True, False):
             raise InputError(f"associated must be True or False, not {associated!r}")
-        self._structure = system.structure
+        self._system, self._structure = system, system.structure
         self._take(_assigned(law, self._structure.components), "component")
         self._independent = not associated or len(self._given) == 1
 
+    @prone_to(ENDS_SWAPPED, F_FOR_R, slips.of_lifetime)
     def reliability_bounds(self, at: Any = None, *, method: str = "min-max") -> Solution:
         """Bounds on R(at) that hold for associated components. `method` may also be "series-parallel"."""
         method = givens.one_of(method, "method", *lifetime_bounds.METHODS)
         return self._once(lifetime_bounds.reliability_bounds, self._instant(at), method)
 
+    @prone_to(ENDS_SWAPPED, R_FOR_F, slips.of_lifetime)
     def failure_probability_bounds(self, at: Any = None, *, method: str = "min-max") -> Solution:
         """Bounds on P(T ≤ at), from those on the reliability."""
         method = givens.one_of(method, "method", *lifetime_bounds.METHODS)
         return self._once(lifetime_bounds.failure_probability_bounds, self._instant(at), method)
 
+    @prone_to(ENDS_SWAPPED, slips.of_lifetime)
     def mean_bounds(self, *, side: str = "both") -> Solution:
         """Bounds on E(T), by the components' ageing class where that gives one. `side` may be "lower" or "upper"."""
         return self._once(lifetime_mean_bounds.mean_bounds, givens.one_of(side, "side", "both", "lower", "upper"))
@@ -86,6 +90,9 @@ class SystemLifetime(Construction):
         if not self._independent and self._given_ageing is None:
             raise HypothesisError("the closure theorems need 'independent', and these components are only associated")
         return super().ageing()
+
+    def _slips(self, asked: Asked) -> Iterable[Slip]:
+        return (*slips.of_lifetime(asked), *(() if self._common else super()._slips(asked)))
 
     @cached_property
     def _laws(self) -> dict[Component, Lifetime]:

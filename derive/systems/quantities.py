@@ -50,6 +50,13 @@ class _Mean:
     states: tuple[Basic, ...]
 
     def __call__(self, polynomial: Basic, *p: Basic) -> Basic:
+        if not polynomial.has(*self.states):
+            return polynomial
+        if not polynomial.is_polynomial(*self.states) or polynomial.atoms(sp.Function, sp.NumberSymbol):
+            # A student's own structure function may hold Min and Max.
+            state, chance = next(pair for pair in zip(self.states, p, strict=True) if polynomial.has(pair[0]))
+            up, down = (self(polynomial.xreplace({state: x}), *p) for x in (sp.S.One, sp.S.Zero))
+            return chance * up + (1 - chance) * down
         terms = sp.ring(self.states, sp.QQ)[0](polynomial).terms()
         return sp.Add(
             *(sp.Mul(sp.QQ.to_sympy(c), *(x for x, n in zip(p, powers, strict=True) if n)) for powers, c in terms)

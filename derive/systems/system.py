@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Callable, Iterable, Mapping
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from sympy import Basic, S, Symbol
@@ -14,8 +15,10 @@ from derive.kernel import givens
 from derive.kernel.figures import Diagram
 from derive.kernel.meaning import meaning
 from derive.kernel.numbers import conventions
+from derive.kernel.slips import ENDS_SWAPPED, F_FOR_R, prone_to
 from derive.kernel.solution import Solution
 from derive.kernel.written import Written
+from derive.systems import slips
 from derive.systems.arrangement import Arrangement, Component, dual, group
 from derive.systems.bounds import Bounds
 from derive.systems.components import component, indexed
@@ -112,6 +115,7 @@ class System:
         """The value is "coherent" or "not coherent"."""
         return coherence_of(self.structure)
 
+    @prone_to(slips.of_structure)
     def structure_function(self, *, method: str | None = None, pivot: Any = None) -> Solution:
         """φ(X), which is 1 when the system works: from its blocks, or by "paths", "cuts" or "pivoting".
 
@@ -127,14 +131,17 @@ class System:
         }
         return self._once(("structure function", method, name), ways[method])
 
+    @prone_to(slips.of_paths)
     def minimal_paths(self) -> Solution:
         """The value is a frozenset of frozensets of components."""
         return path_sets(self.structure.coherent_part).solution()
 
+    @prone_to(slips.of_cuts)
     def minimal_cuts(self) -> Solution:
         """The value is a frozenset of frozensets of components."""
         return cut_sets(self.structure.coherent_part).solution()
 
+    @prone_to(F_FOR_R, slips.of_reliability)
     def reliability(self, p: Any = None, *, method: str | None = None, pivot: Any = None) -> Solution:
         """r(p), the chance that the system works when its components are independent.
 
@@ -156,6 +163,8 @@ class System:
         solution = self._once((given, method, name), ways[method])
         if method != "rare-event":
             self._worked[(given, "latest"), conventions()] = solution
+            through_structure = partial(by_structure, given, self._states, self.structure_function)
+            return solution._with_answers(lambda answer: replace(answer, another_way=through_structure))
         return solution
 
     def importance(self, p: Any = None, *, measure: str = "birnbaum", component: Any = None) -> Solution:
@@ -172,6 +181,7 @@ class System:
         given = self._given(p)
         return birnbaum(given, names) if measure == "birnbaum" else criticality(given, names, self._latest(given))
 
+    @prone_to(F_FOR_R, slips.of_replication)
     def replication(self, p: Any = None, *, level: str | None = None, copies: int = 2) -> Solution:
         """The reliability with `copies` of the whole "system" or of each "component", all independent.
 
@@ -183,11 +193,13 @@ class System:
         whole = givens.one_of(level, "level", "system", "component") == "system"
         return replication.of_system if whole else replication.of_components
 
+    @prone_to(slips.of_gain)
     def replication_gain(self, p: Any = None, *, level: str = "system", copies: int = 2) -> Solution:
         """The relative increase in reliability, per cent, from replicating the "system" or each "component"."""
         givens.one_of(level, "level", "system", "component")
         return self._replication(p, copies).gain(self.replication(p, level=level, copies=copies))
 
+    @prone_to(ENDS_SWAPPED, F_FOR_R.only("Strictest"), slips.of_bounds)
     def bounds(self, p: Any = None, *, method: str | None = None, independent: bool | None = None) -> Solution:
         """Lower and upper bounds on r(p): "series-parallel", "min-max" or "path-cut".
 
