@@ -47,7 +47,7 @@ class Context:
     unit: str | None = None
     """The only unit allowed, in any spelling. With None any is taken, and with "" none is."""
     expects: str | None = None
-    """A number (or formula), interval, set, list or words; or a claim, from which no label is taken off."""
+    """A number (or formula), interval, set, list or words; or a claim, which keeps its label and may hold dots."""
 
 
 @dataclass(frozen=True)
@@ -117,7 +117,8 @@ def _words(text: str, context: Context, names: Vocabulary) -> Basic | None:
         spelt.append(w.Words(words))
     if not spelt or (context.expects != "words" and set(text.strip()) <= names.stems):
         return None
-    return spelt[0] if len(spelt) == 1 and context.expects != "set" else w.Collection(*spelt)
+    single = len(spelt) == 1 and context.expects != "set" and not text.lstrip("$ ").startswith(("{", r"\{"))
+    return spelt[0] if single else w.Collection(*spelt)
 
 
 def _every_way(found: list[Mark], names: Vocabulary, expects: str | None) -> list[Basic]:

@@ -12,7 +12,11 @@ CLOSERS = {"(": ")]", "[": "])", "{": ("}",), "\\{": ("\\}",), "⌊": "⌋", "�
 CLOSING = frozenset({")", "]", "}", "\\}", "⌋", "⌉", "⟩", "|)"})
 RELATIONS = frozenset("=≈≠<≤>≥∈∉∼")
 _BESIDE_AN_ITEM = frozenset({"", ",", ";", "∪", "U", "u", "in", "or", "and", "union", *RELATIONS})
-_SEVERAL_ARGUMENTS = frozenset({"max", "min", "binomial", "binom", "nCr", "comb", "choose", "sum", "Sum", "Interval"})
+_SEVERAL_ARGUMENTS = frozenset(
+    {"max", "min", "binomial", "binom", "nCr", "C", "comb", "choose", "sum", "Sum", "Interval"}
+)
+_WITH_A_LEVEL = frozenset({"z", "Z", "u", "t", "F", "chi", "2", "}"})
+_DIVIDERS = frozenset({";", "to", "and", "±", "&"})
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
 _DECIMAL = re.compile(r"(\d+|[1-9]\d{0,2}(\.\d{3})+),\d+(e[-+]?\d+)?")
 
@@ -115,7 +119,9 @@ def with_commas_in_numbers(marks: list[Mark], expects: str | None, forks: Forks)
             else:
                 chains.append([comma - 1, comma + 1])
         others = len(commas) - len(tight)
-        divided = any(marks[i].text in (";", "to", "and", "±", "&") or marks[i].text in RELATIONS for i in level)
+        listing = alone[first] and text_at(marks, first) in ("[", "{", "\\{")
+        dividers = _DIVIDERS if listing else _DIVIDERS | RELATIONS
+        divided = any(marks[i].text in dividers for i in level)
         if alone[first] and expects == "interval" and not divided and not others and len(tight) > 1:
             chains = _two_ends(chains, marks)
         elif _separates(marks, first, last, alone[first], others, divided, expects, forks):
@@ -144,7 +150,8 @@ def _separates(
     """Whether a comma between digits separates items, given how many `others` there are inside these brackets."""
     opening, before = text_at(marks, first), text_at(marks, first - 1)
     if before == "_" and opening == "{":
-        return text_at(marks, first + 1) != "0" and not any(mark.text == ";" for mark in marks[first:last])
+        level = text_at(marks, first + 1) == "0" and len(text_at(marks, first + 3)) > 1
+        return not divided and not (level and text_at(marks, first - 2) in _WITH_A_LEVEL)
     if divided:
         return False
     is_set = opening == "\\{" or (opening == "{" and alone and expects != "number")
@@ -155,7 +162,7 @@ def _separates(
         return expects == "interval" and not others
     if opening + text_at(marks, last) in ("[)", "(]") or (alone and (expects != "number" or opening == "[")):
         return not others or (others > 1 and not forks.second("list comma"))
-    return opening in ("(", "[") and forks.second("argument comma")
+    return opening in ("(", "[") and not alone and forks.second("argument comma")
 
 
 def _number(marks: list[Mark], chain: list[int], forks: Forks) -> Mark | None:

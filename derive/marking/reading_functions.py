@@ -21,8 +21,6 @@ def quantity(node: Any) -> Basic:
     """`node`, if arithmetic can be done on it."""
     if not isinstance(node, Basic):
         raise ValueError("a function or operator has nothing to act on")
-    if isinstance(node, w.Elided):
-        raise ValueError("write out the terms that the dots stand for, or use a sum")
     if isinstance(node, _NO_QUANTITY) or not isinstance(node, sp.Expr):
         raise ValueError("a list, set, interval or statement cannot be part of a calculation")
     return node
@@ -85,10 +83,9 @@ def called(function: Any, arguments: list[Basic]) -> Basic:
             raise ValueError("# must stand before a set")
         return w.Size(arguments[0])
     if function == "Piecewise":
-        parts = _spread(arguments)
-        if not parts or len(parts) % 2 or not all(map(w.is_statement, parts[1::2])):
+        if not arguments or not all(isinstance(x, w.Cases) for x in arguments):
             raise ValueError("each case needs a value and a condition")
-        return w.Cases(*zip(map(quantity, parts[::2]), parts[1::2], strict=True))
+        return w.Cases(*(case for x in arguments for case in x.cases))
     if function in ("sum", "prod", "int", sp.Max, sp.Min):
         arguments = _spread(arguments)
     arguments, count = list(map(quantity, arguments)), len(arguments)

@@ -15,7 +15,7 @@ from derive.marking.reading_faults import TooLarge
 
 MOST_CHARACTERS = 10_000
 MOST_NESTING = 40
-MOST_TYPED_DIGITS = 1000
+MOST_TYPED_DIGITS = 4000
 MOST_DEPTH = 100
 MOST_DIGITS = 50_000
 MOST_PARTS = 20_000
@@ -153,6 +153,7 @@ def _arithmetic(node: Basic, parts: list[_Size]) -> _Size:
     digits = sum(part.digits for part in parts)
     exact = digits < _MOST_DIGITS_FOLLOWED and all(isinstance(part.value, Fraction) for part in parts)
     values = [part.value if exact else _rough(part.value) for part in parts]
+    value: Any
     if isinstance(node, w.Plus):
         value = sum(values)
         digits = 0 if any(part.symbolic for part in parts) and digits < _MOST_DIGITS_FOLLOWED else digits

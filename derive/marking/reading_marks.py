@@ -15,6 +15,8 @@ class Mark(NamedTuple):
     text: str
     at: int
     spaced: bool = False
+    quoted: tuple[int, str] | None = None
+    """On the first mark of a stretch that LaTeX sets as text: how many marks it has, and its words."""
 
 
 def _spellings(table: dict[str, str]) -> dict[str, str]:
@@ -63,7 +65,7 @@ _SIGNS = {sign: sign for sign in "+-*/^_!%'()[]{}|,;:=<>&#≈≠≤≥∈∉∼�
         "⟩": r"\rangle",
         "=": r"== := ≡ \equiv",
         "≈": r"≃ ≅ ≐ ~= =~ \approx \simeq \cong \doteq \approxeq",
-        "≠": r"<> \ne \neq",
+        "≠": r"!= <> \ne \neq",
         "<": r"\lt",
         ">": r"\gt",
         "≤": r"<= =< ⩽ ≦ \le \leq \leqslant",
@@ -78,7 +80,7 @@ _SIGNS = {sign: sign for sign in "+-*/^_!%'()[]{}|,;:=<>&#≈≠≤≥∈∉∼�
         "±": r"+/- \pm",
         "∓": r"\mp",
         "→": r"-> \to \rightarrow",
-        "…": r"... ⋯ \ldots \cdots \dots",
+        "…": r"... ⋯ \ldots \cdots \dots \vdots \ddots",
         ";": "\\\\",
         "frac": r"\frac \dfrac \tfrac \cfrac \nicefrac \sfrac",
         "binom": r"\binom \dbinom \tbinom",
@@ -104,8 +106,10 @@ _WORDS = GREEK | _spellings(
 _ABOVE, _BELOW = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿⁱᵃᵇᶜᵈᵉᵏᵐᵖʳᵗˣʸᵅᵝ", "₀₁₂₃₄₅₆₇₈₉₊₋₌₍₎ₐₑₓₕₖₗₘₙₚₛₜᵢⱼᵣ"
 _THIN = r"(?:[ \u00a0\u2009\u202f~]|\\[, ;]\ ?)"
 _DIGITS = r"(?:[0-9]+(?:\.[0-9]+|\.(?![.\w]))?|\.[0-9]+)(?:[eE][-+−–]?[0-9]+(?![0-9]*\.[0-9]))?"
+# Digits in threes, or a very long number that runs over lines.
 _GROUPED = re.compile(
-    rf"[1-9][0-9]{{0,2}}(?:(?:{_THIN}|,\\!\s*|')[0-9]{{3}}(?![0-9]))+(?:\.[0-9]+)?"
+    r"(?:[0-9]+\.[0-9]{8,}\s+|[0-9]{10,}\s+)(?:[0-9]{10,}\s+)*[0-9]+"
+    rf"|[1-9][0-9]{{0,2}}(?:(?:{_THIN}|,\\!\s*|')[0-9]{{3}}(?![0-9]))+(?:\.[0-9]+)?"
     rf"|[0-9]+\.[0-9]{{3}}(?:{_THIN}[0-9]{{3}}(?![0-9]))+(?:{_THIN}[0-9]{{1,2}}(?![0-9.]))?"
 )
 _FONTS = r"text(?:rm|it|bf|sf|tt|normal)?|mbox|math(?:rm|it|bf|sf|cal|tt)|operatorname\*?|bm|boldsymbol"
@@ -115,6 +119,7 @@ _PIECE = re.compile(
     |(?P<blank>(?:[\s$`\u200b\u2061-\u2063\ufeff]|\\[,;:!\s()\[\]]|\\(?:q?quad|displaystyle|textstyle|(?:no)?limits
         |allowbreak|nonumber|rm)(?![A-Za-z])|\{{\}}(?=\s*[-+^_=])|~(?=\\))+)
     |(?P<sizing>\\(?:left|right|middle|[bB]igg?[lrm]?)(?![A-Za-z])\.?)
+    |(?P<degree>°|\^\s*(?:\\circ|\{{\\circ\}})|\\degree)
     |(?P<comma>\{{,\}})
     |(?P<reals>\\mathbb\s*\{{R\}}|\\mathrm\{{I\\!R\}})
     |\\(?:{_FONTS})\s*\{{(?P<text>(?:[^{{}}\\^_]|\\[ ,%])*)\}}
@@ -123,7 +128,7 @@ _PIECE = re.compile(
     |(?P<environment>\\(?:begin|end)\s*\{{[a-zA-Z*]+\}})
     |(?P<above>[{_ABOVE}]+)
     |(?P<below>[{_BELOW}]+(?:[.,][₀-₉]+)*)
-    |(?P<other>\\[A-Za-z]+|\\.|<=>|\+/-|\.\.\.|\*\*|[<>=:~]=|=[<>~]|<>|->|.)""",
+    |(?P<other>(?<=\s)!=|\\[A-Za-z]+|\\.|<=>|\+/-|\.\.\.|\*\*|[<>=:~]=|=[<>~]|<>|->|.)""",
     re.VERBOSE | re.DOTALL,
 )
 _FRACTIONS = "½⅓⅔¼¾⅕⅖⅗⅘⅙⅚⅐⅛⅜⅝⅞⅑⅒"
@@ -162,7 +167,7 @@ class _Scanner:
             depth = len(self.boxes)
             if self.owed.get(depth) and kind not in ("blank", "font"):
                 self.owed[depth] -= 1
-                typed = typed[0] if kind in ("number", "letters") else typed
+                typed = typed[0] if kind in ("number", "letters") and typed[0] != "." else typed
             elif kind == "number" and self._last() not in ("^", "_") and (grouped := _GROUPED.match(text, position)):
                 self.add("number", re.sub(r"[^0-9.]", "", grouped[0]), at)
                 position = grouped.end()
@@ -175,15 +180,18 @@ class _Scanner:
             elif kind == "blank":
                 self.spaced = True
             elif kind == "text":
+                first = len(self.marks)
                 self.scan(found["text"], place, start + found.start("text"), "word")
+                if typed.startswith(r"\text") and (count := len(self.marks) - first):
+                    self.marks[first] = self.marks[first]._replace(quoted=(count, found["text"].strip()))
             elif kind in ("above", "below"):
                 self.signs("^ {" if kind == "above" else "_ {", at)
                 self.scan(unicodedata.normalize("NFKC", typed).replace("ɑ", "α"), at, 0)
                 self.signs("}", at)
             elif kind == "comma":
                 self.signs(",", at)
-            elif kind == "reals":
-                self.add("word", "Reals", at)
+            elif kind in ("reals", "degree"):
+                self.add("word", "Reals" if kind == "reals" else kind, at)
             elif kind == "box":
                 self.boxes.append(True)
             elif kind == "environment":

@@ -12,6 +12,7 @@ from sympy import Basic, S
 
 from derive.kernel import distributions as laws
 from derive.kernel.notation import Named, Notation, sequence
+from derive.kernel.written import Over
 from derive.marking.reading_brackets import oriented, text_at
 from derive.marking.reading_faults import Unreadable
 from derive.marking.reading_marks import ACCENTS, GREEK, Mark, marks
@@ -28,7 +29,7 @@ FUNCTIONS: dict[str, Any] = {
     **dict.fromkeys(("Phi", "pnorm", "normcdf"), laws.NormalCdf),
     **dict.fromkeys(("qnorm", "invNorm", "norminv", "probit"), laws.NormalQuantile),
     **{"abs": sp.Abs, "Abs": sp.Abs, "ceil": sp.ceiling, "ceiling": sp.ceiling, "Gamma": sp.gamma, "sgn": sp.sign},
-    **{"max": sp.Max, "min": sp.Min, "log": sp.log, "cosec": sp.csc, "tg": sp.tan},
+    **{"max": sp.Max, "min": sp.Min, "log": sp.log, "cosec": sp.csc, "cosech": sp.csch, "tg": sp.tan},
     # These are not one sympy function each, and are built by name.
     **{name: name for name in ("ln", "lg", "sqrt", "cbrt", "sum", "prod", "lim", "int", "diff", "Piecewise")},
     **{name: name for name in ("qchisq", "pchisq", "qt", "pt", "Interval")},
@@ -40,6 +41,7 @@ FUNCTIONS |= {
     for spelt in (name.title(), name.upper())
 }
 CONSTANTS: dict[str, Basic] = {
+    "degree": Over(S.Pi, 180),
     **dict.fromkeys(("oo", "inf", "infty", "infinity", "Inf", "Infinity"), S.Infinity),
     **{"e": S.Exp1, "pi": S.Pi, "Reals": S.Reals, "true": S.true, "True": S.true, "false": S.false, "False": S.false},
 }
@@ -48,7 +50,7 @@ KEYWORDS = frozenset(
 )
 _DECORATIONS = frozenset({*ACCENTS.values(), "star", "prime", "plus", "minus"})
 _PROSE = frozenset(
-    "is it so the of no not yes my we on as at be by do an am are but was all any per idk ans see nan etc".split()  # noqa: SIM905
+    "is it so the of no not yes my we on as at be by do an am are but was all any per idk ok um hmm ans see nan".split()  # noqa: SIM905
 )
 _INSIDE_A_RUN = frozenset({*GREEK, "sin", "cos", "tan", "sinh", "cosh", "tanh", "exp", "ln", "log", "sqrt", "erf"})
 _MOST_STRANGERS_IN_A_RUN = 3
@@ -57,13 +59,13 @@ _BRACES = ("{", "}")
 
 
 class Name(NamedTuple):
-    """A name as found in the marks, up to `end`. `index` is the stretch of marks of its subscript."""
+    """A name as found in the marks, up to `end`. `below` is the stretch of marks of its subscript."""
 
     stem: str
     subscript: str
     decorations: tuple[str, ...]
     end: int
-    index: tuple[int, int] | None = None
+    below: tuple[int, int] | None = None
 
     @property
     def spelt(self) -> str:
@@ -218,7 +220,7 @@ class Vocabulary:
             return [run]
         if len(run) == 2 and all(x in self.stems for x in run) and run not in ("ln", "or", "if", "in", "oo"):
             return list(run)
-        if run in ("pt", "qt", "tg", "lg") and not called:
+        if run in ("pt", "qt", "tg", "lg", "nCr") and not called:
             return list(run)
         if self._is_known(run):
             return [run]

@@ -45,11 +45,7 @@ def match(
         while at < end:
             if braces and at == braces[-1]:
                 braces.pop()
-            elif (
-                found[at].text == "{"
-                and place
-                and (isinstance(part, str) or found[at - 1].text in ("^", "_", "}", "frac"))
-            ):
+            elif found[at].text == "{" and (isinstance(part, str) or found[at - 1].text in ("^", "_", "}", "frac")):
                 braces.append(pairs[at])
             else:
                 break
@@ -78,13 +74,12 @@ def match(
                 text = _ALIKE.get(found[at].text, found[at].text)
                 if text == stop and at > start:
                     break
-                if text == ",":
-                    if len(parts) > 4 or stop != ")":
-                        return None
+                if text == "," and (len(parts) > 4 or stop != ")"):
+                    return None
                 at = pairs.get(at, at) + 1
-        if at == start:
+        first, last = slots.setdefault(part, (start, at))
+        if at == start or (first != start and [x.text for x in found[first:last]] != [x.text for x in found[start:at]]):
             return None
-        slots.setdefault(part, (start, at))
     while braces and at == braces[-1]:
         at = braces.pop() + 1
     return None if braces or at > end else ([slots[key] for key in sorted(slots)], at)

@@ -55,7 +55,7 @@ class Term:
             factor = self.rest[-1]
             if factor.joint == "/":
                 below = [self._next()]
-                while self._is_beside() and self.forks.second("slash") is False:
+                while self._is_beside() and not self.forks.second("slash"):
                     below.append(self._next())
                 done = [w.Over(quantity(product(done)), quantity(product(below)))]
             elif factor.joint == "C":

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -94,6 +94,11 @@ class Tokens:
         }
         self.stretch(0, len(found))
 
+    @cached_property
+    def around(self) -> dict[int, int]:
+        """The nearest opening bracket round each mark."""
+        return {i: first for first, last in self.pairs.items() for i in outermost(self.pairs, first + 1, last)}
+
     def text(self, index: int) -> str:
         return text_at(self.marks, index)
 
@@ -105,12 +110,20 @@ class Tokens:
     def stretch(self, at: int, end: int) -> None:
         while at < end:
             mark = self.marks[at]
-            if mark.kind == "number":
+            if mark.quoted and (after := self._quoted(at)) and self._is_words(at, after):
+                at = self._add_quoted(at)
+            elif mark.kind == "number":
                 at = self._number(at)
             elif mark.text in _CONDITIONS and mark.text not in self.vocabulary.names:
                 at = self._condition(at)
             else:
                 at = self._notation(at, end) or (self._sign(at) if mark.kind == "sign" else self._word(at, end))
+
+    def _is_words(self, at: int, after: int) -> bool:
+        """Whether text is a class, as in T ∈ IHR, or the member of a set."""
+        if not stands_alone(self.marks, at, after - 1) or self.marks[at].kind == "number" or self.text(at) in CONSTANTS:
+            return False
+        return self.text(at - 1) in ("∈", "∉") or self._in_a_set(at)
 
     def _after_a_value(self) -> bool:
         return bool(self.pieces) and self.pieces[-1].type in ("NUMBER", "NAME", "CLOSE", "SUFFIX", "END")
@@ -154,6 +167,8 @@ class Tokens:
             self.add("SEPARATOR", at, text=",")
             self.add("NAME", at, w.Words(side))
             return after + (self.text(at + 1) == "{")
+        if text == "frac" and self.expects != "claim" and self._ends_a_mixed_number(at):
+            return self.add("STACK", at, text="vulgar")
         if text == "root" and self.text(at + 1) == "[":
             return self.add("STACK", at)
         if text == "∣":
@@ -161,6 +176,10 @@ class Tokens:
         if text not in _TYPES:
             raise Unreadable(f"“{text}” cannot be read here", self.marks[at].at)
         return self.add(_TYPES[text], at)
+
+    def _ends_a_mixed_number(self, at: int) -> bool:
+        """Whether the whole answer is a number and a fraction, which nobody would leave as a product."""
+        return at == 1 + (self.text(0) == "-") and len(self.marks) <= at + 7 and self.text(at - 1).isdigit()
 
     def _is_set(self, at: int) -> bool:
         """Whether plain braces are a set's, and not LaTeX's."""
@@ -173,22 +192,37 @@ class Tokens:
         if inside & {",", ";"} or not inside or "∪" in (self.text(at - 1), self.text(last + 1)):
             return True
         whole = at == 0 and last == len(self.marks) - 1 and self.expects not in ("number", "claim")
-        return whole or self.text(at - 1) == "∈" or self._in_a_set(at)
+        listed = bool({self.text(at - 1), self.text(last + 1)} & {",", ";"}) and at not in self.around
+        return whole or listed or self.text(at - 1) == "∈" or self._in_a_set(at)
 
     def _in_a_set(self, at: int) -> bool:
-        around = max((first for first, last in self.pairs.items() if first < at < last), default=None)
+        around = self.around.get(at)
         return around in self.sets or (around is None and self.expects == "set")
 
     def _slots(self, at: int, build: Any, slots: list[Stretch]) -> None:
         self.add("NOTATION", at, build)
         for first, last in slots:
             self.add("SLOT", first)
-            self.stretch(first, last)
+            if self._quoted(first) != last:
+                self.stretch(first, last)
+            else:
+                self._add_quoted(first)
         self.add("END", at)
+
+    def _quoted(self, at: int) -> int | None:
+        """Where words set as text from `at` end, unless they are a name of the question."""
+        quoted = self.marks[at].quoted
+        return at + quoted[0] if quoted and quoted[1] not in self.vocabulary.names else None
+
+    def _add_quoted(self, at: int) -> int:
+        count, words = self.marks[at].quoted or (1, self.text(at))
+        return self.add("NAME", at, w.Words(words)) + count - 1
 
     def _notation(self, at: int, end: int) -> int | None:
         """The question's notation, unless one of its names is as long; failing both, a usual one."""
         text = "P" if self.text(at) == "Pr" else self.text(at)
+        if text == "{" and self.text(self.pairs[at] + 1) in ("'", "^"):
+            text = self.text(at + 1)
         own, usual = self.vocabulary.templates.get(text, ()), usual_notation().get(text, ())
         if (not own and not usual) or (text in ("^", "_") and self._after_an_operand()):
             return None
@@ -218,9 +252,9 @@ class Tokens:
     def _word(self, at: int, end: int) -> int:
         mark, names = self.marks[at], self.vocabulary.names
         text, following = mark.text, self.text(at + 1)
-        if mark.kind == "letters" or (len(text) > 1 and text not in GREEK and text not in self.vocabulary.stems):
-            if after := self._member(at, end):
-                return after
+        wordy = mark.kind == "letters" or (len(text) > 1 and text not in GREEK and text not in self.vocabulary.stems)
+        if wordy and (after := self._member(at, end)):
+            return after
         if mark.kind == "letters":
             raise Unreadable(f"“{text[:20]}” is not a symbol of the question or a known function", mark.at)
         raised = self.text(at - 1) == "^" and len(self.pieces) > 1 and self.pieces[-2].type in ("FUNCTION", "INTEGRAL")
@@ -231,7 +265,7 @@ class Tokens:
             name = Name(text, "", (), at + 1)
         if text == "d" and self.integrals and (variable := name_at(self.marks, at + 1)):
             last = variable.end >= len(self.marks) or self.marks[variable.end].kind == "sign"
-            if "d" not in names or last or self.text(variable.end) == "d":
+            if "d" not in names or last or (self.integrals > 1 and self.text(variable.end) == "d"):
                 self.integrals -= 1
                 self.add("DIFFERENTIAL", at, self._symbol(variable))
                 return variable.end
@@ -240,7 +274,7 @@ class Tokens:
         if name.spelt not in names and text not in names and mark.kind != "accent":
             if after := self._keyword(at) or self._function(at, called):
                 return after
-            if text in CONSTANTS and (name.end == at + 1 or text not in ("e", "pi") or name.index is None):
+            if text in CONSTANTS and (name.end == at + 1 or text not in ("e", "pi") or name.below is None):
                 return self.add("NAME", at, CONSTANTS[text])
         if name.spelt in names:
             self.add("NAME", at, names[name.spelt])
@@ -306,10 +340,10 @@ class Tokens:
         if function == "int" and following in ("_", "^"):
             self.integrals += 1
             return self.add("INTEGRAL", at)
-        if function is sp.log and following in ("2", "10") and not self.marks[at + 1].spaced:
-            if self.text(at + 2) == "(" or (self.text(at + 2).isalnum() and self.forks.second("base") is False):
-                self.add("FUNCTION", at, function)
-                return self.add("SCRIPT", at, text="_")
+        based = function is sp.log and following in ("2", "10") and not self.marks[at + 1].spaced
+        if based and (self.text(at + 2) == "(" or (self.text(at + 2).isalnum() and not self.forks.second("base"))):
+            self.add("FUNCTION", at, function)
+            return self.add("SCRIPT", at, text="_")
         return self.add("CALL" if called else "FUNCTION", at, function)
 
     def _symbol(self, name: Name) -> Basic:
@@ -318,23 +352,19 @@ class Tokens:
 
     def _stranger(self, at: int, name: Name) -> int:
         """A name that the question does not have."""
-        if name.index and self.indices.intersection(x.text for x in self.marks[slice(*name.index)]):
+        if name.below and self.indices.intersection(x.text for x in self.marks[slice(*name.below)]):
             family = None if name.decorations else self.vocabulary.family(name.stem)
             head = _latex(name._replace(subscript="").spelt)
-            self._slots(at, partial(_applied, family or Notation(head + "_{#1}")), [name.index])
+            self._slots(at, partial(_applied, family or Notation(head + "_{#1}")), [name.below])
             return name.end
-        if name.stem in self.vocabulary.names and name.subscript and not name.index and name.end == at + 2:
+        digit = name.subscript and not name.below and name.end == at + 2
+        if digit and name.stem in self.vocabulary.names and self.vocabulary.family(name.stem) is None:
             # p2 may be a pasted p², or p × 2.
-            if self.vocabulary.family(name.stem) is None:
-                self.add("NAME", at, self.vocabulary.names[name.stem])
-                return self.add("BY", at, text="*") if self.forks.second("digit") else self.add("SCRIPT", at, text="^")
-        if (
-            self.text(name.end) in ("(", "[")
-            and not self.marks[name.end].spaced
-            and self.text(at - 1) not in ("^", "_")
-        ):
-            if after := self._unknown_function(at, name):
-                return after
+            self.add("NAME", at, self.vocabulary.names[name.stem])
+            return self.add("BY", at, text="*") if self.forks.second("digit") else self.add("SCRIPT", at, text="^")
+        called = self.text(name.end) in ("(", "[") and not self.marks[name.end].spaced
+        if called and self.text(at - 1) not in ("^", "_") and (after := self._unknown_function(at, name)):
+            return after
         self.add("NAME", at, self._symbol(name))
         return name.end
 

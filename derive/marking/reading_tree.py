@@ -19,6 +19,7 @@ from derive.marking.reading_terms import Factor, Script, Term, integral_limits
 from derive.marking.reading_tokens import Piece
 
 _FENCES = {"|(": sp.Abs, "⌊": sp.floor, "⌈": sp.ceiling}
+_BOUNDS = ("<", "≤", ">", "≥")
 _REGIONS = (w.Span, w.Collection, w.UnionOf)
 
 
@@ -49,11 +50,16 @@ def parsed(pieces: list[Piece], expects: str | None, forks: Forks) -> Basic:
     """The node that `pieces` spell."""
     from lark.exceptions import UnexpectedToken
 
+    if len(pieces) > 1 and pieces[0].text in _BOUNDS and pieces[1].type != "RELATION" and expects != "claim":
+        return _half_line(pieces[0], parsed(pieces[1:], "number", forks))
     try:
         tree = _parser().parse(pieces)
     except UnexpectedToken as fault:
         raise _unexpected(fault, pieces) from None
     node = _Builder(expects, forks, "±").whole(tree)
+    dots = next((piece for piece in pieces if piece.text == "…"), None)
+    if dots and expects != "claim" and node.has(w.Elided):
+        raise Unreadable("write out what the dots stand for, or use a sum", dots.at)
     if not any(piece.text in ("±", "∓") for piece in pieces):
         return node
     lower = _Builder(expects, forks, "∓").whole(tree)
@@ -66,10 +72,22 @@ def parsed(pieces: list[Piece], expects: str | None, forks: Forks) -> Basic:
     )
 
 
+def _half_line(sign: Piece, end: Basic) -> Basic:
+    """A bound with no name before it, such as ≥ 1140."""
+    try:
+        quantity(end)
+    except ValueError as fault:
+        raise Unreadable(f"something is missing before “{sign.text}”", sign.at) from fault
+    if sign.text in "<≤":
+        return w.Span(S.NegativeInfinity, end, True, sign.text == "<")
+    return w.Span(end, S.Infinity, sign.text == ">", True)
+
+
 def _unexpected(fault: Any, pieces: list[Piece]) -> Unreadable:
     ended = fault.token.type == "$END"
     piece = pieces[-1] if ended else fault.token.value
-    if "DIFFERENTIAL" in fault.expected and sum((x.type == "INTEGRAL") - (x.type == "DIFFERENTIAL") for x in pieces):
+    kinds = [x.type for x in pieces]
+    if "DIFFERENTIAL" in fault.expected and kinds.count("INTEGRAL") > kinds.count("DIFFERENTIAL"):
         return Unreadable("an integral must end with its differential, such as dt", piece.at)
     if ended:
         return Unreadable(f"something is missing after “{piece.text}”", piece.at)
@@ -95,9 +113,16 @@ class _Builder:
 
     def whole(self, tree: Any) -> Basic:
         items = self.listed(tree)
+        if self.expects == "interval" and [_kind(x) for x in getattr(tree, "children", ())] == [
+            "NUMBER",
+            "SIGN",
+            "NUMBER",
+        ]:
+            # 224–300 is a range.
+            lower, dash, upper = (child.value for child in tree.children)
+            items = [lower.meant, upper.meant] if dash.text == "-" else items
         try:
-            node = items[0] if len(items) == 1 else self._several(items, "", "")
-            return quantity(node) if isinstance(node, w.Elided) else node
+            return items[0] if len(items) == 1 else self._several(items, "", "")
         except ValueError as fault:
             raise Unreadable(str(fault), _first(tree).at) from None
 
@@ -122,7 +147,7 @@ class _Builder:
             raise Unreadable(f"“{_first(tree).text}” has nothing to act on", _first(tree).at)
         return node
 
-    def listed(self, tree: Any) -> list[Basic]:
+    def listed(self, tree: Any, opening: str = "") -> list[Basic]:
         """The items between commas, where cases make one item."""
         if _kind(tree) != "items":
             return [self.value(tree)]
@@ -132,7 +157,8 @@ class _Builder:
             len(items) % 2 == 0 and all(map(w.is_statement, conditions)) and not any(map(w.is_statement, items[::2]))
         )
         try:
-            if paired and not isinstance(items[0], w.Cases) and conditions[0] is not S.true:
+            # {1, x > 4} is a set, where e^-t, t > 0 is a formula with its range.
+            if paired and not isinstance(items[0], w.Cases) and (len(items) > 2 or opening in ("", "(")):
                 return [w.Cases(*zip(map(quantity, items[::2]), conditions, strict=True))]
             if not any(_kind(child) == "case" for child in tree.children):
                 return items
@@ -146,26 +172,27 @@ class _Builder:
             raise Unreadable(str(fault), _first(tree).at) from None
 
     def _several(self, items: list[Basic], opening: str, closing: str) -> Basic:
-        if any(isinstance(item, w.Elided) for item in items):
-            raise ValueError("write out the items that the dots stand for")
         if items and all(map(w.is_statement, items)) and not opening:
             return w.AllOf(*items)
         if opening in ("{", "\\{") or (not opening and self.expects not in ("list", "interval")):
             return w.Collection(*items)
         mixed = opening + closing in ("[)", "(]")
         nested = any(isinstance(item, (*_REGIONS, w.Listing)) for item in items)
-        if len(items) == 2 and opening != "⟨" and (mixed or (self.expects != "list" and not nested)):
-            if not any(map(w.is_statement, items)):
-                return w.Span(*map(quantity, items), opening == "(", closing == ")")
+        ends = (
+            len(items) == 2 and opening != "⟨" and not any(w.is_statement(x) or isinstance(x, w.Words) for x in items)
+        )
+        if ends and (mixed or (self.expects != "list" and not nested)):
+            return w.Span(quantity(items[0]), quantity(items[1]), opening == "(", closing == ")")
         if mixed:
             raise ValueError("an interval has two ends" if items else "the brackets hold nothing")
-        return w.Listing(*items)
+        rows = opening == "⟨" and all(isinstance(item, w.Listing) for item in items)
+        return w.MatrixOf(*items) if rows else w.Listing(*items)
 
     def _inside(self, group: Any) -> list[Basic]:
-        return self.listed(group.children[1]) if len(group.children) == 3 else []
+        return self.listed(group.children[1], _first(group).text) if len(group.children) == 3 else []
 
     def _group(self, *children: Any) -> Basic:
-        return self._bracketed(children, self.listed(children[1]) if len(children) == 3 else [])
+        return self._bracketed(children, self._inside(_Rule("group", list(children))))
 
     def _bracketed(self, children: Any, items: list[Basic]) -> Basic:
         opening, closing = children[0].value.text, children[-1].value.text
@@ -221,7 +248,7 @@ class _Builder:
 
     def _union(self, *children: Any) -> Basic:
         nodes = [self.value(child) for child in children[::2]]
-        if not all(isinstance(node, _REGIONS) or hasattr(node, "notation") for node in nodes):
+        if not all(isinstance(node, (*_REGIONS, w.Elided)) or hasattr(node, "notation") for node in nodes):
             raise ValueError("a union joins intervals or sets")
         return w.UnionOf(*nodes)
 
@@ -318,4 +345,4 @@ class _Builder:
     def _integral(self, _: Any, *children: Any) -> Basic:
         *scripts, body, differential = children
         limits = integral_limits(list(map(self._suffix, scripts)))
-        return w.IntegralOf(quantity(self.node(body)), functions.variable(differential.value.meant), *limits)
+        return w.IntegralOf(self._operand(self.node(body)), functions.variable(differential.value.meant), *limits)

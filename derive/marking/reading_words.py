@@ -38,11 +38,12 @@ _PHRASES = {
     "no": "no",
 }
 _PHRASE = re.compile("|".join(f"({pattern})" for pattern in _PHRASES.values()))
-_UNITS = {
-    spelling: spellings.split()[0]
-    for spellings in ["hour h hr", "minute min", "second s sec", "day d", "week wk", "month", "year y yr", "kilometre kilometer km", "metre meter m", "millimetre millimeter mm", "centimetre centimeter cm", "mile", "cycle", "gram g", "kilogram kg", "litre liter", "ml", "unit item", "sample", "thousand", "million", "ppm", "failure"]
-    for spelling in spellings.split()
-}
+_UNIT_SPELLINGS = (
+    *("hour h hr", "minute min", "second s sec", "day d", "week wk", "month", "year y yr", "cycle", "degree"),
+    *("mile", "kilometre kilometer km", "metre meter m", "millimetre millimeter mm", "centimetre centimeter cm"),
+    *("gram g", "kilogram kg", "litre liter", "ml", "unit item", "sample", "failure", "thousand", "million", "ppm"),
+)
+_UNITS = {spelling: spellings.split()[0] for spellings in _UNIT_SPELLINGS for spelling in spellings.split()}
 _LONGEST_UNIT = 10
 _AFTER_A_UNIT = frozenset({"", ",", ";", ")", "]", "to", "and", "±", *RELATIONS})
 _LEAD_INS = frozenset({"approximately", "approx", "about", "roughly", "circa"})
@@ -162,10 +163,14 @@ def without_unit(
             if not (unit := _unit(tail, words)) or (tail[0].text == "1" and not tail[0].spaced):
                 continue
             names = [mark for mark in tail if mark.text.isalpha()]
+            if unit == "degree" and any(mark.text in FUNCTIONS for mark in found):
+                continue
             if any(mark.text in vocabulary.stems and mark.kind == "letters" for mark in names):
                 continue
             if all(len(mark.text) == 1 and mark.kind == "letters" for mark in names):
-                after_number = quantity and found[start - 1].kind == "number" and tail[0].spaced
+                after_number = (
+                    quantity and names[0].text == "h" and found[start - 1].kind == "number" and tail[0].spaced
+                )
                 if unit != wanted and not (after_number or (wanted and found[start - 1].kind == "number")):
                     continue
             typed = _bare(text[tail[0].at : found[end].at if end < len(found) else None].replace("-", "−"))
