@@ -17,7 +17,7 @@ Result = TypeVar("Result")
 
 WORK = 2_000_000
 """Python calls: a second or two of sympy."""
-_CALLS_BETWEEN_LOOKS = 1000
+_CALLS_BETWEEN_LOOKS = 50
 # Calls on numbers of a million digits are few and slow, so counting alone would let them run for hours.
 _MOST_PROCESSOR_SECONDS = 20
 

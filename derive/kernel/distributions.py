@@ -59,6 +59,10 @@ class NormalQuantile(Tabulated):
         (level,) = arguments
         if not 0 <= level <= 1:
             raise ValueError("a level outside [0, 1]")
+        if 0 < level < 1e-30:
+            # 2 level - 1 would need as many more digits as the level has zeros.
+            with mp.extraprec(20 + mp.mag(mp.log(level))):
+                return mp.findroot(lambda z: mp.log(mp.ncdf(z) / level), -mp.sqrt(-2 * mp.log(level)), verify=False)
         with mp.extraprec(max(0, -mp.mag(level)) if level else 0):
             return mp.sqrt(2) * mp.erfinv(2 * level - 1)
 

@@ -158,3 +158,7 @@ def test_normal_and_binomial_functions_agree_with_scipy(level, size, successes):
 def test_an_impossible_given_is_refused_by_name(check, value, reason):
     with pytest.raises(InputError, match=f"the given.*{reason}"):
         check(value, "the given")
+
+
+def test_the_normal_quantile_reaches_far_into_the_tail():
+    assert value_of(NormalQuantile(Rational(1, 10**300))) == pytest.approx(stats.norm.ppf(1e-300), rel=1e-13)
