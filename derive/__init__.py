@@ -10,10 +10,12 @@ if TYPE_CHECKING:
     from derive.kernel.blocks import Block, Table
     from derive.kernel.derivation import Derivation
     from derive.kernel.notation import named
+    from derive.kernel.slips import Slip
     from derive.kernel.solution import Answer, Solution
     from derive.kernel.text import say
     from derive.kernel.theorems import Theorem
     from derive.kernel.written import hold
+    from derive.marking.checking import check
 
 # Each name is imported on first use, so that `derive --help` does not wait for sympy.
 _HOMES = {
@@ -24,10 +26,12 @@ _HOMES = {
     "Exam": "exam.exam",
     "HypothesisError": "errors",
     "InputError": "errors",
+    "Slip": "kernel.slips",
     "Solution": "kernel.solution",
     "StepError": "errors",
     "Table": "kernel.blocks",
     "Theorem": "kernel.theorems",
+    "check": "marking.checking",
     "explain": "calculus.explain",
     "hold": "kernel.written",
     "named": "kernel.notation",
@@ -42,10 +46,12 @@ __all__ = [
     "Exam",
     "HypothesisError",
     "InputError",
+    "Slip",
     "Solution",
     "StepError",
     "Table",
     "Theorem",
+    "check",
     "explain",
     "hold",
     "named",

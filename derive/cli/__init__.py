@@ -10,6 +10,7 @@ import click
 
 from derive.cli.answers import answers
 from derive.cli.build import build
+from derive.cli.check import check
 from derive.cli.failures import Failure
 from derive.cli.tables import tables
 from derive.cli.verify import verify
@@ -39,7 +40,9 @@ class _Commands(click.Group):
 
 
 @click.group(
-    cls=_Commands, commands=[answers, build, tables, verify], context_settings={"help_option_names": ["-h", "--help"]}
+    cls=_Commands,
+    commands=[answers, build, check, tables, verify],
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="derive-exams", prog_name="derive")
 def main() -> None:

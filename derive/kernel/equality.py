@@ -100,6 +100,12 @@ def _expanded_terms(expr: Basic) -> float:
     return math.inf
 
 
+def trial_points(expr: Basic, domain: Domain, count: int) -> Iterator[Point]:
+    """Points beside the corners of `expr`, and then `count` across the domain."""
+    yield from itertools.islice(_landmarks(expr, domain), 2 * count)
+    yield from domain.points(expr.free_symbols, tries=count)
+
+
 def _states(choices: dict[Basic, tuple[Fraction, ...]], domain: Domain) -> Iterator[Point]:
     """States from nearly all low to nearly all high."""
     rng = random.Random(0)

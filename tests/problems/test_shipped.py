@@ -6,9 +6,12 @@ from pathlib import Path
 
 import pytest
 
-from derive import DeriveError
+from derive import DeriveError, check
+from derive.kernel import written as w
+from derive.kernel.plain import plain
 from derive.typeset.document import render
 from derive.typeset.engine import compile_pdf
+from derive.typeset.formula import latex
 from tests.problems.mutants import is_harmless, mutants
 from tests.problems.shipped import COURSE, FILES, each, exam, steps
 
@@ -55,3 +58,32 @@ def test_the_kernel_rejects_every_corrupted_step(name):
                     survivors.append(f"{kind}: {step.left} {step.relation} {step.right} became {change}")
     assert survivors == []
     assert rejected > len(steps(name))
+
+
+def printed(result):
+    """Plain text and LaTeX. A page leaves out the middle of a large matrix, and a student would type it all."""
+    if isinstance(result, w.MatrixOf):
+        result = w.Listing(*result.args)
+    return plain(result), latex(result)
+
+
+def disturbed(result):
+    """A result that is wrong, or None for words."""
+    if isinstance(result, w.Words):
+        return None
+    if isinstance(result, w.Collection):
+        return w.Collection(*result.args[1:]) if result.args else w.Collection(w.Words("IHR"))
+    if isinstance(result, w.Span | w.Listing):
+        return result.func(disturbed(result.args[0]), *result.args[1:])
+    return w.written(7) if result.is_infinite else w.hold(result) * 0.95 - 0.001
+
+
+@each(FILES)
+def test_every_answer_is_correct_as_printed_and_wrong_when_disturbed(name):
+    misses = []
+    for id, answer in exam(name).answers.items():
+        other = disturbed(answer.result)
+        trials = [(text, "correct") for text in printed(answer.result)]
+        trials += [(printed(other)[0], "wrong")] if other is not None else []
+        misses += [(id, text, str(found)) for text, status in trials if (found := check(text, answer)).status != status]
+    assert misses == []
