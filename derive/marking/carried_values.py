@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import sympy as sp
 from sympy import Basic, Rational
@@ -18,6 +19,8 @@ from derive.marking.verdict import Verdict
 
 _MOST_LEEWAY = Rational(1, 200)
 """That of three significant digits: writing fewer earns no more."""
+_MOST_DRIFT = 0.05
+"""How far that leeway may move a later result, however sensitive it is."""
 _MOST_STEPS = 40
 _UNKNOWN = sp.Dummy("implied", positive=True)
 
@@ -41,12 +44,15 @@ def carried(verdict: Verdict, key: Answer) -> Carried | None:
         return None
     if not all(isinstance(x, sp.Expr) and x.free_symbols <= right.free_symbols and not has_unknowns(x) for x in values):
         return None
+    if verdict.correct or verdict.fault == "digits":
+        # With more digits it would be the right value, which the later key has already allowed for.
+        return Carried(_joined(values, right), True, ())
     unrounded = []
     for index, (node, value) in enumerate(zip(nodes, values, strict=True)):
         if leeway := _leeway(node, value):
             low, high = (_joined([*values[:index], value + x, *values[index + 1 :]], right) for x in (-leeway, leeway))
             unrounded.append((low, high))
-    return Carried(_joined(values, right), verdict.correct or verdict.fault == "digits", tuple(unrounded))
+    return Carried(_joined(values, right), False, tuple(unrounded))
 
 
 def _items(reading: Basic, key: Answer) -> list[Basic]:
@@ -65,12 +71,17 @@ def _joined(parts: list[Basic], like: Basic) -> Basic:
 
 
 def _leeway(node: Basic, value: Basic) -> Basic:
-    """Half a unit in the last place. Near 1 it is limited on the complement, as is the rounding of an answer."""
+    """Half a unit in the last place, within limits."""
     digits = node.args[0] if isinstance(node, w.Minus | w.Percent) else node
     if not (isinstance(digits, w.Rounded) or digits.is_Integer) or not value.is_Rational or value == 0:
         return sp.S.Zero
     half_unit = Rational(10) ** getattr(digits, "place", 0) / 2 * abs(value / meaning(digits))
-    return min(half_unit, _MOST_LEEWAY * (min(value, 1 - value) if 0 < value <= 1 else abs(value)))
+    return min(half_unit, _MOST_LEEWAY * _size(value))
+
+
+def _size(value: Any) -> Any:
+    """Near 1 an error is measured on the complement, as it is in the rounding of an answer."""
+    return min(value, 1 - value) if 0 < value <= 1 else abs(value)
 
 
 def nearest_within(reading: Basic, key: Answer, result: Basic, moved: list[list[Basic]]) -> Basic | None:
@@ -85,7 +96,9 @@ def nearest_within(reading: Basic, key: Answer, result: Basic, moved: list[list[
         shifts = [
             [0, *(x - centre for end in ends if (x := _number(_parts(end)[index])) is not None)] for ends in moved
         ]
-        nearest.append(Rational(min(max(own, centre + sum(map(min, shifts))), centre + sum(map(max, shifts)))))
+        most = _MOST_DRIFT * _size(centre)
+        down, up = max(sum(map(min, shifts)), -most), min(sum(map(max, shifts)), most)
+        nearest.append(Rational(min(max(own, centre + down), centre + up)))
     return _joined(nearest, result)
 
 

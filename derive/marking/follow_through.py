@@ -75,7 +75,9 @@ class Later:
 
     def __init__(self, key: Key, earlier: Mapping[str, Answer]) -> None:
         if key.answer is None:
-            raise InputError("follow-through needs a solution or an answer of an exam as the key")
+            raise InputError(
+                "follow-through needs a solution with one main answer as the key, or one of its `.answers`"
+            )
         self._key, self._answer, self._earlier = key, key.answer, dict(earlier)
 
     @cached_property

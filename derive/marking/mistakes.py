@@ -10,6 +10,8 @@ from sympy import Basic
 from derive.errors import DeriveError
 from derive.kernel.deadline import bounded
 from derive.kernel.slips import Slip
+from derive.kernel.solution import Answer
+from derive.kernel.written import Listing
 from derive.marking.comparison import compare
 from derive.marking.keys import Key
 from derive.marking.verdict import Verdict
@@ -21,10 +23,11 @@ def name_mistake(verdict: Verdict, key: Key) -> Verdict:
     """A wrong verdict with the slips that give the student's answer. An answer that is nearly right is left alone."""
     if verdict.status != "wrong" or verdict.fault in ("digits", "inexact", "form"):
         return verdict
-    if key.answer is None or verdict.reading is None or not key.answer.slipped:
+    slipped = key.answer.slipped if key.answer else _throughout(key.parts)
+    if verdict.reading is None or not slipped:
         return verdict
     # Naming some slips when time ran out before the others were tried would claim too much.
-    fitting = bounded(_fitting, verdict.reading, key, key.answer.slipped, seconds=_SECONDS)
+    fitting = bounded(_fitting, verdict.reading, key, slipped, seconds=_SECONDS)
     if not fitting:
         return verdict
     sentences = [slip.sentence for slip in fitting.values()]
@@ -32,6 +35,16 @@ def name_mistake(verdict: Verdict, key: Key) -> Verdict:
         numbered = (f"({number}) {sentence}" for number, sentence in enumerate(sentences, 1))
         sentences = ["More than one slip gives this answer.", *numbered]
     return replace(verdict, reason=" ".join(sentences), mistakes=tuple(fitting))
+
+
+def _throughout(answers: tuple[Answer, ...]) -> tuple[tuple[Slip, Basic], ...]:
+    """What each slip gives for a list of answers, such as two control limits, when it is made in them all."""
+    results = [{slip.name: result for slip, result in answer.slipped} for answer in answers]
+    slips = {slip.name: slip for answer in answers for slip, _ in answer.slipped}
+    return tuple(
+        (slip, Listing(*(found.get(name, answer.result) for answer, found in zip(answers, results, strict=True))))
+        for name, slip in slips.items()
+    )
 
 
 def _fitting(reading: Basic, key: Key, slipped: tuple[tuple[Slip, Basic], ...]) -> dict[str, Slip]:

@@ -1,7 +1,8 @@
+from dataclasses import replace
 from math import exp, log
 
 import pytest
-from scipy.stats import chi2, norm
+from scipy.stats import chi2, norm, poisson
 from sympy import Symbol
 
 from derive import Exam, InputError, check
@@ -13,7 +14,8 @@ from tests.problems.shipped import exam
 
 
 def followed(paper, script):
-    verdicts = {id: check(str(text), paper.answers[id]) for id, text in script.items()}
+    # Working the slips as well would only make these tests slow.
+    verdicts = {id: check(str(text), replace(paper.answers[id], slips=())) for id, text in script.items()}
     last = FollowThrough(paper).script(verdicts)[list(script)[-1]]
     assert last.status == "wrong"
     return last.follows_from
@@ -47,6 +49,8 @@ CASES = [
     case("exam_2005", {"4a.1": 0.0691, "4b.1": f"{1 / norm.cdf(3 - 3.09):.4f}"}, "4a.1"),
     case("exam_2005", {"4a.1": 0.0691, "4b.2": f"{1 / norm.cdf((3 - 3.09) / 1.25):.4f}"}, "4a.1"),
     case("exam_2005", {"4a.1": 0.0691, "4b.1": 2.5}),
+    case("exam_2005", {"2a.1": 7.6, "2b.2": 7.63}),
+    case("exam_2005", {"5a.2": 9, "5b.2": f"{poisson.cdf(9, 9):.4f}"}, "5a.2"),
     case("exam_2005", {"1a.1": 7.49, "1a.3": f"{2 * chi2.cdf(7.49, 9):.4f}"}, "1a.1"),
     case("estimation_exercises", {"6a": 0.0667, "6d": 5336}, "6a"),
     case("estimation_exercises", {"6a": 0.0667, "6d": 5333.33}, "6a"),

@@ -1,4 +1,4 @@
-from math import exp, gamma, log, sqrt
+from math import exp, sqrt
 
 import pytest
 from scipy.stats import binom, chi2, norm
@@ -38,8 +38,8 @@ CASES = [
     ("mean-for-rate", lambda: Exponential(mean=2).reliability(at=0.3), exp(-0.6)),
     ("rate-for-mean", lambda: Exponential(rate=Symbol("k")).reliability(), "exp(-t/k)"),
     ("rate-for-mean", lambda: parallel(2).lifetime(Exponential(rate=0.2)).mean(), 0.3),
-    ("mean-for-scale", lambda: Weibull(mean=1140, shape=0.5).reliable_life(0.9), 1140 * log(0.9) ** 2),
-    ("variance-for-sd", lambda: Weibull(scale=3, shape=2).standard_deviation(), 9 * (1 - gamma(1.5) ** 2)),
+    ("mean-for-scale", lambda: Weibull(mean=1140, shape=0.5).reliability(at=4), exp(-sqrt(4 / 1140))),
+    ("variance-for-sd", lambda: Exponential(mean=3).standard_deviation(), 9),
     ("series-for-parallel", lambda: parallel(3).reliability(p=0.9), 0.729),
     ("parallel-for-series", lambda: series(2).reliability(p=Symbol("p")), "1 - (1-p)^2"),
     ("exactly-k", lambda: k_out_of_n(2, 4).reliability(p=0.7), binom.pmf(2, 4, 0.7)),
@@ -54,6 +54,7 @@ CASES = [
     ("r-for-r-1", lambda: COMPLETE.reliability_estimate(at=100, method="umvu"), (1 - 100 / 931) ** 6),
     ("prior-for-posterior", lambda: Prior.gamma(shape=2, rate=80).update(PUMPS).mean(), 0.025),
     ("sigma-for-sigma/sqrt-n", lambda: CHART.limits().answers[1], 16),
+    ("sigma-for-sigma/sqrt-n", CHART.limits, (4, 16)),
     ("sigma-for-sigma/sqrt-n", lambda: CHART.arl(mean=12), 1 / (norm.sf(2) + norm.cdf(-4))),
     ("arl-for-signal-probability", lambda: CHART.signal_probability(mean=12), 1 / (norm.sf(1) + norm.cdf(-5))),
     ("one-tail-for-two", CHART.arl, 1 / norm.sf(3)),
