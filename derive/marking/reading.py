@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
-from sympy import Basic, Integer
+from sympy import Basic
 
 from derive.kernel import written as w
 from derive.kernel.notation import Named, Notation
@@ -16,6 +15,7 @@ from derive.marking.reading_faults import Forks, TooLarge, Unreadable
 from derive.marking.reading_limits import MOST_CHARACTERS, guard
 from derive.marking.reading_marks import Mark, marks
 from derive.marking.reading_names import Vocabulary, vocabulary
+from derive.marking.reading_numbers import TypedNumber, typed_number
 from derive.marking.reading_tokens import Tokens
 from derive.marking.reading_tree import parsed
 from derive.marking.reading_words import canonical_words, known_words, listed_words, without_label, without_unit
@@ -67,14 +67,6 @@ class Ambiguous(Unreadable):
         self.readings = tuple(readings)
         ways = " or as ".join(plain(reading.node) for reading in self.readings)
         super().__init__(f"this can be read as {ways}; write it so that only one is meant")
-
-
-class TypedNumber(NamedTuple):
-    """A number whose last digit is worth 10^place, and which has so many significant `digits`."""
-
-    value: Basic
-    place: int
-    digits: int
 
 
 def read(text: str, context: Context | None = None) -> Basic:
@@ -143,17 +135,3 @@ def _every_way(found: list[Mark], names: Vocabulary, expects: str | None) -> lis
     if not nodes:
         raise faults[0]
     return nodes
-
-
-def typed_number(node: Basic) -> TypedNumber | None:
-    """The digits of an answer that is one number, with or without a sign or %. None for any other answer."""
-    if isinstance(node, w.Minus | w.Percent):
-        if (inner := typed_number(node.args[0])) is None:
-            return None
-        if isinstance(node, w.Minus):
-            return inner._replace(value=-inner.value)
-        return TypedNumber(inner.value / 100, inner.place - 2, inner.digits)
-    if not (node.is_Integer or isinstance(node, w.Rounded)):
-        return None
-    value, place = (node, 0) if node.is_Integer else (node.shown, node.place)
-    return TypedNumber(value, place, len(str(abs(int(value / Integer(10) ** place))).lstrip("0")))

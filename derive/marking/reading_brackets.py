@@ -13,7 +13,7 @@ CLOSING = frozenset({")", "]", "}", "\\}", "⌋", "⌉", "⟩", "|)"})
 RELATIONS = frozenset("=≈≠<≤>≥∈∉∼")
 _BESIDE_AN_ITEM = frozenset({"", ",", ";", "∪", "U", "u", "in", "or", "and", "union", *RELATIONS})
 _SEVERAL_ARGUMENTS = frozenset(
-    {"max", "min", "binomial", "binom", "nCr", "C", "comb", "choose", "sum", "Sum", "Interval"}
+    {"max", "min", "binomial", "binom", "nCr", "C", "B", "comb", "choose", "sum", "Sum", "Interval"}
 )
 _WITH_A_LEVEL = frozenset({"z", "Z", "u", "t", "F", "chi", "2", "}"})
 _DIVIDERS = frozenset({";", "to", "and", "±", "&"})

@@ -20,6 +20,7 @@ MOST_DEPTH = 100
 MOST_DIGITS = 50_000
 MOST_PARTS = 20_000
 LARGEST_FACTORIAL = 10_000
+LARGEST_PARAMETER = 10_000_000
 HIGHEST_TOWER = 3
 MOST_NESTED_INTEGRALS = 3
 HIGHEST_DERIVATIVE = 6
@@ -139,8 +140,11 @@ class _Estimate:
             self.known[node.variable] = outside
         if isinstance(node, w.ProductOver):
             return body._replace(value=_rough(body.value) ** int(count), digits=body.digits * count)
-        # The denominators of a sum of fractions may have little in common.
-        return body._replace(value=_rough(body.value) * count, digits=body.digits * math.sqrt(count))
+        # Factorials and powers of one number divide one another, but other denominators have little in common.
+        unlike = any(
+            isinstance(x, w.Power) and x.args[0].has(node.variable) for x in sp.preorder_traversal(node.body)
+        ) and node.body.has(w.Over, w.Minus)
+        return body._replace(value=_rough(body.value) * count, digits=body.digits * count ** (1 if unlike else 0.5))
 
 
 def _joined(value: Any, digits: float, parts: list[_Size], storeys: int = 0) -> _Size:
@@ -170,6 +174,9 @@ def _arithmetic(node: Basic, parts: list[_Size]) -> _Size:
 
 def _power(base: _Size, exponent: _Size) -> _Size:
     size, times = abs(_rough(base.value)), _rough(exponent.value)
+    if exponent.symbolic and size > 1 and times < -_LARGEST_ARGUMENT:
+        # A steep law such as exp(-exp(100 x)) is large only at our stand-in for x.
+        return _Size(_ROUGH.zero, 0, max(base.tower, exponent.tower + 1), True)
     if abs(times) > _LARGEST_ARGUMENT or (size and times * _ROUGH.log10(size) > MOST_DIGITS and not base.symbolic):
         raise _too_many_digits()
     digits = (base.digits * (not exponent.symbolic) + exponent.logarithm) * float(abs(times))
@@ -192,10 +199,14 @@ def _call(function: Any, parts: list[_Size]) -> _Size:
     if function is sp.log:
         value = _ROUGH.log(values[0] or 1) / ((_ROUGH.log(values[1] or 1) or 1) if len(values) > 1 else 1)
         return _joined(value, 0, parts)._replace(logarithm=digits / float(min(abs(value), 1) or 1))
-    if function in (sp.Abs, sp.Max, sp.Min, sp.floor, sp.ceiling):
+    if function in (sp.Abs, sp.Max, sp.Min):
         return _joined(largest, digits, parts)
     if largest > _LARGEST_ARGUMENT:
         raise TooLarge("the answer takes a function of a number above 10^100")
+    if function in (sp.floor, sp.ceiling):
+        return _joined(largest, digits, parts)
+    if hasattr(function, "template") and max(values[:-1], default=0) > LARGEST_PARAMETER:
+        raise TooLarge(f"the answer holds a distribution with a parameter above {LARGEST_PARAMETER}")
     if function is sp.binomial:
         chosen = min(values[1], abs(values[0] - values[1])) if parts[0].value >= 0 else values[1]
         if chosen > LARGEST_FACTORIAL:

@@ -112,7 +112,7 @@ _GROUPED = re.compile(
     rf"|[1-9][0-9]{{0,2}}(?:(?:{_THIN}|,\\!\s*|')[0-9]{{3}}(?![0-9]))+(?:\.[0-9]+)?"
     rf"|[0-9]+\.[0-9]{{3}}(?:{_THIN}[0-9]{{3}}(?![0-9]))+(?:{_THIN}[0-9]{{1,2}}(?![0-9.]))?"
 )
-_FONTS = r"text(?:rm|it|bf|sf|tt|normal)?|mbox|math(?:rm|it|bf|sf|cal|tt)|operatorname\*?|bm|boldsymbol"
+_FONTS = r"text(?:rm|it|bf|sf|tt|normal)?|mbox|math(?:rm|it|bf|sf|cal|scr|tt)|operatorname\*?|bm|boldsymbol"
 _PIECE = re.compile(
     rf"""(?P<number>{_DIGITS})
     |(?P<letters>[A-Za-z]+)
@@ -204,7 +204,7 @@ class _Scanner:
 
     def _environment(self, typed: str, at: int) -> None:
         name, begins = typed[typed.index("{") + 1 : -1], typed.startswith(r"\begin")
-        if not begins and self._last() == ";":
+        while not begins and self._last() in (";", ",", "."):
             self.marks.pop()
         if name in ("cases", "dcases"):
             self.signs("(" if begins else ")", at)
@@ -222,7 +222,9 @@ class _Scanner:
         if self.in_matrix and typed in ("&", "\\\\"):
             self.signs(";" if typed == "&" else "⟩ ; ⟨", at)
         elif sign := _SIGNS.get(typed):
-            if sign == "{":
+            if typed == "\\\\" and self._last() in (",", ";"):
+                self.marks.pop()
+            elif sign == "{":
                 self.boxes.append(False)
             elif sign == "}" and self.boxes and self.boxes.pop():
                 return

@@ -23,7 +23,7 @@ INVERSES |= {laws.NormalCdf: laws.NormalQuantile, sp.erf: sp.erfinv, sp.erfc: sp
 FUNCTIONS: dict[str, Any] = {
     **{name: getattr(sp, name) for name in (*_CIRCULAR, "exp", "erf", "erfc", "erfinv", "floor", "sign", "LambertW")},
     **{prefix + name: getattr(sp, "a" + name) for name in _CIRCULAR for prefix in ("a", "arc")},
-    **{name: getattr(sp, name) for name in ("factorial", "uppergamma", "lowergamma", "gamma", "beta", "digamma")},
+    **{name: getattr(sp, name) for name in ("factorial", "uppergamma", "lowergamma", "gamma", "beta")},
     **{law.__name__: law for law in laws.Tabulated.__subclasses__()},
     **dict.fromkeys(("binomial", "binom", "nCr", "comb", "choose"), sp.binomial),
     **dict.fromkeys(("Phi", "pnorm", "normcdf"), laws.NormalCdf),
@@ -34,6 +34,7 @@ FUNCTIONS: dict[str, Any] = {
     **{name: name for name in ("ln", "lg", "sqrt", "cbrt", "sum", "prod", "lim", "int", "diff", "Piecewise")},
     **{name: name for name in ("qchisq", "pchisq", "qt", "pt", "Interval")},
     **{"product": "prod", "limit": "lim", "integral": "int", "integrate": "int", "Rational": "ratio"},
+    **{"cases": "Piecewise", "derivative": "diff"},
 }
 FUNCTIONS |= {
     spelt: FUNCTIONS[name]
@@ -70,7 +71,20 @@ class Name(NamedTuple):
     @property
     def spelt(self) -> str:
         """X_1 for X1, X₁ and X_{1} alike, and lambda_hat for λ̂."""
-        return "_".join(filter(None, (self.stem, self.subscript, *sorted(self.decorations))))
+        subscript = f"{{{self.subscript}}}" if re.search(r"[^\w,]", self.subscript) else self.subscript
+        return "_".join(filter(None, (self.stem, subscript, *sorted(self.decorations))))
+
+    @property
+    def template(self) -> str:
+        """As the LaTeX of a notation."""
+        head = latex_word(self.stem).strip() + (f"_{{{self.subscript}}}" if self.subscript else "")
+        for decoration in self.decorations:
+            head = {"prime": head + "'", "star": head + "^*"}.get(decoration, f"\\{decoration}{{{head}}}")
+        return head
+
+
+def latex_word(word: str) -> str:
+    return f"\\{word} " if word in GREEK else word
 
 
 def name_at(found: list[Mark], start: int, subscripts: bool = True) -> Name | None:

@@ -13,8 +13,9 @@ from derive.marking import reading_functions as functions
 from derive.marking.reading_faults import Forks, TooLarge, Unreadable
 from derive.marking.reading_functions import quantity
 from derive.marking.reading_limits import MOST_NESTING, MOST_TYPED_DIGITS
+from derive.marking.reading_numbers import numeral
 from derive.marking.reading_templates import Prefix
-from derive.marking.reading_tokens import Piece, numeral
+from derive.marking.reading_tokens import Piece
 
 
 @dataclass
@@ -159,9 +160,9 @@ class Term:
                     raise ValueError("write (n!)! for a factorial of a factorial, or the product that n!! stands for")
                 base = w.Call(sp.factorial, quantity(base))
             elif script.bare or signs[index + 1 : index + 2] == ["^"]:
-                return w.Power(quantity(base), self._exponent(base, script, scripts[index + 1 :], factor))
+                return _power(base, self._exponent(base, script, scripts[index + 1 :], factor))
             else:
-                base = w.Power(quantity(base), _value(script))
+                base = _power(base, _value(script))
         return base
 
     def _exponent(self, base: Basic, script: Script, higher: list[Script], factor: Factor) -> Basic:
@@ -183,6 +184,10 @@ class Term:
             below = quantity(self._next())
         exponent = product(parts) if below is None else w.Over(product(parts), below)
         return w.Minus(exponent) if script.negative else exponent
+
+
+def _power(base: Basic, exponent: Basic) -> Basic:
+    return w.Call(sp.exp, exponent) if base is S.Exp1 else w.Power(quantity(base), exponent)
 
 
 def _value(script: Script) -> Basic:

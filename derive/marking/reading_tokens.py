@@ -12,10 +12,10 @@ from sympy import Basic, S
 from derive.kernel import written as w
 from derive.kernel.notation import Notation
 from derive.marking.reading_brackets import CLOSERS, CLOSING, RELATIONS, outermost, partners, stands_alone, text_at
-from derive.marking.reading_faults import Forks, TooLarge, Unreadable
-from derive.marking.reading_limits import MOST_TYPED_DIGITS
+from derive.marking.reading_faults import Forks, Unreadable
 from derive.marking.reading_marks import GREEK, Mark
-from derive.marking.reading_names import CONSTANTS, FUNCTIONS, KEYWORDS, Name, Vocabulary, name_at
+from derive.marking.reading_names import CONSTANTS, FUNCTIONS, KEYWORDS, Name, Vocabulary, latex_word, name_at
+from derive.marking.reading_numbers import number
 from derive.marking.reading_templates import Stretch, match, usual_notation
 
 
@@ -44,22 +44,6 @@ _TYPES = {
 _MEANS = {"in": "∈", "union": "∪", "percent": "%", "else": ";"}
 _CONDITIONS = ("&", "if", "for", "when", "otherwise", "elsewhere")
 _OPERATORS = frozenset({"P", "Pr", "E", "V", "Var", "SD", "Cov"})
-_NUMBER = re.compile(r"(\d*)\.?(\d*)(?:e([-+]?\d+))?")
-
-
-def numeral(digits: int, place: int, scientific: bool) -> w.Rounded:
-    """A typed decimal: it means just what was typed, and keeps the place of its last digit."""
-    value = sp.Integer(digits * 10**place) if place >= 0 else sp.Rational(digits, 10**-place)
-    return w.Rounded(w.Attachment(value), value, place, scientific)
-
-
-def _number(mark: Mark) -> Basic:
-    whole, decimals, power = _NUMBER.fullmatch(mark.text).groups()  # type: ignore[union-attr]
-    if len(mark.text) > MOST_TYPED_DIGITS or abs(int(power or 0)) > MOST_TYPED_DIGITS:
-        raise TooLarge(f"a number has more than {MOST_TYPED_DIGITS} digits", mark.at)
-    if not decimals and not power:
-        return sp.Integer(int(whole))
-    return numeral(int(whole + decimals), int(power or 0) - len(decimals), bool(power))
 
 
 def _applied(notation: Notation, forks: Forks, *slots: Basic) -> Basic:
@@ -72,10 +56,6 @@ def _applied(notation: Notation, forks: Forks, *slots: Basic) -> Basic:
     ):
         raise ValueError("this function takes one argument")
     return notation(*slots)
-
-
-def _latex(word: str) -> str:
-    return f"\\{word} " if word in GREEK else word
 
 
 class Tokens:
@@ -132,15 +112,15 @@ class Tokens:
         ahead = self.marks[at + 1 : at + 4]
         texts = [mark.text for mark in ahead]
         if texts[:1] in (["x"], ["X"]) and texts[1:] == ["10", "^"] and texts[0] not in self.vocabulary.names:
-            self.add("NUMBER", at, _number(self.marks[at]))
+            self.add("NUMBER", at, number(self.marks[at]))
             return self.add("BY", at + 1, text="*")
         mixed = texts[1:2] == ["/"] and "".join([self.text(at), texts[0], *texts[2:]]).isdigit() and len(texts) == 3
         if mixed and self.text(at - 1) not in ("^", "_", "frac") and self.text(at - 2) not in ("frac", "vulgar"):
-            self.add("NUMBER", at, _number(self.marks[at]))
+            self.add("NUMBER", at, number(self.marks[at]))
             self.add("STACK", at + 1, text="vulgar")
-            self.add("NUMBER", at + 1, _number(ahead[0]))
-            return self.add("NUMBER", at + 3, _number(ahead[2]))
-        return self.add("NUMBER", at, _number(self.marks[at]))
+            self.add("NUMBER", at + 1, number(ahead[0]))
+            return self.add("NUMBER", at + 3, number(ahead[2]))
+        return self.add("NUMBER", at, number(self.marks[at]))
 
     def _condition(self, at: int) -> int:
         if self.pieces and self.pieces[-1].text == ",":
@@ -275,11 +255,33 @@ class Tokens:
             if after := self._keyword(at) or self._function(at, called):
                 return after
             if text in CONSTANTS and (name.end == at + 1 or text not in ("e", "pi") or name.below is None):
-                return self.add("NAME", at, CONSTANTS[text])
+                self.add("NAME", at, CONSTANTS[text])
+                if text == "e" and self._lost_its_caret(at + 1) and self.forks.second("pasted exponent"):
+                    self.add("SCRIPT", at, text="^")
+                return at + 1
+        if self.text(at - 1) not in ("^", "_") and (after := self._power_first(at, name)):
+            return after
         if name.spelt in names:
             self.add("NAME", at, names[name.spelt])
             return name.end
         return self._stranger(at, name)
+
+    def _lost_its_caret(self, at: int) -> bool:
+        """Whether e-λt, as pasted from a PDF, may have been a power."""
+        ahead = [mark for mark in self.marks[at : at + 3] if not mark.spaced]
+        return self.text(at) == "-" and "word" in [mark.kind for mark in ahead[1:]] and ahead[1].kind != "sign"
+
+    def _power_first(self, at: int, name: Name) -> int | None:
+        """σ^2_0 is σ₀²."""
+        if self.text(name.end) != "^" or self.text(below := self.pairs.get(name.end + 1, name.end + 1) + 1) != "_":
+            return None
+        after = self.pairs.get(below + 1, below + 1) + 1
+        whole = name_at(self.marks[at : name.end] + self.marks[below:after], 0)
+        if whole is None or not whole.below or self.indices.intersection(x.text for x in self.marks[below:after]):
+            return None
+        self.add("NAME", at, self._symbol(whole))
+        self.stretch(name.end, below)
+        return after
 
     def _member(self, at: int, end: int) -> int | None:
         """Words that are a whole member of a set, as in {pump A, valve}."""
@@ -344,7 +346,11 @@ class Tokens:
         if based and (self.text(at + 2) == "(" or (self.text(at + 2).isalnum() and not self.forks.second("base"))):
             self.add("FUNCTION", at, function)
             return self.add("SCRIPT", at, text="_")
-        return self.add("CALL" if called else "FUNCTION", at, function)
+        self.add("CALL" if called else "FUNCTION", at, function)
+        if following == "-":
+            # The sign in exp -λt begins the argument.
+            self.pieces.append(Piece("BY", "", self.marks[at].at))
+        return at + 1
 
     def _symbol(self, name: Name) -> Basic:
         known = self.vocabulary.names.get(name.spelt)
@@ -354,7 +360,7 @@ class Tokens:
         """A name that the question does not have."""
         if name.below and self.indices.intersection(x.text for x in self.marks[slice(*name.below)]):
             family = None if name.decorations else self.vocabulary.family(name.stem)
-            head = _latex(name._replace(subscript="").spelt)
+            head = name._replace(subscript="").template
             self._slots(at, partial(_applied, family or Notation(head + "_{#1}")), [name.below])
             return name.end
         digit = name.subscript and not name.below and name.end == at + 2
@@ -372,12 +378,10 @@ class Tokens:
         """R(t) and P(T > t) are quantities with no definition, where p(1 - p) is a product."""
         first, last = name.end, self.pairs[name.end]
         inside = [self.marks[i] for i in outermost(self.pairs, first + 1, last)]
-        head = _latex(name.stem).strip() + (f"_{{{name.subscript}}}" if name.subscript else "")
-        for decoration in name.decorations:
-            head = {"prime": head + "'", "star": head + "^*"}.get(decoration, f"\\{decoration}{{{head}}}")
+        head = name.template
         event = any(mark.text in RELATIONS or mark.text in ("∣", "∩", "∪") for mark in inside)
         if inside and (event or (name.stem in _OPERATORS and not any(x.text in "+-" for x in inside))):
-            spelt = "".join(_latex(x.text) for x in self.marks[first + 1 : last] if x.text not in ("{", "}", "#"))
+            spelt = "".join(latex_word(x.text) for x in self.marks[first + 1 : last] if x.text not in ("{", "}", "#"))
             self.add("NAME", at, Notation(f"{head.replace('Pr', 'P')}({spelt})")())
             return last + 1
         lettered = name.stem[0].isupper() or name.stem in ("f", "g", "h", "lambda", "phi") or name.decorations

@@ -33,7 +33,10 @@ def _parser() -> Any:
             """The tokens come ready made, so there is nothing to configure."""
 
         def lex(self, pieces: list[Piece]) -> Iterator[Token]:  # type: ignore[override]
-            return (Token(piece.type, piece) for piece in pieces)
+            for piece in pieces:
+                token = Token(piece.type, piece.text)
+                token.value = piece
+                yield token
 
     grammar = resources.files(__package__).joinpath("reading.lark").read_text(encoding="utf-8")
     return Lark(grammar, parser="lalr", lexer=Ready, tree_class=_Rule, maybe_placeholders=False)
@@ -343,6 +346,7 @@ class _Builder:
         return node
 
     def _integral(self, _: Any, *children: Any) -> Basic:
-        *scripts, body, differential = children
+        *scripts, differential = children
+        body = S.One if _kind(scripts[-1]) == "script" else self._operand(self.node(scripts.pop()))
         limits = integral_limits(list(map(self._suffix, scripts)))
-        return w.IntegralOf(self._operand(self.node(body)), functions.variable(differential.value.meant), *limits)
+        return w.IntegralOf(body, functions.variable(differential.value.meant), *limits)

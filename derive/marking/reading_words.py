@@ -90,7 +90,7 @@ def without_label(found: list[Mark], text: str) -> tuple[list[Mark], str, bool]:
                 after, inner, approximate = (
                     without_label(after, text) if ":" not in rest and "is" not in rest else (after, "", False)
                 )
-            return after, inner or label, approximate or mark.text in ("≈", "∼")
+            return after, re.split(r":|\bis\b", inner)[-1].strip() or label, approximate or mark.text in ("≈", "∼")
         if not _continues_a_label(found, index):
             break
     return found, "", False
