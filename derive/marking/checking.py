@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import numbers
+import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -56,9 +57,7 @@ def _followed_through(verdict: Verdict, key: Key, earlier: Mapping[Any, Any]) ->
     for number, (asked, given) in enumerate(earlier.items(), 1):
         before = Key.of(asked) if isinstance(asked, Solution | Answer) else None
         if before is None or before.answer is None:
-            raise InputError(
-                f"`earlier` takes an answer, or a solution with one main answer (else use its `.answers`), not {asked!r}"
-            )
+            raise InputError(f"`earlier` takes an answer, or a solution with one main answer, not {asked!r}")
         name = before.answer.name if before.answer.name not in answers else f"{before.answer.name} ({number})"
         answers[name], verdicts[name] = before.answer, _decided(_text(given), before)
     return Later(key, answers).judge(verdict, verdicts)
@@ -82,6 +81,8 @@ def judge(text: str, key: Key) -> Verdict:
 def _decided(text: str, key: Key) -> Verdict:
     if is_worded(key) and (verdict := compare_words(text, key)) is not None:
         return dataclasses.replace(verdict, reading=as_words(text))
+    if key.is_family and "frac" not in text:
+        text = re.sub(r"\}\s*(\\?\{)", r"}, \1", text)
     verdict = _of_text(text, key)
     if not verdict.correct and "=" in text and len(key.label) == 1 and key.equation:
         # For y = x + 1, the same equation rearranged is right too.

@@ -17,12 +17,13 @@ from derive.kernel.meaning import meaning
 from derive.kernel.notation import Named
 from derive.kernel.plain import plain
 from derive.kernel.rounding import is_known
-from derive.marking import digits, reading
+from derive.marking import digits
 from derive.marking.digits import Typed
 from derive.marking.forms import fault_of_form
 from derive.marking.keys import Key
 from derive.marking.quantities import cannot_tell, compare_quantities
 from derive.marking.regions import Piece, is_infinite, pieces, subject
+from derive.marking.restating import has_foreign_names, members, name_of, restated
 from derive.marking.verdict import EQUAL, Verdict, best, undecided, worst, wrong
 from derive.marking.wording import compare_words, is_worded
 
@@ -32,12 +33,30 @@ _COMPOUND = (w.Span, w.Listing, w.Collection, w.UnionOf, w.Claim, w.AllOf, w.Any
 def compare(answer: Basic, key: Key) -> Verdict:
     """The verdict on a written formula. The work that this takes is not bounded here."""
     try:
-        verdict = _compare(answer, key)
+        given = restated(answer, key)
+        verdict = _compare(given, key)
+        if verdict.status == "wrong" and _holds_the_key(answer, given, verdict, key):
+            verdict = undecided("This holds the right values, but not in the form of the key.")
     except (Undecided, Undefined) as reason:
         verdict = cannot_tell(reason)
-    if verdict.correct and key.form and (fault := fault_of_form(answer, key.form)) is not None:
+    if verdict.correct and key.form and (fault := fault_of_form(given, key.form)) is not None:
         verdict = fault
     return dataclasses.replace(verdict, reading=answer)
+
+
+def _holds_the_key(answer: Basic, given: Basic, verdict: Verdict, key: Key) -> bool:
+    """Whether each number of an exam's answer is there, in an answer of another kind or under other names."""
+    if not (key.answer or key.parts) or not (verdict.fault == "kind" or has_foreign_names(answer, key)):
+        return False
+    ours = _leaves(given)
+    theirs = _leaves(key.result)
+    return bool(theirs) and all(any(_part(x, wanted, key) for x in ours) for wanted in theirs)
+
+
+def _leaves(node: Basic) -> list[Basic]:
+    if not isinstance(node, (*_COMPOUND, w.Elided)):
+        return [node] if isinstance(node, sp.Expr) and not is_infinite(node) else []
+    return [y for x in node.args for y in _leaves(x)]
 
 
 def _compare(answer: Basic, key: Key) -> Verdict:
@@ -145,22 +164,9 @@ def _is_end_of_bracket(end: Basic, wanted: float, limit: int) -> bool:
     return outwards or digits.judge_digits(typed, [target]).correct
 
 
-def _members(node: Basic) -> list[Basic]:
-    return [y for x in node.args for y in (_members(x) if isinstance(x, w.Elided) else [x])]
-
-
-def _name(node: Basic) -> str | None:
-    """A component's name, which may be read as words, as a symbol or as a product of letters."""
-    if isinstance(node, w.Times) and all(x.is_Symbol for x in node.args):
-        return "".join(x.name for x in node.args)
-    if isinstance(node, w.Words) or node.is_Symbol or node.is_Integer:
-        return "".join(filter(str.isalnum, reading.canonical_words(plain(node))))
-    return None
-
-
 def _member(answer: Basic, wanted: Basic, key: Key) -> Verdict:
     if isinstance(wanted, w.Words):
-        return EQUAL if _name(answer) == _name(wanted) else digits.DIFFERENT
+        return EQUAL if name_of(answer) == name_of(wanted) else digits.DIFFERENT
     if answer.is_Integer and wanted.is_Integer:
         return EQUAL if answer == wanted else digits.DIFFERENT
     if isinstance(wanted, w.Collection) != isinstance(answer, w.Collection):
@@ -169,13 +175,15 @@ def _member(answer: Basic, wanted: Basic, key: Key) -> Verdict:
 
 
 def _sets(answer: Basic, key: Key) -> Verdict:
-    wanted = _members(key.result)
+    wanted = members(key.result)
     if isinstance(answer, w.Words) and answer.text.lower() == "none":
         answer = w.Collection()
     if isinstance(answer, w.UnionOf | w.AnyOf) and (found := pieces(answer)):
         answer = w.Collection(*(x.lower for x in found)) if all(x.lower == x.upper for x in found) else answer
     if isinstance(answer, w.Collection):
-        given = _members(answer)
+        given = members(answer)
+        if key.answer and key.is_family and any(x.is_Integer for x in given) and len(wanted) > 1:
+            return undecided("Several sets are asked for: put each in its own braces, as in {1, 2}, {3}.")
         if (
             given
             and len(wanted) == 1
@@ -188,7 +196,7 @@ def _sets(answer: Basic, key: Key) -> Verdict:
     else:
         given = [answer]
     # Members that are written alike are paired first, which keeps large families quick.
-    ours, theirs = ({_spelling(x): x for x in members} for members in (given, wanted))
+    ours, theirs = ({_spelling(x): x for x in side} for side in (given, wanted))
     unmatched = [x for spelling, x in ours.items() if spelling not in theirs]
     missing = [x for spelling, x in theirs.items() if spelling not in ours]
     verdicts = []
@@ -208,15 +216,15 @@ def _sets(answer: Basic, key: Key) -> Verdict:
 
 
 def _spelling(node: Basic) -> object:
-    return frozenset(map(_spelling, _members(node))) if isinstance(node, w.Collection) else node
+    return frozenset(map(_spelling, members(node))) if isinstance(node, w.Collection) else node
 
 
 def _lists(answer: Basic, key: Key) -> Verdict:
-    wanted = _members(key.result)
+    wanted = members(key.result)
     if isinstance(answer, w.Span):
         given = list(answer.args[:2])
     elif isinstance(answer, w.Listing):
-        given = _members(answer)
+        given = members(answer)
     elif len(wanted) == 1:
         given = [answer]
     else:
@@ -250,6 +258,8 @@ def _regions(answer: Basic, key: Key) -> Verdict:
     given = pieces(answer)
     if wanted is None or (given is None and w.is_statement(answer)):
         return cannot_tell("it is not a plain union of intervals")
+    if key.is_estimate and isinstance(answer, w.Collection) and len(answer.args) == 2:
+        return undecided("An interval is asked for, and braces make a set: use square brackets.")
     if given is None or (isinstance(answer, w.Collection) and isinstance(key.result, w.Span)):
         return wrong("An interval is asked for.", "kind")
     return _same_pieces(given, wanted, key)

@@ -127,6 +127,11 @@ class Key:
         """Whether it is a confidence interval or a pair of bounds, whose ends may as well be open as closed."""
         return self.answer is not None and bool(re.search("interval|bound|limit", self.answer.name.lower()))
 
+    @property
+    def is_family(self) -> bool:
+        """Whether it is a set of sets, such as the minimal path sets of a system."""
+        return isinstance(self.result, w.Collection) and any(isinstance(x, w.Collection) for x in self.result.args)
+
     @cached_property
     def expr(self) -> Basic:
         return meaning(self.result, self.bindings)
@@ -210,6 +215,6 @@ def _symbols(symbols: Any) -> tuple[Basic, ...]:
 def _tolerance(tolerance: Any) -> Fraction | None:
     if tolerance is None:
         return None
-    if not isinstance(tolerance, numbers.Real | sp.Number) or not 0 <= tolerance < 1:
+    if not isinstance(tolerance, numbers.Real | sp.Number) or not 0 <= float(tolerance) < 1:
         raise InputError(f"a tolerance is a relative error from 0 up to 1, such as 0.01, not {tolerance!r}")
     return Fraction(str(tolerance))

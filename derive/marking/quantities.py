@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import itertools
+import re
 from collections.abc import Iterable
 from contextlib import suppress
 from fractions import Fraction
@@ -28,6 +29,7 @@ from derive.marking.digits import DIFFERENT, INEXACT, Typed
 from derive.marking.fingerprints import far_apart, identical
 from derive.marking.keys import Key, nodes_of
 from derive.marking.rounded_formulas import Fit, constants_of, fit, rounded_numbers
+from derive.marking.states import in_every_state
 from derive.marking.verdict import EQUAL, Verdict, best, undecided, wrong
 
 _FURTHEST_BITS = 20_000
@@ -64,6 +66,9 @@ def _may_be_rounded(node: Basic) -> bool:
 def compare_quantities(answer: Basic, key: Key) -> Verdict:
     if (verdict := at_a_glance(answer, key)) is not None:
         return verdict
+    answer = _with_sample_means(answer, key)
+    if key.answer and (finding := in_every_state(answer, w.written(key.result), key.domain)):
+        return EQUAL if finding.holds else _differs(dict(finding.point), (), ())
     ours, theirs = meaning(answer), key.expr
     if not isinstance(ours, sp.Expr) or not isinstance(theirs, sp.Expr):
         return EQUAL if ours == theirs else wrong("A number or a formula is asked for.", "kind")
@@ -83,12 +88,40 @@ def compare_quantities(answer: Basic, key: Key) -> Verdict:
     given = ours.free_symbols & {symbol for symbol, _ in key.bindings}
     if given and compare_quantities(w.replace(answer, {x: meaning(x, key.bindings) for x in given}), key).correct:
         return wrong(f"The formula is right, but the question gives {_listed(given)}: put that in.", "form")
+    if key.answer and (guess := _guess_at_stranger(ours, theirs)) and compare_quantities(w.replace(answer, guess), key):
+        ((name, value),) = guess.items()
+        return undecided(f"This is right if {name} stands for {w.written(value)}, but the question has no {name}.")
     return verdict
+
+
+def _with_sample_means(answer: Basic, key: Key) -> Basic:
+    """x̄ is the mean of the sample that the key sums over."""
+    bars = {x.name: x for x in answer.free_symbols - key.result.free_symbols if x.name.endswith("_bar")}
+    means = {}
+    for total in key.result.atoms(w.SumOver) if bars else ():
+        for item in total.body.atoms(Named):
+            bar = bars.get(item.notation.template.partition("_")[0].lstrip("\\") + "_bar")
+            if bar is not None and item.arguments == (total.variable,) and total.limits[:1] == (1,):
+                means[bar] = w.SumOver(item, *total.args[1:]) / total.limits[1]
+    return w.replace(answer, means) if means else answer
+
+
+def _guess_at_stranger(ours: Basic, theirs: Basic) -> dict[Basic, Basic]:
+    """What the one symbol that the question lacks may be meant for: q for 1 − p, or x for t."""
+    strangers, missing = ours.free_symbols - theirs.free_symbols, theirs.free_symbols - ours.free_symbols
+    if len(strangers) != 1:
+        return {}
+    (stranger,) = strangers
+    chances = [x for x in theirs.free_symbols if stranger.name == "q" and str(x) == "p"]
+    meant = [1 - x for x in chances] or [x for x in missing if x.is_Symbol and len(missing) == 1]
+    return {stranger: meant[0]} if meant else {}
 
 
 def _notation(node: Basic) -> set[str]:
     """The names in a formula that nothing defines."""
-    return {x.notation.template.split("(#")[0] for x in node.atoms(Named) if has_unknowns(meaning(x))}
+    return {
+        re.sub(r"\(?\{?#.*", "", x.notation.template).rstrip("_") for x in node.atoms(Named) if has_unknowns(meaning(x))
+    }
 
 
 def _listed(names: Iterable[object]) -> str:
@@ -240,13 +273,13 @@ def _allowing_for_rounding(
     allowance = key.tolerance if key.tolerance is not None else digits.ALLOWANCE if theirs.free_symbols else 0
     fine, coarse = rounded_numbers(answer, constants, Fraction(allowance), key.tolerance is not None)
     fits = [fit(answer, fine, x, domain, points) for x in targets]
+    if Fit.CLOSE in fits or (Fit.LOOSE in fits and key.tolerance is not None):
+        return digits.NEAR
     if not key.answer and not Typed.of(key.result):
         ours = meaning(answer)
         rounded, _ = rounded_numbers(key.result, constants_of(ours, answer), Fraction(0), False)
         if rounded and fit(key.result, rounded, ours, domain, points) is Fit.CLOSE:
             return digits.BY_THE_KEY
-    if Fit.CLOSE in fits or (Fit.LOOSE in fits and key.tolerance is not None):
-        return digits.NEAR
     if Fit.LOOSE in fits or (coarse and fit(answer, fine | coarse, targets[0], domain, points) is not Fit.NONE):
         return _COARSE if theirs.free_symbols or _roughly(meaning(answer), targets[0]) else None
     return None
@@ -258,7 +291,7 @@ def _roughly(ours: Basic, theirs: Basic) -> bool:
 
 def _differs(point: Point, ours: Iterable[Basic], theirs: Iterable[Basic]) -> Verdict:
     used, wanted = ({x.name for x in nodes if x.is_Symbol} for nodes in (ours, theirs))
-    if not wanted and used:
+    if used and not wanted:
         verdict = wrong(f"A number is asked for, and this depends on {_listed(used)}.", "symbols")
     elif strangers := used - wanted:
         cased = " Capitals and small letters are different symbols." * any(x.swapcase() in wanted for x in strangers)

@@ -100,13 +100,17 @@ def _order(a: Basic, b: Basic) -> int:
     return int(mp.sign(difference(meaning(a), meaning(b), {})))
 
 
+def _starts_later(a: Piece, b: Piece) -> int:
+    return _order(a.lower, b.lower) or a.left_open - b.left_open
+
+
 def _joined(parts: list[Piece]) -> list[Piece]:
     if not all(is_known(meaning(end)) for piece in parts for end in piece.ends):
         return parts
     if any(_order(*piece.ends) > 0 for piece in parts):
         return parts
     joined: list[Piece] = []
-    for piece in sorted(parts, key=cmp_to_key(lambda a, b: _order(a.lower, b.lower) or a.left_open - b.left_open)):
+    for piece in sorted(parts, key=cmp_to_key(_starts_later)):
         gap = _order(piece.lower, joined[-1].upper) if joined else 1
         if gap > 0 or (gap == 0 and piece.left_open and joined[-1].right_open):
             joined.append(piece)

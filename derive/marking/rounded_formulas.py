@@ -16,9 +16,10 @@ import sympy as sp
 from sympy import Basic
 
 from derive.kernel import written as w
+from derive.kernel.distributions import Tabulated
 from derive.kernel.domain import Domain
 from derive.kernel.equality import trial_points, without_common_terms
-from derive.kernel.evaluation import Point, Undecided, Undefined, difference, number
+from derive.kernel.evaluation import Point, Undecided, Undefined, difference, number, to_fraction
 from derive.kernel.meaning import meaning
 from derive.kernel.rounding import is_known
 from derive.marking.digits import LEAST_DIGITS, Typed, scale
@@ -53,11 +54,14 @@ def rounded_numbers(
 ) -> tuple[Leeway, Leeway]:
     """The numbers that may be rounded: those with digits enough, and those with too few.
 
-    One that the key holds too is exact. So is a whole number, unless a constant of the key rounds to it.
+    One that the key holds too is exact, as is the level of a quantile. So is a whole number,
+    unless a constant of the key rounds to it.
     """
     fine: Leeway = {}
     coarse: Leeway = {}
-    for node in nodes_of(formula):
+    quantiles = [x for x in nodes_of(formula) if isinstance(x, w.Call) and _is_quantile(x.function)]
+    levels = {y for x in quantiles for y in x.arguments}
+    for node in (x for x in nodes_of(formula) if x not in levels):
         if not (isinstance(node, w.Rounded) or node.is_Integer) or (typed := Typed.of(node)) is None:
             continue
         if abs(sp.Rational(typed.value)) in constants or not typed.value:
@@ -85,7 +89,7 @@ def _rounds_to(constant: Basic, whole: Fraction) -> bool:
 def fit(formula: Basic, leeway: Leeway, target: Basic, domain: Domain, first: list[Point]) -> Fit:
     """How `formula` fits `target`, at the points `first` and then across the domain."""
     stand_ins = {node: sp.Dummy(real=True) for node in leeway}
-    moving = meaning(w.replace(formula, stand_ins))
+    moving, target = map(_with_quantiles, (meaning(w.replace(formula, stand_ins)), target))
     typed = {stand_ins[node]: Fraction(meaning(node).p, meaning(node).q) for node in leeway}
     reach = {stand_ins[node]: far for node, far in leeway.items()}
     ours, theirs = without_common_terms(moving, target)
@@ -106,6 +110,16 @@ def fit(formula: Basic, leeway: Leeway, target: Basic, domain: Domain, first: li
     if tried < (5 if pair.free_symbols else 1):
         return Fit.NONE
     return Fit.CLOSE if close else Fit.LOOSE
+
+
+def _is_quantile(function: Any) -> bool:
+    return bool(function.__name__.endswith("Quantile"))
+
+
+def _with_quantiles(expr: Basic) -> Basic:
+    """A quantile is slow to find, and would be found again at every point."""
+    known = [x for x in expr.atoms(Tabulated) if _is_quantile(x.func) and is_known(x)]
+    return expr.xreplace({x: sp.Rational(to_fraction(number(x))) for x in known})
 
 
 def _points(pair: Basic, domain: Domain) -> Iterator[Point]:

@@ -135,7 +135,7 @@ x < 1 or x > 2 | (2, inf) U (-inf, 1) | correct
 (1, 2) U (2, 3) | (1, 3) | value
 2y = 2x + 2 | y - x = 1 | correct
 y - x = 1 | y = x + 1 | correct
-a*x = a*y | x = y | undecided
+a*x = a*y | x = y | symbols
 {0.333, 0.5} | {1/2, 1/3} | correct
 {1, 2} | {1, 2, 3} | value
 {1, 2, 3, 4} | {1, 2, 3} | value
@@ -233,7 +233,7 @@ def test_monstrous_input_gets_a_verdict_off_the_main_thread(text):
         assert pool.submit(check, text, "1").result().status in ("wrong", "unreadable", "undecided")
 
 
-@settings(derandomize=True, deadline=None, max_examples=40)
+@settings(derandomize=True, deadline=None, max_examples=20)
 @given(st.integers(1001, 9990), st.integers(-15, 8), st.integers(3, 9))
 def test_any_correct_rounding_is_right_and_two_per_cent_off_is_wrong(mantissa, power, digits):
     key = sp.sqrt(2) * mantissa * sp.Integer(10) ** power

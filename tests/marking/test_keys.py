@@ -58,6 +58,39 @@ def test_structure_functions_are_compared_on_binary_states():
     assert check("X1(X2+X3)", key).counterexample == {"X1": 1, "X2": 1, "X3": 1}
 
 
+def test_a_large_structure_is_compared_in_every_state():
+    key = parallel(*range(1, 13)).structure_function()
+    states = [f"X{i}" for i in range(1, 13)]
+    assert check(f"max({', '.join(states)})", key)
+    assert check(f"max({', '.join(states[1:])})", key).counterexample == dict.fromkeys(states, 0) | {"X1": 1}
+
+
+@pytest.mark.parametrize("text", ["{1,2} {1,3}", "(1,3), (2,1)", "P1 = {1,2}, P2 = {1,3}", "{X1,X2}, {X1,X3}"])
+def test_path_sets_may_be_written_in_any_usual_way(text):
+    assert check(text, series(1, parallel(2, 3)).minimal_paths())
+    assert check(text, series(2, parallel(1, 3)).minimal_paths()).status == "wrong"
+
+
+def test_a_symbol_of_the_students_own_goes_to_the_lecturer():
+    key = parallel(1, 2).reliability(p=Symbol("p"))
+    assert statuses(key, "1 - q^2", "1 - q^3") == ["undecided", "wrong"]
+
+
+def test_named_values_may_come_in_any_order():
+    key = Solution(Answer("Scale", 23.5, named(r"\hat{\delta}")), Answer("Shape", 1.5, named(r"\hat{\alpha}")))
+    assert statuses(key, "α = 1.5, δ = 23.5", "α = 23.5, δ = 1.5", "b = 1.5, a = 23.5") == [
+        "correct",
+        "wrong",
+        "undecided",
+    ]
+    assert check("λ_U = 3.5, λ_L = 1.25", Answer("Confidence interval", Span(1.25, 3.5)))
+
+
+def test_the_last_line_of_the_working_is_an_answer():
+    key = Weibull(scale=570, shape=0.5).reliable_life(0.9)
+    assert statuses(key, "t ≤ 6.3275", "t ≥ 6.3275", "t ≤ 7") == ["correct", "undecided", "wrong"]
+
+
 def test_components_may_have_names():
     key = Answer("Cut sets", Collection(Collection(Words("drain"), Words("inlet")), Collection(Words("float"))))
     assert statuses(key, "{float}, {inlet, drain}", "{{float}, {inlet}}") == ["correct", "wrong"]
@@ -73,6 +106,7 @@ def test_a_sum_over_a_sample_may_use_any_index():
     x = Notation("x_{#1}", positive=True)
     key = Answer("Estimator", hold(n) / SumOver(x(i), i, 1, n))
     assert statuses(key, r"1/(\frac{1}{n}\sum_{j=1}^n x_j)", r"\frac{1}{n}\sum_{i=1}^n x_i") == ["correct", "wrong"]
+    assert statuses(key, r"1/\bar{x}", r"\bar{x}") == ["correct", "wrong"]
 
 
 def test_an_author_can_set_the_marking_on_a_solution():
