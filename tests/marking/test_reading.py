@@ -7,7 +7,6 @@ from contextlib import suppress
 
 import pytest
 import sympy as sp
-from scipy import stats
 from sympy import E, Rational, binomial, exp, log, oo, sqrt
 
 from derive.kernel import written as w
@@ -72,13 +71,13 @@ def test_nothing_is_worked_out_while_reading():
 @pytest.mark.parametrize(
     ("text", "values"),
     [
-        ("Φ⁻¹(0,975)", [stats.norm.ppf(0.975)]),
-        ("z_0.975", [stats.norm.ppf(0.975)]),
-        ("z_{0.025}", [stats.norm.isf(0.025), stats.norm.ppf(0.025)]),
-        ("F^{-1}_{χ²(10)}(0.95)", [stats.chi2.ppf(0.95, 10)]),
-        ("χ²_{0.95}(10)", [stats.chi2.ppf(0.95, 10), stats.chi2.isf(0.95, 10)]),
-        (r"\chi^2_{10,0.95}", [stats.chi2.ppf(0.95, 10), stats.chi2.isf(0.95, 10)]),
-        ("t_{0.975,9}", [stats.t.ppf(0.975, 9)]),
+        ("Φ⁻¹(0,975)", [1.959964]),
+        ("z_0.975", [1.959964]),
+        ("z_{0.025}", [1.959964, -1.959964]),
+        ("F^{-1}_{χ²(10)}(0.95)", [18.307038]),
+        ("χ²_{0.95}(10)", [18.307038, 3.940299]),
+        (r"\chi^2_{10,0.95}", [18.307038, 3.940299]),
+        ("t_{0.975,9}", [2.262157]),
     ],
 )
 def test_a_quantile_has_one_reading_for_each_convention_in_use(text, values):
