@@ -241,9 +241,8 @@ class _Question:
 
     def _take_note(self, line: Line) -> None:
         for name, value in line.substitutions:
-            if self.names.put_in(name) != self.names.put_in(value):
-                self.names.define_family(name, value, line.side.line)
-                self.decimals.give(value)
+            self.names.define_family(name, value, line.side.line)
+            self.decimals.give(value)
 
 
 def _doubt(before: Line, line: Line) -> str:
