@@ -234,7 +234,7 @@ class _Question:
                 self.names.define(name, formula, line.side.line)
         if not new or found.status != UNCHECKED:
             return found
-        if left.is_Symbol and subjects[:1] == [left] and len(subjects) == 1:
+        if left.is_Symbol and left in subjects and all(x.is_Symbol for x in subjects):
             self.decimals.give(right)
             return Judgement(STATED)
         return Judgement(UNCHECKED, f"nothing defines {plain(new[0])}, so this line is taken as its definition")
