@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import numbers
 import re
+import time
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -24,6 +25,7 @@ from derive.marking.verdict import Verdict, undecided
 from derive.marking.wording import as_words, compare_words, is_worded
 
 _SECONDS = 0.7
+_SECONDS_WITH_SLIPS = 1.3
 _OUT_OF_WORK = undecided("This takes too much work to compare with the key.")
 
 
@@ -75,7 +77,13 @@ def _text(answer: Any) -> str:
 
 def judge(text: str, key: Key) -> Verdict:
     """The verdict on a student's text, with any typical slip named."""
-    return name_mistake(_decided(text, key), key)
+    started = time.thread_time()
+    verdict = _decided(text, key)
+    if verdict.status != "wrong" or not (key.answer or key.parts):
+        return verdict
+    # Slips rework the solution, which can take far longer than any comparison.
+    named = bounded(name_mistake, verdict, key, seconds=_SECONDS_WITH_SLIPS - (time.thread_time() - started))
+    return verdict if named is None else named
 
 
 def _decided(text: str, key: Key) -> Verdict:

@@ -51,11 +51,13 @@ def at_a_glance(answer: Basic, key: Key) -> Verdict | None:
         return None
     if key.answer or key.unit or not (key.exact or not any(map(_may_be_rounded, ours + theirs))):
         return None
-    if any(x.is_integer or x.is_nonpositive for x in symbols):
+    if any(x.is_integer or x.is_nonpositive or type(x) is not sp.Symbol for x in symbols):
         return None
-    point = {x: _TAME[i % len(_TAME)] + i // len(_TAME) for i, x in enumerate(symbols)}
-    if far_apart(answer, key.result, point):
-        return _differs({x: Fraction(str(v)) for x, v in point.items()}, ours, theirs)
+    for shift, sign in ((0, 1), (1, 1), (0, -1)):
+        sizes = (_TAME[(i + shift) % len(_TAME)] + i // len(_TAME) for i in range(len(symbols)))
+        point = {x: size if x.is_nonnegative else sign * size for x, size in zip(symbols, sizes, strict=True)}
+        if far_apart(answer, key.result, point):
+            return _differs({x: Fraction(str(v)) for x, v in point.items()}, ours, theirs)
     return None
 
 

@@ -9,13 +9,17 @@ import logging
 import statistics
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import sympy
 from sympy.core.cache import clear_cache
 
 import derive
+from derive.marking.reading import read
+from derive.typeset.formula import latex
 
+ON_LATEX = "Math-Verify, given LaTeX"
 CACHING = ("derive", "math_verify", "latex2sympy2_extended")
 
 
@@ -31,6 +35,15 @@ def by_math_verify(case):
     if not answer or isinstance(answer[0], str):
         return "unreadable"
     return "correct" if verify(key, answer) else "wrong"
+
+
+def in_latex(case):
+    """The case as derive typesets it, since Math-Verify is made for LaTeX. What derive cannot read is left as it is."""
+    changed = dict(case)
+    for side in ("key", "answer"):
+        with suppress(derive.InputError):
+            changed[side] = latex(read(case[side]))
+    return changed
 
 
 def caches():
@@ -65,13 +78,17 @@ def main():
     parser.add_argument("--misses", action="store_true", help="list the cases that derive misses")
     options = parser.parse_args()
     logging.disable(logging.CRITICAL)
-    checkers = {"derive": by_derive} | ({} if options.alone else {"Math-Verify": by_math_verify})
+    checkers = {"derive": by_derive} | (
+        {} if options.alone else dict.fromkeys(("Math-Verify", ON_LATEX), by_math_verify)
+    )
     print("| Cases | Checker | Agree | Wrong accepted | Right marked wrong | Median ms | Mean ms | Longest ms |")
     print("|---" * 8 + "|")
     for file in sorted(options.folder.glob("*.jsonl")):
         cases = [json.loads(line) for line in file.read_text(encoding="utf-8").splitlines() if line.strip()]
         for name, checker in checkers.items():
-            statuses, times = measure(checker, cases, options.repeats)
+            statuses, times = measure(
+                checker, list(map(in_latex, cases)) if name == ON_LATEX else cases, options.repeats
+            )
             pairs = [(case["expect"], status) for case, status in zip(cases, statuses, strict=True)]
             # A wrong answer that could not be read counts as rejected for Math-Verify, which has no such verdict.
             lenient = [("wrong", "unreadable"), ("unreadable", "wrong")] if checker is by_math_verify else []

@@ -9,6 +9,9 @@ import pytest
 from derive import DeriveError, check
 from derive.kernel import written as w
 from derive.kernel.plain import plain
+from derive.marking.comparison import compare
+from derive.marking.keys import Key
+from derive.marking.reading import read
 from derive.typeset.document import render
 from derive.typeset.engine import compile_pdf
 from derive.typeset.formula import latex
@@ -82,8 +85,10 @@ def disturbed(result):
 def test_every_answer_is_correct_as_printed_and_wrong_when_disturbed(name):
     misses = []
     for id, answer in exam(name).answers.items():
-        other = disturbed(answer.result)
-        trials = [(text, "correct") for text in printed(answer.result)]
-        trials += [(printed(other)[0], "wrong")] if other is not None else []
-        misses += [(id, text, str(found)) for text, status in trials if (found := check(text, answer)).status != status]
+        misses += [(id, text, str(found)) for text in printed(answer.result) if not (found := check(text, answer))]
+        if (other := disturbed(answer.result)) is not None:
+            # `check` would go on to rework the solution with each typical slip, which takes far longer.
+            key = Key.of(answer)
+            found = compare(read(printed(other)[0], key.context()), key)
+            misses += [(id, found.read_as, str(found))] * (found.status != "wrong")
     assert misses == []
