@@ -18,7 +18,8 @@ MAY_IMPORT = {
     "exam": set(),
     "typeset": {"exam"},
     "marking": {"exam"},
-    "cli": {"typeset", "marking", "exam"},
+    "classroom": {"marking", "typeset", "exam"},
+    "cli": {"classroom", "typeset", "marking", "exam"},
 }
 
 

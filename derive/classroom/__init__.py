@@ -1,0 +1,1 @@
+"""Running a class: variants, grading, feedback and export."""
