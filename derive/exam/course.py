@@ -20,9 +20,29 @@ FILE_NAME = "course.toml"
 VERSION = 1
 MOST_DECIMALS = 15
 
-_KEYS = ("version", "name", "citations", "conventions", "tables")
-_CONVENTION_KEYS = ("decimals",)
+_KEYS = ("version", "name", "citations", "conventions", "tables", "credit")
+_CONVENTION_KEYS = ("decimals", "significant_digits", "decimal_comma")
 _TABLE_KEYS = tuple(x.name for x in fields(Tables))
+_CREDIT_KEYS = ("follow_through", "named_mistake", "mistakes")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Credit:
+    """The share of its marks, from 0 to 1, that an answer earns when it is wrong in a known way."""
+
+    follow_through: float = 1.0
+    named_mistake: float = 0.0
+    mistakes: Mapping[str, float] = field(default_factory=dict, hash=False)
+    """From a mistake's name to its own share, in place of `named_mistake`."""
+
+    def for_mistake(self, name: str) -> float:
+        """Names are compared without regard to case or spacing."""
+        shares = {_folded(known): share for known, share in self.mistakes.items()}
+        return shares.get(_folded(name), self.named_mistake)
+
+
+def _folded(name: str) -> str:
+    return " ".join(name.casefold().split())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +53,7 @@ class Course:
     citations: Mapping[str, str] = field(default_factory=dict, hash=False)
     """From a theorem's key to what stands over the sign, such as "(1.42)"."""
     conventions: Conventions = field(default_factory=Conventions)
+    credit: Credit = field(default_factory=Credit)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Course:
@@ -41,7 +62,7 @@ class Course:
         # A newer file may well have keys that are unknown here, so its version is the thing to report.
         file.check_version()
         file.check_keys(file.settings, _KEYS)
-        return cls(name=file.name(), citations=file.citations(), conventions=file.conventions())
+        return cls(name=file.name(), citations=file.citations(), conventions=file.conventions(), credit=file.credit())
 
     @classmethod
     def nearest(cls, problem: str | os.PathLike[str]) -> Course:
@@ -91,6 +112,8 @@ class _CourseFile:
                 hint = "it belongs under [conventions]"
             elif key in _TABLE_KEYS:
                 hint = "it belongs under [tables]"
+            elif key in _CREDIT_KEYS:
+                hint = "it belongs under [credit]"
             elif key in _KEYS:
                 hint = "it belongs at the top, above every [table]"
             elif close := difflib.get_close_matches(key, known, n=1):
@@ -109,7 +132,11 @@ class _CourseFile:
         citations = self._table("citations")
         # In TOML a setting typed below [citations] falls into it, where it would pass for a theorem.
         self.check_keys(
-            {key: citations[key] for key in (*_KEYS, *_CONVENTION_KEYS, *_TABLE_KEYS) if key in citations},
+            {
+                key: citations[key]
+                for key in (*_KEYS, *_CONVENTION_KEYS, *_TABLE_KEYS, *_CREDIT_KEYS)
+                if key in citations
+            },
             (),
             "citations",
         )
@@ -122,20 +149,39 @@ class _CourseFile:
     def conventions(self) -> Conventions:
         chosen = self._table("conventions")
         self.check_keys(chosen, _CONVENTION_KEYS, "conventions")
-        decimals = chosen.get("decimals", Conventions().decimals)
-        if type(decimals) is not int or not 0 <= decimals <= MOST_DECIMALS:
-            message = f"decimals must be a whole number from 0 to {MOST_DECIMALS}, not {decimals!r}"
-            raise self._error(message, "conventions", "decimals")
-        return Conventions(decimals=decimals, tables=self.tables())
+        for key, least in (("decimals", 0), ("significant_digits", 1)):
+            self._check_digits(chosen, "conventions", key, least, MOST_DECIMALS)
+        if not isinstance(comma := chosen.get("decimal_comma", False), bool):
+            raise self._error(f"decimal_comma must be true or false, not {comma!r}", "conventions", "decimal_comma")
+        return Conventions(**chosen, tables=self.tables())
 
     def tables(self) -> Tables:
         chosen = self._table("tables")
         self.check_keys(chosen, _TABLE_KEYS, "tables")
-        for key, digits in chosen.items():
-            least, most = (1, 3) if key == "normal_argument_decimals" else (2, 6)
-            if type(digits) is not int or not least <= digits <= most:
-                raise self._error(f"{key} must be a whole number from {least} to {most}, not {digits!r}", "tables", key)
+        for key in chosen:
+            self._check_digits(chosen, "tables", key, *((1, 3) if key == "normal_argument_decimals" else (2, 6)))
         return Tables(**chosen)
+
+    def credit(self) -> Credit:
+        chosen = dict(self._table("credit"))
+        self.check_keys(chosen, _CREDIT_KEYS, "credit")
+        named = chosen.pop("mistakes", {})
+        if not isinstance(named, dict):
+            raise self._error("mistakes must be a table, headed [credit.mistakes]", "credit", "mistakes")
+        self.check_keys({key: named[key] for key in _CREDIT_KEYS if key in named}, (), "credit", "mistakes")
+        return Credit(**self._shares(chosen, "credit"), mistakes=self._shares(named, "credit", "mistakes"))
+
+    def _shares(self, table: dict[str, Any], *within: str) -> dict[str, float]:
+        for key, share in table.items():
+            if type(share) not in (int, float) or not 0 <= share <= 1:
+                message = f"the credit for {key!r} must be a share from 0 to 1, such as 0.5, not {share!r}"
+                raise self._error(message, *within, key)
+        return {key: float(share) for key, share in table.items()}
+
+    def _check_digits(self, table: dict[str, Any], within: str, key: str, least: int, most: int) -> None:
+        digits = table.get(key, least)
+        if type(digits) is not int or not least <= digits <= most:
+            raise self._error(f"{key} must be a whole number from {least} to {most}, not {digits!r}", within, key)
 
     def _table(self, key: str) -> dict[str, Any]:
         table = self.settings.get(key, {})

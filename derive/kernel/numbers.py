@@ -41,6 +41,9 @@ class Conventions:
     tables: Tables = Tables()
     table_mode: bool = False
     """Whether the working looks values up in the tables."""
+    significant_digits: int = LEAST_SIGNIFICANT_DIGITS
+    """The least that a result shows, however few `decimals` there are."""
+    decimal_comma: bool = False
 
     @property
     def tables_in_use(self) -> Tables | None:
