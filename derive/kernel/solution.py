@@ -184,6 +184,17 @@ class Solution(Displayed):
             lambda x: replace(x, tolerance=x.tolerance if tolerance is None else float(tolerance), form=form or x.form)
         )
 
+    def only(self, *names: str) -> Self:
+        """A copy with the same working, in which just the answers of these names are boxed, keyed and marked."""
+        known = [answer.name for answer in self.answers]
+        if unknown := [name for name in names if name not in known]:
+            raise InputError(f"this solution has no answer {unknown[0]!r}; it has {', '.join(map(repr, known))}")
+        twin, answers = copy.copy(self), tuple(answer for answer in self.answers if answer.name in names)
+        object.__setattr__(twin, "answers", answers)
+        main = self.main if self.main in answers else answers[0] if len(answers) == 1 else None
+        object.__setattr__(twin, "main", main)
+        return twin
+
     def with_slips(self, *slips: Slip) -> Self:
         """A copy whose answers know these mistakes too. One with the name of an earlier one takes its place."""
         for slip in slips:

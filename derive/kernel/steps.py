@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from sympy import Basic
 
@@ -30,6 +30,12 @@ class Evidence(StrEnum):
     ASSUMED = "assumed"
 
 
+# The general steps of a solution are the same in every variant and every rebuild, so each is checked once. The key
+# is all that the check reads.
+_CHECKED: dict[tuple[Any, ...], Evidence] = {}
+_MOST_REMEMBERED = 5000
+
+
 @dataclass(frozen=True)
 class Step:
     """`left relation right`, checked as it is made; `dataclasses.replace` checks again.
@@ -50,7 +56,14 @@ class Step:
     evidence: Evidence = field(init=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "evidence", self._checked())
+        results = tuple((x.start, x.relation, x.last) for x in self.earlier)
+        claim = (self.left, self.relation, self.right, self.theorems, results, self.domain, self.bindings, self.assumed)
+        if (evidence := _CHECKED.get(claim)) is None:
+            evidence = self._checked()
+            if len(_CHECKED) >= _MOST_REMEMBERED:
+                _CHECKED.clear()
+            _CHECKED[claim] = evidence
+        object.__setattr__(self, "evidence", evidence)
 
     def _checked(self) -> Evidence:
         finding = justify(self)

@@ -85,7 +85,7 @@ q = exam.question(
 q.part(
     f"Escolha, justificando, uma carta para a média, e fixe os seus limites para que haja em média um falso alarme "
     f"em cada {arl0} amostras.",
-    cans.limits(),
+    cans.limits().only("Lower control limit"),
     points=1,
 )
 q.part(
@@ -113,7 +113,7 @@ q.part(
 )
 q.part(
     rf"Com $\lambda = {shifted}$, quanto valem os quatro primeiros elementos da diagonal da matriz de transição?",
-    cusum.transition_matrix(mean=shifted),
+    cusum.transition_matrix(mean=shifted).only(),
     cusum.diagonal(mean=shifted),
     points=1.5,
 )

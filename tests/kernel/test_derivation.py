@@ -130,6 +130,19 @@ def test_a_later_part_puts_values_into_an_earlier_formula():
         formula.substitute({x: 1})
 
 
+def test_an_author_can_ask_for_only_some_of_a_solutions_answers():
+    both = Solution(Block("Limits", "Found."), Answer("Lower", 1), Answer("Upper", 2))
+    assert (both.only("Upper").value, both.only("Upper").blocks, both.only().answers) == (2, both.blocks, ())
+    with pytest.raises(InputError, match="'Lower', 'Upper'"):
+        both.only("Middle")
+
+
+def test_a_step_that_held_in_one_domain_is_checked_again_in_another():
+    assert Derivation(sp.Abs(x), assuming=x > 0).equals(x).steps
+    with pytest.raises(StepError):
+        Derivation(sp.Abs(x)).equals(x)
+
+
 def test_a_solved_equation_answers_with_its_right_side():
     chain = Derivation(sp.Eq(6 / rate, 2931)).iff(Claim(rate, "=", hold(6) / 2931)).evaluate(scientific=True)
     answer = Answer.of(chain, "Rate")
