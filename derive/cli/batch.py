@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
@@ -10,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
+from derive.classroom.work import cores
 from derive.cli.failures import Failure
 from derive.errors import Place
 
@@ -43,7 +43,7 @@ def _in_processes(job: Callable[[Path], Result], problems: Sequence[Path]) -> It
     try:
         for turn in range(len(problems)):
             while turn not in outcomes:
-                while waiting and len(running) < _cores():
+                while waiting and len(running) < cores():
                     index, problem = waiting.pop(0)
                     receiver, sender = context.Pipe(duplex=False)
                     process = context.Process(target=_work, args=(job, problem, sender))
@@ -77,7 +77,3 @@ def _outcome(receiver: Any, process: Any, problem: Path) -> Any:
         return outcome
     process.join()
     return Failure(f"Python died while working on this file (status {process.exitcode})", Place(str(problem)))
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

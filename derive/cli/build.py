@@ -9,7 +9,8 @@ from pathlib import Path
 
 import click
 
-from derive.cli import batch, output
+from derive.classroom import output
+from derive.cli import batch
 from derive.cli.failures import Failure, exit_for, note
 from derive.cli.problems import (
     course_option,

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from derive.cli import output
+from derive.classroom import output
 from derive.cli.problems import course_option, engine_option, output_option, templates_option
 from derive.typeset.engine import compile_pdf, find_engine
 

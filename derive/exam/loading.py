@@ -7,8 +7,9 @@ import inspect
 import os
 import random
 import sys
+import threading
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from types import ModuleType
@@ -20,6 +21,13 @@ from derive.kernel.numbers import working_under
 
 _MODULE_NAME = "__problem__"
 _LONGEST_REASON = 600
+_MOST_DRAWS = 1000
+# Running a file changes sys.path, sys.modules and standard output, which all threads share.
+_RUNNING = threading.RLock()
+
+
+class Redraw(Exception):
+    """Raise this in `exam(rng)` to reject a draw. The function is called again, and `rng` goes on where it was."""
 
 
 def load_exam(path: str | os.PathLike[str], course: Course | None = None, *, seed: int = 0) -> Exam:
@@ -28,11 +36,23 @@ def load_exam(path: str | os.PathLike[str], course: Course | None = None, *, see
     The file is trusted Python. If its `exam` is a function, that is called with `random.Random(seed)`. What the file
     prints goes to standard error.
     """
-    file = os.path.abspath(path)
+    return _loaded(os.path.abspath(path), course, seed, must_vary=False)
+
+
+def draw_exam(path: str | os.PathLike[str], course: Course, seed: int) -> Exam:
+    """Like `load_exam`, but refuses a file whose exam is fixed."""
+    return _loaded(os.path.abspath(path), course, seed, must_vary=True)
+
+
+def _loaded(file: str, course: Course | None, seed: int, *, must_vary: bool) -> Exam:
     source = _source(file)
-    with _as_module(file) as module, _printing_to_stderr(), working_under((course or Course()).conventions):
+    conventions = (course or Course()).conventions
+    with _RUNNING, _as_module(file) as module, _printing_to_stderr(), working_under(conventions):
         try:
             exec(compile(source, file, "exec", dont_inherit=True), vars(module))
+            if must_vary and isinstance(getattr(module, "exam", None), Exam):
+                advice = "write `def exam(rng):`, draw the givens from rng and return the Exam"
+                raise InputError(f"this exam is fixed, so it has no variants: {advice}", Place(file))
             return _exam_in(module, file, seed)
         except (DeriveError, KeyboardInterrupt):
             raise
@@ -73,7 +93,7 @@ def _exam_in(module: ModuleType, file: str, seed: int) -> Exam:
             inspect.signature(exam).bind(None)
         except TypeError:
             raise InputError("the function `exam` must take one argument, a random.Random", place) from None
-        exam = exam(random.Random(seed))
+        exam = _accepted(exam, random.Random(seed), place)
         if not isinstance(exam, Exam):
             raise InputError(f"the function `exam` must return an Exam, not {_kind(exam)}", place)
     if not isinstance(exam, Exam):
@@ -81,6 +101,17 @@ def _exam_in(module: ModuleType, file: str, seed: int) -> Exam:
     if not exam.questions:
         raise InputError("this exam has no questions: add one with exam.question(...)", exam.place or Place(file))
     return exam
+
+
+def _accepted(draw: Callable[[random.Random], object], rng: random.Random, place: Place) -> object:
+    for _ in range(_MOST_DRAWS):
+        try:
+            return draw(rng)
+        except Redraw as rejection:
+            last = rejection
+    reason = f" ({last})" if str(last) else ""
+    message = f"{_MOST_DRAWS} draws in a row were rejected{reason}: loosen the condition, or draw from other ranges"
+    raise InputError(message, _explained(last, place.file).place)
 
 
 def _kind(value: object) -> str:

@@ -5,7 +5,7 @@ import tempfile
 import pytest
 
 from derive import InputError
-from derive.cli.output import prepare, replace_files
+from derive.classroom.output import prepare, replace_files
 
 
 def test_a_disk_that_fills_on_the_second_file_leaves_both_as_they_were(tmp_path, monkeypatch):
