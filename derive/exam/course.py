@@ -149,7 +149,8 @@ class _CourseFile:
     def conventions(self) -> Conventions:
         chosen = self._table("conventions")
         self.check_keys(chosen, _CONVENTION_KEYS, "conventions")
-        for key, least in (("decimals", 0), ("significant_digits", 1)):
+        # Marking asks students for three digits, so a key may not show fewer.
+        for key, least in (("decimals", 0), ("significant_digits", 3)):
             self._check_digits(chosen, "conventions", key, least, MOST_DECIMALS)
         if not isinstance(comma := chosen.get("decimal_comma", False), bool):
             raise self._error(f"decimal_comma must be true or false, not {comma!r}", "conventions", "decimal_comma")

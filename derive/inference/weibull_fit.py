@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from mpmath import mp
-from sympy import Basic, Rational
+from sympy import Basic, Rational, Symbol
 
 from derive.errors import InputError
 from derive.inference.data import Data
@@ -22,7 +22,7 @@ from derive.kernel.notation import Notation, named
 from derive.kernel.rounding import as_shown, rounded
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import say
-from derive.kernel.written import Claim, Listing, Over, Root
+from derive.kernel.written import Claim, Listing, Over, Root, hold
 
 _SHAPES = 0.01, 1000.0
 _MOST_POINTS = 150
@@ -171,7 +171,8 @@ class WeibullFit:
         adjusted = any(size_of(time) < last for time in self.censored)
         sentence = say(
             r"For a Weibull law $\ln[-\ln(1 - F(t))] = \alpha \ln t - \alpha \ln\delta$, so the points should lie near "
-            "a straight line. The failure of rank $i$ is plotted at $F = (i - 0.3)/(n + 0.4)${ranks}.",
+            "a straight line. The failure of rank $i$ is plotted at {position}{ranks}.",
+            position=Claim(Symbol("F"), "=", (hold(Symbol("i")) - 0.3) / (hold(Symbol("n")) + 0.4)),
             ranks=", with Johnson's adjustment of the ranks for the units censored earlier" if adjusted else "",
         )
         return Block("Weibull probability plot", sentence, self.figure)

@@ -16,8 +16,6 @@ from sympy import Basic, Float, Integer, Rational, S, Tuple
 
 from derive.errors import InputError
 
-LEAST_SIGNIFICANT_DIGITS = 4
-
 
 @dataclass(frozen=True, kw_only=True)
 class Tables:
@@ -41,7 +39,7 @@ class Conventions:
     tables: Tables = Tables()
     table_mode: bool = False
     """Whether the working looks values up in the tables."""
-    significant_digits: int = LEAST_SIGNIFICANT_DIGITS
+    significant_digits: int = 4
     """The least that a result shows, however few `decimals` there are."""
     decimal_comma: bool = False
 
@@ -66,6 +64,16 @@ def working_under(chosen: Conventions) -> Iterator[None]:
         yield
     finally:
         _CONVENTIONS.reset(token)
+
+
+def marked(digits: str) -> str:
+    """A decimal such as 0.25 with the course's mark, for mathematics. There a bare comma would be followed by a gap."""
+    return digits.replace(".", "{,}") if conventions().decimal_comma else digits
+
+
+def plain_marked(digits: str) -> str:
+    """A decimal such as 0.25 with the course's mark, for text."""
+    return digits.replace(".", ",") if conventions().decimal_comma else digits
 
 
 def exact(value: Any) -> Basic:
@@ -135,15 +143,15 @@ def round_to(number: Fraction, place: int) -> Fraction:
 def last_place(number: Fraction, decimals: int) -> int:
     """The power of ten of the last digit that a result shows.
 
-    That is `decimals` decimals, and more where fewer than four digits would be significant or where a number
-    just below 1 would not show two digits of its distance from 1. From a billion up, seven digits show.
+    That is `decimals` decimals, and more where fewer digits would be significant than the conventions ask or where a
+    number just below 1 would not show two digits of its distance from 1. From a billion up, at least seven digits show.
     """
     if number == 0:
         return -decimals
-    first = leading_place(number)
+    first, least = leading_place(number), conventions().significant_digits
     if first >= 9:
-        return first - 6
-    place = min(-decimals, first - LEAST_SIGNIFICANT_DIGITS + 1)
+        return first - max(least, 7) + 1
+    place = min(-decimals, first - least + 1)
     if 0 < number < 1:
         place = min(place, leading_place(1 - number) - 1)
     return place

@@ -11,7 +11,7 @@ from fractions import Fraction
 from sympy import Basic, Symbol
 
 from derive.kernel import distributions as d
-from derive.kernel.numbers import Tables
+from derive.kernel.numbers import Tables, marked, plain_marked
 from derive.kernel.tables import LEVELS, Entry, entry
 from derive.kernel.written import Call
 
@@ -64,6 +64,7 @@ def sheets(tables: Tables) -> list[Sheet]:
         for columns in [[(Fraction(size), chance) for chance in _CHANCES]]
     ]
     chi_square, degrees = Call(d.ChiSquareQuantile, n, p), "With $n$ degrees of freedom."
+    below = plain_marked("Below 0.5")
     return [
         Sheet(
             "Standard normal distribution",
@@ -75,7 +76,7 @@ def sheets(tables: Tables) -> list[Sheet]:
         Sheet(
             "Standard normal quantiles",
             Call(d.NormalQuantile, p),
-            r"Add the row to the column to get $p$. Below 0.5, $\Phi^{-1}(p) = -\Phi^{-1}(1 - p)$.",
+            f"Add the row to the column to get $p$. {below}, " r"$\Phi^{-1}(p) = -\Phi^{-1}(1 - p)$.",
             _normal_quantiles(p, tables),
         ),
         Sheet("Chi-square quantiles, lower half", chi_square, degrees, [quantiles(d.ChiSquareQuantile, LEVELS[:half])]),
@@ -83,14 +84,14 @@ def sheets(tables: Tables) -> list[Sheet]:
         Sheet(
             "Student's t quantiles",
             Call(d.StudentQuantile, n, p),
-            f"{degrees} Below 0.5, read the column for $1 - p$ and change the sign.",
+            f"{degrees} {below}, read the column for $1 - p$ and change the sign.",
             [quantiles(d.StudentQuantile, LEVELS[half + 1 :])],
         ),
         Sheet("Poisson distribution", Call(d.PoissonCdf, mean, x), beyond, poisson),
         Sheet(
             "Binomial distribution",
             Call(d.BinomialCdf, n, p, x),
-            f"{beyond} For $p > 0.5$, subtract from 1 the entry for $1 - p$ and $n - x - 1$.",
+            f"{beyond} For $p > {marked('0.5')}$, subtract from 1 the entry for $1 - p$ and $n - x - 1$.",
             binomial,
         ),
     ]
@@ -131,8 +132,8 @@ def _counts(function: type[d.Tabulated], columns: Sequence[tuple[Fraction, ...]]
 
 
 def _digits(printed: Entry) -> str:
-    return f"{Decimal(int(printed.value / Fraction(10) ** printed.place)).scaleb(printed.place):f}"
+    return plain_marked(f"{Decimal(int(printed.value / Fraction(10) ** printed.place)).scaleb(printed.place):f}")
 
 
 def _heading(value: Fraction) -> str:
-    return f"{float(value):g}"
+    return plain_marked(f"{float(value):g}")

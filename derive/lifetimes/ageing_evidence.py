@@ -14,6 +14,7 @@ from derive.kernel.blocks import Formulas
 from derive.kernel.evaluation import Undecided, Undefined
 from derive.kernel.figures import Curve, Plot
 from derive.kernel.meaning import meaning
+from derive.kernel.numbers import plain_marked
 from derive.kernel.rounding import rounded
 from derive.kernel.steps import Step
 from derive.kernel.text import listed, say
@@ -84,7 +85,7 @@ def plot(law: Lifetime, scan: Scan, name: str) -> Plot:
     for age in (Fraction(f"{new[-1][0] * share:.1g}") for share in (0.15, 0.4)):
         later = ((x, scan.height(age + Fraction(x))) for x, _ in new[::2])
         points = tuple((x, math.exp(scan.height(age) - height)) for x, height in later if height is not None)
-        curves.append(Curve(points, "dashed", f"of age {float(age):g}"))
+        curves.append(Curve(points, "dashed", plain_marked(f"of age {float(age):g}")))
     return Plot(tuple(curves), t, "chance of lasting $t$ more")
 
 

@@ -18,6 +18,7 @@ from derive.kernel.distributions import NormalQuantile
 from derive.kernel.evaluation import difference
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import Notation, function, named, sequence
+from derive.kernel.numbers import marked
 from derive.kernel.rounding import rounded
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import say
@@ -161,7 +162,7 @@ class VariablesPlan(Plan):
         return float(self.n) if _offered(measure) == "asn" else _accepted(int(self.n), float(self.k), p, self._known)
 
     def _legend(self) -> str:
-        return f"$n = {self.n}$, $k = {float(self.k):.4g}$ (σ {'' if self._known else 'un'}known)"
+        return f"$n = {self.n}$, $k = {marked(f'{float(self.k):.4g}')}$ (σ {'' if self._known else 'un'}known)"
 
 
 def _spread(sigma: Any) -> tuple[bool, Basic | None]:

@@ -21,7 +21,7 @@ from derive.typeset.extent import OPERATOR_NAMES, extent
 from derive.typeset.leftovers import leftover
 from derive.typeset.matrices import matrix
 from derive.typeset.names import filled, symbol_name
-from derive.typeset.numerals import exact_numeral, rounded_numeral
+from derive.typeset.numerals import exact_numeral, rounded_numeral, separator
 from derive.typeset.pieces import BREAK, BREAK_TIMES, Grip, Piece, bracketed, delimiter_size, fenced, run, unmarked
 
 __all__ = ["latex", "relation"]
@@ -35,8 +35,6 @@ _CONSTANTS = {
     S.true: Piece(r"\text{true}"),
     S.false: Piece(r"\text{false}"),
     S.Reals: Piece(r"\mathrm{I\!R}"),
-    S.Naturals: Piece(r"\{1, 2, \ldots\}"),
-    S.Naturals0: Piece(r"\{0, 1, \ldots\}"),
 }
 _FENCES = {sp.Abs: (r"\lvert", r"\rvert"), sp.floor: (r"\lfloor", r"\rfloor"), sp.ceiling: (r"\lceil", r"\rceil")}
 _FUNCTIONS = {
@@ -52,7 +50,8 @@ _FUNCTIONS = {
 }
 _BIG_OPERATORS = {w.SumOver: r"\sum", w.ProductOver: r"\prod", w.MaxOver: r"\max", w.MinOver: r"\min"}
 _TIMES = rf" {BREAK}\times "
-_COMMA = f", {BREAK}"
+# In a notation, a comma parts arguments if a slot or a space is beside it: that of R_{1,2} belongs to the name.
+_WORDS_OR_COMMA = re.compile(r"(\\(?:text|mbox)\w*\{[^{}]*\})|(?<=#\d),|(?<!\\),(?=[\s#]|\\[, ;])")
 _FENCED = re.compile(r"\\[bB]ig|\(|\[|\\\{")
 _USUAL_VARIABLES = frozenset("tuxy")
 _LARGE_FACTOR = 9.0  # em
@@ -84,13 +83,15 @@ class Printer:
         return unmarked(Printer(True, escape=self.escape).operand(node, grip))
 
     def commas(self, nodes: Iterable[Basic]) -> str:
-        return run((self.piece(node).tex for node in nodes), _COMMA)
+        return run((self.piece(node).tex for node in nodes), f"{separator()} {BREAK}")
 
     def fits(self, tex: str) -> bool:
         return self.room == math.inf or extent(unmarked(tex)).width <= self.room
 
     @singledispatchmethod
     def piece(self, node: Basic) -> Piece:
+        if node in (S.Naturals, S.Naturals0):
+            return self.piece(w.Collection(node.inf, node.inf + 1, w.Elided()))
         if node in _CONSTANTS:
             return _CONSTANTS[node]
         return leftover(node, lambda part: self.script(part, Grip.PRODUCT))
@@ -212,6 +213,7 @@ class Printer:
 
     def _template(self, template: str, arguments: tuple[Basic, ...]) -> Piece:
         small = Printer(True, escape=self.escape)
+        template = _WORDS_OR_COMMA.sub(lambda found: found[1] or separator(), template)
         return filled(template, len(arguments), lambda i, grouped: (small if grouped else self).piece(arguments[i]))
 
     @piece.register

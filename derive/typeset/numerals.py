@@ -6,11 +6,16 @@ from decimal import Decimal
 
 from sympy import Integer, Rational
 
-from derive.kernel.numbers import decimal_places
+from derive.kernel.numbers import conventions, decimal_places, marked
 from derive.kernel.written import Rounded
 from derive.typeset.pieces import BREAK, Grip, Piece, run
 
 _LONGEST_UNBROKEN = 24
+
+
+def separator() -> str:
+    """What parts the items of a list, the ends of an interval and the arguments of a function."""
+    return ";" if conventions().decimal_comma else ","
 
 
 def exact_numeral(number: Rational) -> Piece | None:
@@ -43,14 +48,15 @@ def _decimal(digits: int, place: int) -> Decimal:
 def _positional(decimal: Decimal) -> Piece:
     digits = f"{decimal:f}"
     if len(digits) <= _LONGEST_UNBROKEN:
-        return Piece(digits)
-    return Piece(run([run([run((digits[i : i + 10] for i in range(0, len(digits), 10)), BREAK)])]))
+        return Piece(marked(digits))
+    return Piece(run([run([run((marked(digits[i : i + 10]) for i in range(0, len(digits), 10)), BREAK)])]))
 
 
 def _scientific(digits: str, power: int) -> Piece:
     if digits == "1":
         return Piece(f"10^{{{power}}}", Grip.FACTOR)
-    return Piece(rf"{digits[0]}{'.' * (len(digits) > 1)}{digits[1:]} \times 10^{{{power}}}", Grip.PRODUCT)
+    mantissa = marked(f"{digits[0]}.{digits[1:]}".removesuffix("."))
+    return Piece(rf"{mantissa} \times 10^{{{power}}}", Grip.PRODUCT)
 
 
 def _signed(number: Rational, size: Piece) -> Piece:

@@ -10,11 +10,13 @@ from typing import Any
 from sympy import Basic
 
 from derive.exam.course import Course
+from derive.kernel.numbers import conventions
 from derive.kernel.text import Text, as_text
 from derive.kernel.theorems import Theorem
-from derive.kernel.written import Words
+from derive.kernel.written import Claim, Words
 from derive.typeset.characters import mathematics
 from derive.typeset.extent import extent
+from derive.typeset.formula import latex
 from derive.typeset.linebreaks import width
 from derive.typeset.text import segments, text_latex
 
@@ -123,7 +125,22 @@ def _cited(text: Text, cite: Callable[[Theorem], str]) -> Text:
 
 def _set(text: Text) -> str:
     """LaTeX in which nothing unbreakable is wider than a line."""
-    return "".join(_typed(part) if isinstance(part, str) else _formula(part) for part in text.parts)
+    parts = _with_semicolons(text.parts) if conventions().decimal_comma else text.parts
+    return "".join(_typed(part) if isinstance(part, str) else _formula(part) for part in parts)
+
+
+def _with_semicolons(parts: tuple[Any, ...]) -> list[Any]:
+    """0,5; 0,7 and 0,9. Two statements alone are no list: the comma between them ends a clause."""
+    done = list(parts)
+    shape = "".join(
+        "f" if isinstance(part, Basic) else {", ": ",", " and ": "&", " or ": "&"}.get(part, " ") for part in parts
+    )
+    for found in re.finditer("(f(?:,f)+)(?:&f)?", shape):
+        items = parts[found.start() : found.end() : 2]
+        clauses = len(items) == 2 and isinstance(items[1], Claim)
+        if not clauses and any("{,}" in latex(item) for item in items):
+            done[found.start() + 1 : found.end(1) : 2] = ["; "] * found[1].count(",")
+    return done
 
 
 def _plain(part: Any) -> str:

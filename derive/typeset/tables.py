@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from derive.kernel.blocks import Table
+from derive.kernel.numbers import marked
 from derive.kernel.text import Text
 from derive.typeset.chains import packed
 from derive.typeset.prose import TEXT_WIDTH, text_width, words
@@ -17,7 +18,7 @@ _GAP = 1.2
 _ROOM = TEXT_WIDTH * 1.08
 _NARROWEST_WRAPPED = 7.0
 _MOST_UNBROKEN_LINES = 16
-_DECIMAL = re.compile(r"\$(-?)(\d+)(\.\d+|)\$")
+_DECIMAL = re.compile(r"\$(-?)(\d+)((?:\.|\{,\})\d+|)\$")
 
 
 @dataclass(frozen=True)
@@ -82,18 +83,22 @@ def _alignment(cells: tuple[Text, ...]) -> str:
     return "l" if worded else "c"
 
 
+def _length(digits: str) -> int:
+    return len(digits.replace("{,}", ","))
+
+
 def _on_the_point(cells: list[str]) -> list[str]:
     """A column of plain decimals, padded to one width so that their points align."""
     numbers = [_DECIMAL.fullmatch(cell) for cell in cells]
     if not cells or not all(number or not any(map(str.isdigit, x)) for number, x in zip(numbers, cells, strict=True)):
         return cells
     found = [number for number in numbers if number]
-    digits, places = (max((len(number[side]) for number in found), default=0) for side in (2, 3))
+    digits, places = (max((_length(number[side]) for number in found), default=0) for side in (2, 3))
     signed = any(number[1] for number in found)
 
     def padded(sign: str, whole: str, fraction: str) -> str:
         before = "-" * (signed and not sign) + "0" * (digits - len(whole))
-        after = ("." + "0" * places)[len(fraction) : places]
+        after = marked(("." + "0" * places)[_length(fraction) : places])
         return rf"$\phantom{{{before}}}{{{sign}{whole}{fraction}}}\phantom{{{after}}}$".replace(r"\phantom{}", "")
 
     return [padded(*number.groups()) if number else cell for number, cell in zip(numbers, cells, strict=True)]
