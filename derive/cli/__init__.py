@@ -12,6 +12,7 @@ from derive.cli.answers import answers
 from derive.cli.build import build
 from derive.cli.check import check
 from derive.cli.failures import Failure
+from derive.cli.new import new
 from derive.cli.tables import tables
 from derive.cli.verify import verify
 from derive.errors import DeriveError
@@ -41,7 +42,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[answers, build, check, tables, verify],
+    commands=[answers, build, check, new, tables, verify],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="derive-exams", prog_name="derive")
