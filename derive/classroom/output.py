@@ -6,7 +6,7 @@ import errno
 import os
 import shutil
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -24,22 +24,25 @@ def prepare(folder: Path) -> None:
         raise InputError(f"cannot write to this folder: {error.strerror}", Place(str(folder))) from None
 
 
-def replace_files(contents: Mapping[Path, bytes]) -> None:
+def replace_files(contents: Mapping[Path, bytes] | Iterable[tuple[Path, bytes]]) -> list[Path]:
     """Writes every file in full before it replaces any, so that a full disk costs nothing."""
-    drafts = {path: path.with_name(f".derive-{os.getpid()}-{os.urandom(4).hex()}") for path in contents}
+    drafts: dict[Path, Path] = {}
+    path = Path()
     try:
-        for path, draft in drafts.items():
+        for path, content in contents.items() if isinstance(contents, Mapping) else contents:
+            draft = drafts[path] = path.with_name(f".derive-{os.getpid()}-{os.urandom(8).hex()}")
             if path.is_dir():
                 raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR))
             with draft.open("xb") as file:
                 # Solutions that the author has hidden from other users stay hidden.
                 with suppress(OSError):
                     shutil.copymode(path, draft)
-                file.write(contents[path])
+                file.write(content)
                 file.flush()
                 os.fsync(file.fileno())
         for path, draft in drafts.items():
             draft.replace(path)
+        return list(drafts)
     except OSError as error:
         raise InputError(f"cannot write this file: {error.strerror}", Place(str(path))) from None
     finally:

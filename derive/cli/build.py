@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import unicodedata
 from collections import defaultdict
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -23,7 +26,7 @@ from derive.cli.problems import (
     templates_option,
 )
 from derive.errors import Place
-from derive.typeset.engine import compile_pdf, find_engine
+from derive.typeset.engine import Compiled, compile_pdf, find_engine
 
 
 @dataclass(frozen=True)
@@ -36,14 +39,16 @@ class Build:
     templates: Path | None
     engine: str | None
     tables: bool
+    seed: int = 0
+    compile: Callable[..., Compiled] = compile_pdf
 
     def __call__(self, problem: Path) -> Path:
         from derive.typeset.document import render
 
-        exam, course = load(problem, self.course_file, self.tables)
+        exam, course = load(problem, self.course_file, self.tables, self.seed)
         document = render(exam, self.layout, course, self.templates)
         inputs = [folder for folder in (problem.parent, self.templates) if folder]
-        compiled = compile_pdf(
+        compiled = self.compile(
             document.tex,
             self.engine,
             place_of=lambda line: document.place_of(line) or self._place_in_templates(document.tex, line),
@@ -73,10 +78,24 @@ class Build:
 @click.option(
     "--layout",
     metavar="NAME",
-    default="solutions",
-    show_default=True,
-    help="solutions (worked), paper (questions only), key (final answers) or lecture (examples).",
+    help="solutions (worked), paper (questions only), key (final answers) or lecture (examples).  "
+    "[default: solutions; for variants, the first three]",
 )
+@click.option("--variants", metavar="N", type=click.IntRange(min=1), help="Build N variants of a randomised exam.")
+@click.option(
+    "--roster",
+    metavar="CSV",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    help="Build a variant for each student listed.",
+)
+@click.option(
+    "--seed",
+    metavar="S",
+    type=int,
+    help="The seed of the variants or, alone, of one draw.  [default: that of the record, or 0]",
+)
+@click.option("--overwrite", is_flag=True, help="Replace the variants and the record of another run.")
+@click.option("--watch", is_flag=True, help="Build again whenever a file is saved.")
 @tables_option
 @course_option
 @templates_option
@@ -84,7 +103,12 @@ class Build:
 def build(
     paths: tuple[Path, ...],
     folder: Path,
-    layout: str,
+    layout: str | None,
+    variants: int | None,
+    roster: Path | None,
+    seed: int | None,
+    overwrite: bool,
+    watch: bool,
     course_file: Path | None,
     templates: Path | None,
     engine: str | None,
@@ -96,19 +120,56 @@ def build(
     """
     from derive.typeset.document import LAYOUTS
 
-    if layout not in LAYOUTS:
+    if layout is not None and layout not in LAYOUTS:
         raise click.BadParameter(f"{layout!r} is not one of {', '.join(LAYOUTS)}.", param_hint="'--layout'")
+    for_class = variants is not None or roster is not None
+    if variants and roster:
+        raise click.UsageError("Give --variants or --roster, not both.")
+    if watch and for_class:
+        raise click.UsageError("--watch follows one draw: leave out --variants and --roster, and choose it by --seed.")
+    if overwrite and not for_class:
+        raise click.UsageError("--overwrite goes with --variants or --roster.")
     problems, failures = _without_namesakes(problem_files(paths))
     find_engine(engine)
     output.prepare(folder)
+    job = Build(folder, layout or "solutions", course_file, templates, engine, tables, seed or 0)
     for failure in failures:
         failure.report()
-    for outcome in batch.each(Build(folder, layout, course_file, templates, engine, tables), problems):
+    if watch:
+        from derive.cli.watch import watch as rebuild_on_save
+
+        rebuild_on_save(job, paths)
+    outcomes: Iterator[object]
+    if for_class:
+        options = {"variants": variants, "roster": roster, "seed": seed, "overwrite": overwrite}
+        whole_class = partial(_variants, job, options | ({"layouts": [layout]} if layout else {}))
+        # One file at a time, since the variants of each take all the cores.
+        outcomes = (batch.attempt(whole_class, problem) for problem in problems)
+    else:
+        outcomes = batch.each(job, problems)
+    for outcome in outcomes:
         if isinstance(outcome, Failure):
             note(outcome, failures)
         else:
             click.echo(outcome)
     exit_for(failures)
+
+
+def _variants(job: Build, options: dict[str, Any], problem: Path) -> str:
+    from derive.classroom.variants import build_variants
+
+    built = build_variants(
+        problem,
+        job.folder,
+        course=job.course_file,
+        tables=job.tables,
+        templates=job.templates,
+        engine=job.engine,
+        **options,
+    )
+    for warning in built.warnings:
+        click.echo(f"{problem}: {warning}", err=True)
+    return "\n".join(map(str, built.paths))
 
 
 def _without_namesakes(problems: list[Path]) -> tuple[list[Path], list[Failure]]:

@@ -75,11 +75,11 @@ def _refuse_unreadable(error: OSError) -> None:
     raise InputError(f"cannot read this folder: {error.strerror}", Place(error.filename))
 
 
-def load(problem: Path, course_file: Path | None, tables: bool) -> tuple[Exam, Course]:
+def load(problem: Path, course_file: Path | None, tables: bool, seed: int = 0) -> tuple[Exam, Course]:
     """A problem file's exam, and the course under which it was worked."""
     from derive.exam.course import Course
     from derive.exam.loading import load_exam
 
     course = Course.load(course_file) if course_file else Course.nearest(problem)
     course = dataclasses.replace(course, conventions=dataclasses.replace(course.conventions, table_mode=tables))
-    return load_exam(problem, course), course
+    return load_exam(problem, course, seed=seed), course

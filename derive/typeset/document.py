@@ -8,19 +8,22 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import jinja2
 
 from derive.errors import InputError, Place
 from derive.exam.course import Course
 from derive.exam.exam import Exam
+from derive.kernel.numbers import working_under
 from derive.kernel.table_sheets import sheets
+from derive.typeset.characters import escaped
 from derive.typeset.formula import latex
 from derive.typeset.page import Page
 from derive.typeset.prose import Prose
 from derive.typeset.text import unsettable
 
-__all__ = ["LAYOUTS", "Document", "render", "render_tables"]
+__all__ = ["LAYOUTS", "Document", "render", "render_keys", "render_tables"]
 
 LAYOUTS = ("solutions", "paper", "key", "lecture")
 
@@ -44,19 +47,39 @@ class Document:
 
 
 def render(
-    exam: Exam, layout: str = "solutions", course: Course = _NO_COURSE, templates: Path | None = None
+    exam: Exam,
+    layout: str = "solutions",
+    course: Course = _NO_COURSE,
+    templates: Path | None = None,
+    *,
+    variant: str = "",
+    holder: str = "",
 ) -> Document:
-    """A file in the folder `templates` takes the place of the stock template of the same name, or extends it."""
+    """A file in the folder `templates` takes the place of the stock template of the same name, or extends it.
+
+    The code of a `variant`, and the plain text that names its `holder`, go on every page.
+    """
     if layout not in LAYOUTS:
         raise InputError(f"there is no layout {layout!r}; choose from {', '.join(LAYOUTS)}")
-    return _filled(layout, Page(exam, layout, course), templates)
+    with working_under(course.conventions):
+        page = Page(exam, layout, course)
+        page.variables |= {"variant": escaped(variant), "holder": escaped(holder)}
+        return _filled(layout, page, templates)
+
+
+def render_keys(heading: Exam, panels: list[Any], course: Course, templates: Path | None) -> Document:
+    """The tables of the keys of all variants, under the heading of an exam."""
+    page = Page(heading, "all_keys", course)
+    page.variables["panels"] = panels
+    return _filled("all_keys", page, templates)
 
 
 def render_tables(course: Course = _NO_COURSE, templates: Path | None = None) -> Document:
     """The statistical tables, with the course's digits."""
     page = Page(Exam("Statistical tables"), "tables", course)
     page.variables |= {"sheets": sheets(course.conventions.tables), "latex": latex, "sentence": Prose(course).statement}
-    return _filled("tables", page, templates)
+    with working_under(course.conventions):
+        return _filled("tables", page, templates)
 
 
 def _filled(layout: str, page: Page, templates: Path | None) -> Document:

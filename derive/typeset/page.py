@@ -10,6 +10,7 @@ from derive.errors import InputError, Place
 from derive.exam.course import Course
 from derive.exam.exam import Exam, Part, Question
 from derive.exam.reuse import Reuse
+from derive.kernel.numbers import plain_marked
 from derive.typeset.prose import Prose
 from derive.typeset.worked import Figures, Result, Titled, exhibits, result, solution
 
@@ -59,8 +60,10 @@ class Page:
             questions = [self._question(question) for question in exam.questions]
         except InputError as error:
             raise InputError(error.message, self._place or error.place) from None
-        self.variables = {
+        self.variables: dict[str, Any] = {
             "layout": layout,
+            "variant": "",
+            "holder": "",
             "exam": {**heading, "points": self._points(exam.points), "mark": HEADING_MARK, "end_mark": END_MARK},
             "questions": questions,
             "by_table": any(answer.exact_result != answer.result for answer in exam.answers.values()),
@@ -116,9 +119,9 @@ class Page:
         if points is None or self._layout == "lecture":
             return ""
         if points.denominator > 1:
-            return f"{float(points):.2f}".removesuffix("0")
+            return plain_marked(f"{float(points):.2f}".removesuffix("0"))
         whole = all(part.points is None or part.points.denominator == 1 for part in self._exam.parts)
-        return str(points) if whole else f"{points}.0"
+        return str(points) if whole else plain_marked(f"{points}.0")
 
 
 def _has_figures(pieces: list[Any]) -> bool:
