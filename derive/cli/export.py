@@ -1,0 +1,60 @@
+"""`derive export`"""
+
+from __future__ import annotations
+
+import dataclasses
+from pathlib import Path
+
+import click
+
+from derive.cli.problems import course_option, engine_option, tables_option
+
+
+@click.command()
+@click.argument("file", type=click.Path(dir_okay=False, readable=False, path_type=Path))
+@click.option("--moodle", is_flag=True, help="Write a question bank in Moodle XML.")
+@click.option(
+    "-o",
+    "--output",
+    metavar="PATH",
+    type=click.Path(readable=False, path_type=Path),
+    default="build",
+    show_default=True,
+    help="A file whose name ends in .xml, or the folder in which to write NAME.xml.",
+)
+@click.option("--variants", metavar="N", type=click.IntRange(min=1), help="Export N variants of each question.")
+@click.option("--seed", metavar="S", type=int, default=0, show_default=True, help="The seed of the variants.")
+@tables_option
+@course_option
+@engine_option
+def export(
+    file: Path,
+    moodle: bool,
+    output: Path,
+    variants: int | None,
+    seed: int,
+    tables: bool,
+    course_file: Path | None,
+    engine: str | None,
+) -> None:
+    """Write a problem file as a question bank."""
+    if not moodle:
+        raise click.UsageError("name the format: --moodle")
+    from derive.classroom.moodle import moodle_bank
+    from derive.classroom.output import prepare, replace_files
+    from derive.exam.course import Course
+
+    course = Course.load(course_file) if course_file else Course.nearest(file)
+    course = dataclasses.replace(course, conventions=dataclasses.replace(course.conventions, table_mode=tables))
+    target = output if output.suffix.lower() == ".xml" else output / f"{file.stem}.xml"
+    prepare(target.parent)
+    bank = moodle_bank(file, course=course, variants=variants, seed=seed, engine=engine)
+    replace_files({target: bank.xml})
+    click.echo(target)
+    for codes in bank.duplicates:
+        click.echo(f"warning: variants {', '.join(codes)} have the same answers", err=True)
+    if bank.marks_per_point != 1:
+        click.echo(f"note: one point is {bank.marks_per_point} marks in Moodle, whose weights are whole", err=True)
+    if bank.by_hand:
+        ids = ", ".join(bank.by_hand)
+        click.echo(f"note: Moodle records but cannot mark {ids}: use `derive grade` on its responses", err=True)
