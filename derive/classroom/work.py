@@ -9,7 +9,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 from derive.errors import InputError
@@ -22,6 +22,7 @@ ONE_THREAD = threading.RLock()
 
 # Enough to keep a cluster busy, while finished results do not pile up in memory.
 _MOST_AHEAD = 256
+_INTERRUPTED = threading.Event()
 
 
 def cores() -> int:
@@ -66,8 +67,10 @@ def workers(executor: Executor | None, tasks: int) -> Iterator[Executor | None]:
     try:
         yield pool
     except BaseException:
-        for process in list((pool._processes or {}).values()):
-            process.terminate()
+        # Interrupted, not killed: a worker that dies while it sends a result leaves the pool waiting for the rest.
+        for pid in list(pool._processes or ()):
+            with suppress(OSError):
+                os.kill(pid, signal.SIGINT)
         raise
     finally:
         pool.shutdown(cancel_futures=True)
@@ -89,27 +92,31 @@ def _in_order(pool: Executor, job: Callable[[Task], Result], tasks: Sequence[Tas
             future.cancel()
 
 
-class _Stopped(KeyboardInterrupt):
-    """Unwinds a job as Ctrl-C does, which stops TeX and removes temporary files."""
-
-
 def _start_worker() -> None:
+    signal.signal(signal.SIGINT, _interrupt)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    import multiprocessing
+
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def _interrupt(number: int, frame: Any) -> None:
+    """Unwinds the job in hand, if there is one, which stops TeX and removes temporary files."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, _stop)
-
-
-def _stop(number: int, frame: Any) -> None:
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    _INTERRUPTED.set()
     while frame is not None:
         if frame.f_code is _do.__code__:
-            raise _Stopped
+            raise KeyboardInterrupt
         frame = frame.f_back
-    os._exit(1)
 
 
 def _do(job: Callable[[Task], Result], task: Task) -> Result:
-    try:
-        return job(task)
-    except _Stopped:
-        # The pool would catch anything raised, and go on to the next task.
-        os._exit(1)
+    if _INTERRUPTED.is_set():
+        raise KeyboardInterrupt
+    return job(task)
