@@ -61,7 +61,7 @@ derive build FILE --watch                   one variant's solutions, rebuilt whe
 derive build FILE --variants 30 --seed 1    papers, solutions and keys for a class
 """
 
-from derive import Exam
+from derive import Exam, say
 from derive.lifetimes import Weibull
 from derive.systems import k_out_of_n
 
@@ -76,7 +76,8 @@ def exam(rng):
     cooling = k_out_of_n(fans - 1, fans)
     q = quiz.question(f"A server needs {fans - 1} of its {fans} fans, which fail independently.")
     q.part("List the minimal cut sets.", cooling.minimal_cuts(), points=1)
-    q.part(f"Find the reliability when each fan works with probability ${p}$.", cooling.reliability(p=p), points=2)
+    # say sets a number as the solutions do, with the course's decimal mark.
+    q.part(say("Find the reliability if a fan works with probability {p}.", p=p), cooling.reliability(p=p), points=2)
 
     # Draw one given from another to keep every variant sensible.
     scale = rng.randrange(800, 2001, 100)

@@ -39,7 +39,7 @@ Stamps = dict[str, Stamp]
 def watch(job: Build, paths: Sequence[Path]) -> NoReturn:
     """Builds, and builds again after each save, until Ctrl-C."""
     problems = problem_files(paths)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    signal.signal(signal.SIGTERM, _unwind)
     click.echo("Watching for changes. Ctrl-C stops.", err=True)
     with tempfile.TemporaryDirectory(prefix="derive-", ignore_cleanup_errors=True) as scratch:
         watcher = Watcher(job, scratch)
@@ -157,7 +157,7 @@ def _serve(job: Build, pipe: Any, other_end: Any, scratch: str) -> None:
 
     other_end.close()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    signal.signal(signal.SIGTERM, _unwind)
     tempfile.tempdir = scratch
     process = os.getpid()
     written: set[str] = set()
@@ -184,8 +184,15 @@ def _serve(job: Build, pipe: Any, other_end: Any, scratch: str) -> None:
                 quick = job if job.templates else dataclasses.replace(job, compile=standbys[problem.parent].compile)
                 pipe.send(attempt(quick, problem))
     finally:
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)
         for standby in standbys.values():
             standby.close()
+
+
+def _unwind(number: int, frame: object) -> NoReturn:
+    """Ends as Ctrl-C does, and only once, so that TeX is stopped and temporary files are removed."""
+    signal.signal(number, signal.SIG_IGN)
+    raise KeyboardInterrupt
 
 
 def _stamp(path: str) -> Stamp:

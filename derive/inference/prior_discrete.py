@@ -18,6 +18,7 @@ from derive.kernel.domain import Domain
 from derive.kernel.figures import Curve
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import sequence
+from derive.kernel.numbers import plain_marked
 from derive.kernel.plain import plain
 from derive.kernel.rounding import rounded, value_of
 from derive.kernel.solution import Answer
@@ -44,7 +45,12 @@ class Discrete(Belief):
         self.value = sequence(quantity.letter + "_{#1}", values)
         self.weight = sequence(rf"\pi({quantity.letter}_{{#1}}{self.given})", weights)
         self.answers = tuple(
-            Answer(f"{self.stage} probability of {plain(written(x))}", rounded(w), self.weight(i), domain=self.domain)
+            Answer(
+                f"{self.stage} probability of {plain_marked(plain(written(x)))}",
+                rounded(w),
+                self.weight(i),
+                domain=self.domain,
+            )
             for i, (x, w) in enumerate(zip(values, weights, strict=True), 1)
         )
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from sympy import Basic
 
+from derive.display import verdict_markdown
 from derive.kernel.plain import plain
 
 
@@ -42,6 +43,9 @@ class Verdict:
 
     def __str__(self) -> str:
         return f"{self.status}: {self.reason}"
+
+    def _repr_markdown_(self) -> str:
+        return verdict_markdown(self)
 
 
 EQUAL = Verdict("correct", "This is right.")

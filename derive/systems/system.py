@@ -8,8 +8,9 @@ from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from sympy import Basic, S, Symbol
+from sympy import Basic, Expr, Integer, S, Symbol
 
+from derive.display import Drawn
 from derive.errors import InputError
 from derive.kernel import givens
 from derive.kernel.figures import Diagram
@@ -21,7 +22,7 @@ from derive.kernel.written import Written
 from derive.systems import slips
 from derive.systems.arrangement import Arrangement, Component, dual, group
 from derive.systems.bounds import Bounds
-from derive.systems.components import component, indexed
+from derive.systems.components import component, indexed, is_count
 from derive.systems.diagram_choice import system_diagram
 from derive.systems.factoring import factored, from_paths
 from derive.systems.importance import birnbaum, criticality, structural
@@ -46,7 +47,7 @@ T = TypeVar("T")
 _MOST_COPIES = 5
 
 
-class System:
+class System(Drawn):
     """A monotone system of components that either work or have failed.
 
     Make one with `series`, `parallel`, `k_out_of_n`, or one of the `System.from_…` methods. Wherever a
@@ -162,42 +163,59 @@ class System:
         }
         solution = self._once((given, method, name), ways[method])
         if method != "rare-event":
-            self._worked[(given, "latest"), conventions()] = solution
             through_structure = partial(by_structure, given, self._states, self.structure_function)
             return solution._with_answers(lambda answer: replace(answer, another_way=through_structure))
         return solution
 
-    def importance(self, p: Any = None, *, measure: str = "birnbaum", component: Any = None) -> Solution:
+    def importance(
+        self,
+        p: Any = None,
+        *,
+        measure: str = "birnbaum",
+        component: Any = None,
+        method: str | None = None,
+        pivot: Any = None,
+    ) -> Solution:
         """The "birnbaum", "structural" or "criticality" importance of one component, or of each in order.
 
         For several components with numbers, the value ends with the names of the most important.
+        Criticality goes on from `reliability` with this `method` and `pivot`.
         """
         givens.one_of(measure, "measure", "birnbaum", "structural", "criticality")
         names = self.components if component is None else (self._component(component),)
+        if measure == "criticality":
+            return criticality(self._given(p), names, self._exact(p, method, pivot))
+        if method is not None or pivot is not None:
+            raise InputError(f"method and pivot say how r(p) is worked, and measure={measure!r} does not use it")
         if measure == "structural":
             if p is not None:
                 raise InputError("structural importance does not depend on the reliabilities, so leave p out")
             return structural(self._given(S.Half), names)
-        given = self._given(p)
-        return birnbaum(given, names) if measure == "birnbaum" else criticality(given, names, self._latest(given))
+        return birnbaum(self._given(p), names)
 
     @prone_to(F_FOR_R, slips.of_replication)
-    def replication(self, p: Any = None, *, level: str | None = None, copies: int = 2) -> Solution:
+    def replication(
+        self, p: Any = None, *, level: str | None = None, copies: int = 2, method: str | None = None, pivot: Any = None
+    ) -> Solution:
         """The reliability with `copies` of the whole "system" or of each "component", all independent.
 
         With no `level` the value is that of each, in this order, and then the better level.
+        The working goes on from `reliability` with this `method` and `pivot`.
         """
-        replication = self._replication(p, copies)
+        replication = self._replication(p, copies, method, pivot)
         if level is None:
             return replication.compared
         whole = givens.one_of(level, "level", "system", "component") == "system"
         return replication.of_system if whole else replication.of_components
 
     @prone_to(slips.of_gain)
-    def replication_gain(self, p: Any = None, *, level: str = "system", copies: int = 2) -> Solution:
+    def replication_gain(
+        self, p: Any = None, *, level: str = "system", copies: int = 2, method: str | None = None, pivot: Any = None
+    ) -> Solution:
         """The relative increase in reliability, per cent, from replicating the "system" or each "component"."""
         givens.one_of(level, "level", "system", "component")
-        return self._replication(p, copies).gain(self.replication(p, level=level, copies=copies))
+        replicated = self.replication(p, level=level, copies=copies, method=method, pivot=pivot)
+        return self._replication(p, copies, method, pivot).gain(replicated)
 
     @prone_to(ENDS_SWAPPED, F_FOR_R.only("Strictest"), slips.of_bounds)
     def bounds(self, p: Any = None, *, method: str | None = None, independent: bool | None = None) -> Solution:
@@ -235,14 +253,16 @@ class System:
     def _reliability(self, given: Reliabilities) -> Solution:
         return self._once(given, lambda: reliability(given, self._states, self.structure_function))
 
-    def _latest(self, given: Reliabilities) -> Solution:
-        """The working for r(p) that the author last asked for, so that later parts go on from it."""
-        return self._once((given, "latest"), lambda: self._reliability(given))
+    def _exact(self, p: Any, method: str | None, pivot: Any) -> Solution:
+        """The working for r(p) from which another question goes on."""
+        if method == "rare-event":
+            raise InputError("this question needs the reliability itself, and method='rare-event' only bounds it")
+        return self.reliability(p, method=method, pivot=pivot)
 
-    def _replication(self, p: Any, copies: int) -> Replication:
+    def _replication(self, p: Any, copies: int, method: str | None, pivot: Any) -> Replication:
         count = int(givens.count(givens.number(copies, "copies", at_most=_MOST_COPIES), "copies", at_least=2))
         given = self._given(p)
-        original = self._latest(given)
+        original = self._exact(p, method, pivot)
         return self._once((given, count, original.working), lambda: Replication(given, original, count))
 
     def _component(self, given: Any) -> Component:
@@ -285,29 +305,54 @@ def coherence(formula: Any) -> Solution:
 
 def series(*members: Any) -> System:
     """A system that needs all its members. A lone number n means the components 1 to n."""
-    return _system(members, len)
+    return _any_size(None, members) or _system(members, len)
 
 
 def parallel(*members: Any) -> System:
     """A system that needs one of its members. A lone number n means the components 1 to n."""
-    return _system(members, lambda _: 1)
+    return _any_size(S.One, members) or _system(members, lambda _: 1)
 
 
-def k_out_of_n(k: int, *members: Any) -> System:
+def k_out_of_n(k: Any, *members: Any) -> System:
     """A system that needs at least `k` of its members. A lone number n means the components 1 to n."""
-    needed = int(givens.count(givens.number(k, "k"), "k", at_least=1))
-    return _system(members, lambda _: needed)
+    needed = givens.count(k, "k", at_least=1)
+    return _any_size(needed, members) or _system(members, lambda _: int(needed))
+
+
+def _any_size(k: Basic | None, members: tuple[Any, ...]) -> System | None:
+    """The system, if `k` (None for all) or the number of members is a symbol."""
+    lone = members[0] if len(members) == 1 else None
+    if isinstance(lone, Expr) and lone.free_symbols and (k not in (None, 1) or is_count(lone)):
+        n = givens.count(lone, "the number of components", at_least=1)
+    elif k is not None and k.free_symbols:
+        listed = _members(members)
+        if any(isinstance(x, System) for x in listed) or len(set(map(component, listed))) < len(listed):
+            raise InputError("with a symbol for k, the members must be distinct components")
+        n = Integer(len(listed))
+    else:
+        return None
+    from derive.systems.any_size import AnySize  # it is a System, so that module imports this
+
+    return AnySize(n if k is None else k, n)
+
+
+def _members(arguments: tuple[Any, ...]) -> list[Any]:
+    if _is_number(arguments):
+        n = int(givens.number(arguments[0], "the number of components", at_least=1, at_most=MOST_COMPONENTS))
+        return list(range(1, n + 1))
+    if len(arguments) == 1 and isinstance(arguments[0], Iterable) and not isinstance(arguments[0], str):
+        return _listed(arguments[0], "the members")
+    if not arguments:
+        raise InputError("a system needs at least one member")
+    return list(arguments)
+
+
+def _is_number(arguments: tuple[Any, ...]) -> bool:
+    return len(arguments) == 1 and isinstance(arguments[0], numbers.Integral) and not isinstance(arguments[0], bool)
 
 
 def _system(arguments: tuple[Any, ...], needed: Callable[[list[Any]], int]) -> System:
-    members, counted = list(arguments), False
-    if len(arguments) == 1 and isinstance(lone := arguments[0], numbers.Integral) and not isinstance(lone, bool):
-        n = int(givens.number(lone, "the number of components", at_least=1, at_most=MOST_COMPONENTS))
-        members, counted = list(range(1, n + 1)), n > 1
-    elif len(arguments) == 1 and isinstance(arguments[0], Iterable) and not isinstance(arguments[0], str):
-        members = _listed(arguments[0], "the members")
-    if not members:
-        raise InputError("a system needs at least one member")
+    members = _members(arguments)
     if (k := needed(members)) > len(members):
         raise InputError(f"k cannot be {k} when the number of members is {len(members)}")
     parts: list[Arrangement] = [x.structure.arrangement if isinstance(x, System) else component(x) for x in members]
@@ -315,7 +360,7 @@ def _system(arguments: tuple[Any, ...], needed: Callable[[list[Any]], int]) -> S
     _refuse_counted_overlap(members, names)
     symbols = _authors_symbols(members)
     system = System(Structure(group(k, parts), (name for each in names for name in each)), symbols)
-    system._counted = counted
+    system._counted = _is_number(arguments) and len(members) > 1
     return system
 
 

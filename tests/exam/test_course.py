@@ -112,3 +112,32 @@ def test_a_course_file_in_a_shared_folder_applies_only_to_its_neighbours(tmp_pat
     (tmp_path / "shared").chmod(0o1777)
     assert Course.nearest(write(tmp_path / "shared/mine/exam.py", "")) == Course()
     assert Course.nearest(write(tmp_path / "shared/exam.py", "")).name == "stray"
+
+
+def test_credit_and_the_way_numbers_are_shown_are_read(tmp_path):
+    file = tmp_path / "course.toml"
+    file.write_text(
+        "[conventions]\ndecimal_comma = true\nsignificant_digits = 5\n"
+        '[credit]\nnamed_mistake = 0.25\n[credit.mistakes]\n"F for R" = 0.5'
+    )
+    course = Course.load(file)
+    assert (course.conventions.decimal_comma, course.conventions.significant_digits) == (True, 5)
+    credit = course.credit
+    assert (credit.follow_through, credit.for_mistake("f for r"), credit.for_mistake("other")) == (1, 0.5, 0.25)
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("[credit]\nfollow_through = 50", "share from 0 to 1"),
+        ("[credit.mistakes]\nslip = true", "share from 0 to 1"),
+        ("[credit.mistakes]\nfollow_through = 1", r"belongs under \[credit\]"),
+        ("[conventions]\ndecimal_comma = 'yes'", "true or false"),
+        ("[conventions]\nsignificant_digits = 2", "from 3 to 15"),
+    ],
+)
+def test_a_bad_share_or_convention_is_refused_at_its_line(tmp_path, text, said):
+    (tmp_path / "course.toml").write_text(text)
+    with pytest.raises(InputError, match=said) as caught:
+        Course.load(tmp_path / "course.toml")
+    assert caught.value.place.line == 2
