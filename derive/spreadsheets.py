@@ -1,4 +1,4 @@
-"""Decodes and splits a CSV file as people and spreadsheets save it. Cells stay text, with their line numbers."""
+"""Reads a sheet as people and spreadsheets save it. Cells stay text, with their line numbers."""
 
 from __future__ import annotations
 
@@ -24,6 +24,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_HEADER_WITHIN = 50_000
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
 _LONE_NUMBER = re.compile(r"\s*[-+]?\d[\d.]*(,\d+)?([eE][-+]?\d+)?\s*[*+]?\s*")
@@ -108,8 +109,13 @@ def is_number(text: str) -> bool:
     return any(number(text, mark) is not None for mark in ".,")
 
 
-def read_sheet(path: str | os.PathLike[str], *, encoding: str | None = None) -> Sheet:
-    """The file's rows, split at commas, semicolons or tabs, or at what a first line `sep=` declares."""
+def read_sheet(
+    path: str | os.PathLike[str], *, encoding: str | None = None, is_header: Callable[[Row], bool] | None = None
+) -> Sheet:
+    """The file's rows, split at commas, semicolons or tabs, or at what a first line `sep=` declares.
+
+    Where cells hold free text, only the header shows the delimiter: it is the one that gives a row that `is_header`.
+    """
     file = os.fspath(path)
     try:
         content = Path(file).read_bytes()
@@ -119,7 +125,8 @@ def read_sheet(path: str | os.PathLike[str], *, encoding: str | None = None) -> 
     text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
     if declared := _DECLARED.match(text):
         text = text[declared.end() :]
-    delimiter = declared[1] if declared else _delimiter(text, file)
+    csv.field_size_limit(max(csv.field_size_limit(), len(text) if is_header else 0))
+    delimiter = declared[1] if declared else _of_header(text, file, is_header) or _delimiter(text, file)
     rows = _rows(text, delimiter, file, strict=True)
     if not rows:
         raise InputError("this file is empty", Place(file))
@@ -140,9 +147,17 @@ def _decoded(content: bytes, encoding: str | None, place: Place) -> tuple[str, b
         if encoding:
             raise InputError(f"this is not valid {encoding} text: save it again as CSV UTF-8", place) from None
         text, guessed = content.decode("cp1252", errors="replace"), True
-    if "\0" in text:
+    if "\0" in text.partition("\n")[0] or text.count("\0") > len(text) / 20:
         raise InputError("this is not a text file: save the sheet as CSV", place)
-    return text, guessed
+    return text.replace("\0", "\ufffd"), guessed
+
+
+def _of_header(text: str, file: str, is_header: Callable[[Row], bool] | None) -> str:
+    if is_header is None:
+        return ""
+    top = text[:_HEADER_WITHIN]
+    widths = {x: next((len(row.cells) for row in _rows(top, x, file) if is_header(row)), 0) for x in ",;\t|"}
+    return max(widths, key=widths.__getitem__) if any(widths.values()) else ""
 
 
 def _delimiter(text: str, file: str) -> str:
@@ -161,10 +176,10 @@ def _delimiter(text: str, file: str) -> str:
 
 def _rows(text: str, delimiter: str, file: str, strict: bool = False) -> tuple[Row, ...]:
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter or "\x1f", skipinitialspace=True)
-    rows, line = [], 1
+    rows, line, unclosed = [], 1, strict and text.count('"') % 2
     try:
         for record in reader:
-            if strict and text.count('"') % 2 and reader.line_num > line:
+            if unclosed and reader.line_num > line:
                 raise InputError('a quotation mark (") opens on this line and is never closed', Place(file, line))
             cells = [cell.strip() for cell in record]
             while cells and not cells[-1]:

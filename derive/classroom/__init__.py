@@ -4,16 +4,38 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from derive.classroom.feedback import write_feedback
+    from derive.classroom.grading import grade
+    from derive.classroom.moodle import moodle_bank
+    from derive.classroom.report import write_report
+    from derive.classroom.scripts import Grades, Marked, Script
     from derive.classroom.variants import build_variants
     from derive.exam.loading import Redraw
 
 # Each name is imported on first use, so that `derive --help` does not wait for sympy.
 _HOMES = {
+    "moodle_bank": "classroom.moodle",
+    "Grades": "classroom.scripts",
+    "Marked": "classroom.scripts",
+    "Script": "classroom.scripts",
+    "grade": "classroom.grading",
+    "write_feedback": "classroom.feedback",
+    "write_report": "classroom.report",
     "Redraw": "exam.loading",
     "build_variants": "classroom.variants",
 }
 
-__all__ = ["Redraw", "build_variants"]
+__all__ = [
+    "Grades",
+    "Marked",
+    "Redraw",
+    "Script",
+    "build_variants",
+    "grade",
+    "moodle_bank",
+    "write_feedback",
+    "write_report",
+]
 
 
 def __getattr__(name: str) -> Any:

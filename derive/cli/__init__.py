@@ -11,7 +11,9 @@ import click
 from derive.cli.answers import answers
 from derive.cli.build import build
 from derive.cli.check import check
+from derive.cli.export import export
 from derive.cli.failures import Failure
+from derive.cli.grade import grade
 from derive.cli.new import new
 from derive.cli.tables import tables
 from derive.cli.verify import verify
@@ -42,7 +44,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[answers, build, check, new, tables, verify],
+    commands=[answers, build, check, export, grade, new, tables, verify],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="derive-exams", prog_name="derive")

@@ -84,19 +84,22 @@ def _size(value: Any) -> Any:
     return min(value, 1 - value) if 0 < value <= 1 else abs(value)
 
 
-def nearest_within(reading: Basic, key: Answer, result: Basic, moved: list[list[Basic]]) -> Basic | None:
-    """The value nearest to `reading` that `result` can take, when each input moves it as far as in `moved`."""
+def nearest_within(reading: Basic, key: Answer, result: Basic, moved: list[list[Basic]] | None) -> Basic | None:
+    """The value nearest to `reading` that `result` can take, when each input moves it as far as in `moved`.
+
+    With None it moves as far as it ever may.
+    """
     theirs, centres = [_number(meaning(node)) for node in _items(reading, key)], list(map(_number, _parts(result)))
-    if not moved or len(theirs) != len(centres):
+    if len(theirs) != len(centres):
         return None
     nearest = []
     for index, (own, centre) in enumerate(zip(theirs, centres, strict=True)):
         if own is None or centre is None:
             return None
-        shifts = [
-            [0, *(x - centre for end in ends if (x := _number(_parts(end)[index])) is not None)] for ends in moved
-        ]
         most = _MOST_DRIFT * _size(centre)
+        shifts = [
+            [0, *(x - centre for end in ends if (x := _number(_parts(end)[index])) is not None)] for ends in moved or ()
+        ] or [[-most, most]]
         down, up = max(sum(map(min, shifts)), -most), min(sum(map(max, shifts)), most)
         nearest.append(Rational(min(max(own, centre + down), centre + up)))
     return _joined(nearest, result)
@@ -104,7 +107,7 @@ def nearest_within(reading: Basic, key: Answer, result: Basic, moved: list[list[
 
 def _number(value: Basic) -> float | None:
     try:
-        found = value_of(w.Rounded(value, 0, 0)) if is_known(value) else None
+        found = float(value) if value.is_Number else value_of(w.Rounded(value, 0, 0)) if is_known(value) else None
     except DeriveError:
         return None
     return found if found is not None and abs(found) < float("inf") else None

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import sympy as sp
 from sympy import Basic
@@ -19,12 +19,14 @@ from derive.kernel.notation import Named
 from derive.kernel.reworking import Quantity, same_value, traced
 from derive.kernel.solution import Answer
 from derive.marking.carried_values import Carried, Implied, carried, nearest_within
-from derive.marking.comparison import compare
 from derive.marking.keys import Key
+from derive.marking.mistakes import gives
 from derive.marking.verdict import Verdict
 
 Changes = dict[Quantity, Basic]
+Way = tuple[str, tuple[Implied, ...]] | None
 _SECONDS = 1.0
+_REMEMBERED = 4096
 
 
 class FollowThrough:
@@ -39,6 +41,14 @@ class FollowThrough:
         """The ids of the earlier answers from which an error can be carried into this one."""
         return tuple(self._of(id).links)
 
+    def separate_questions(self) -> list[frozenset[int]]:
+        """The questions' numbers, in groups between which no error can be carried."""
+        groups: list[frozenset[int]] = []
+        for id, question in self._question.items():
+            linked = frozenset([question, *(self._question[other] for other in self._earlier(id))])
+            groups = [*(x for x in groups if not x & linked), linked.union(*(x for x in groups if x & linked))]
+        return groups
+
     def script(self, verdicts: Mapping[str, Verdict]) -> dict[str, Verdict]:
         """One student's verdicts by id, with `follows_from` filled in where a wrong answer follows from others."""
         return {id: self._of(id).judge(verdict, verdicts) for id, verdict in verdicts.items()}
@@ -47,16 +57,18 @@ class FollowThrough:
         if id not in self._answers:
             raise InputError(f"this exam has no answer {id!r}; they are {', '.join(self._answers)}")
         if id not in self._later:
-            ids, answer = list(self._answers), self._answers[id]
-            chains = {chain for block in answer.blocks for chain in block.derivations}
-            # Across questions a name may mean something else, so only the very same working counts.
-            earlier = {
-                other: self._answers[other]
-                for other in ids[: ids.index(id)]
-                if self._question[other] == self._question[id] or self._answers[other].working in chains
-            }
-            self._later[id] = Later(Key.of(answer), earlier)
+            self._later[id] = Later(Key.of(self._answers[id]), self._earlier(id))
         return self._later[id]
+
+    def _earlier(self, id: str) -> dict[str, Answer]:
+        ids = list(self._answers)
+        chains = {chain for block in self._answers[id].blocks for chain in block.derivations}
+        # Across questions a name may mean something else, so only the very same working counts.
+        return {
+            other: self._answers[other]
+            for other in ids[: ids.index(id)]
+            if self._question[other] == self._question[id] or self._answers[other].working in chains
+        }
 
 
 @dataclass(frozen=True)
@@ -79,6 +91,8 @@ class Later:
                 "follow-through needs a solution with one main answer as the key, or one of its `.answers`"
             )
         self._key, self._answer, self._earlier = key, key.answer, dict(earlier)
+        # Many students of a class carry the same values.
+        self._remembered = lru_cache(_REMEMBERED)(lambda values, way: self._rework(dict(values), way))
 
     @cached_property
     def _root(self) -> Quantity:
@@ -119,36 +133,36 @@ class Later:
         stands = {x: at for x in beneath if (at := _stands_as(earlier, x, self._answer)) is not None}
         return Link(stands, () if stands else tuple(_shared(traced(earlier), beneath)))
 
-    def _ways(self, theirs: Mapping[str, Carried]) -> Iterator[tuple[str, tuple[Implied, ...]] | None]:
+    def _ways(self, theirs: Mapping[str, Carried]) -> Iterator[Way]:
         """The earlier answers as they stand, and then with each result that a wrong one implies."""
         yield None
         for id, own in reversed(list(theirs.items())):
             if not own.is_right:
                 yield from ((id, implied) for implied in self.links[id].implies)
 
-    def _follows(
-        self, reading: Basic, theirs: Mapping[str, Carried], way: tuple[str, tuple[Implied, ...]] | None
-    ) -> tuple[str, ...]:
+    def _follows(self, reading: Basic, theirs: Mapping[str, Carried], way: Way) -> tuple[str, ...]:
         values = {id: own.value for id, own in theirs.items()}
         if not (found := self._reworked(values, way)):
             return ()
         result, used = found
         blamed = tuple(id for id in used if not theirs[id].is_right) or used
-        if compare(reading, self._key.with_result(self._answer.shaped(result))).correct:
+        if self._agrees(reading, result):
             return blamed
+        rounded = any(theirs[id].unrounded for id in used)
+        if not (rounded and self._agrees(reading, nearest_within(reading, self._answer, result, None))):
+            return ()
         # The student may have gone on with more digits than were written down.
         moved = [[self._reworked(values | {id: x}, way) for x in pair] for id in used for pair in theirs[id].unrounded]
         ends = [[x[0] for x in pair if x] for pair in moved]
-        nearest = nearest_within(reading, self._answer, result, ends)
-        return (
-            blamed
-            if nearest is not None and compare(reading, self._key.with_result(self._answer.shaped(nearest))).correct
-            else ()
-        )
+        return blamed if self._agrees(reading, nearest_within(reading, self._answer, result, ends)) else ()
 
-    def _reworked(
-        self, values: Mapping[str, Basic], way: tuple[str, tuple[Implied, ...]] | None
-    ) -> tuple[Basic, tuple[str, ...]] | None:
+    def _agrees(self, reading: Basic, result: Basic | None) -> bool:
+        return result is not None and gives(reading, self._key, self._answer.shaped(result))
+
+    def _reworked(self, values: Mapping[str, Basic], way: Way) -> tuple[Basic, tuple[str, ...]] | None:
+        return self._remembered(tuple(values.items()), way)
+
+    def _rework(self, values: Mapping[str, Basic], way: Way) -> tuple[Basic, tuple[str, ...]] | None:
         changes: Changes = {}
         source: dict[Quantity, str] = {}
         for id, value in values.items():

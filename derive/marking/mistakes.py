@@ -4,19 +4,27 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 
 from sympy import Basic
 
 from derive.errors import DeriveError
 from derive.kernel.deadline import bounded
+from derive.kernel.evaluation import Undecided, Undefined
+from derive.kernel.meaning import Bindings
+from derive.kernel.numbers import Tables
+from derive.kernel.rounding import value_of
 from derive.kernel.slips import Slip
 from derive.kernel.solution import Answer
-from derive.kernel.written import Listing
+from derive.kernel.written import Listing, Percent, Span
 from derive.marking.comparison import compare
+from derive.marking.digits import Typed
 from derive.marking.keys import Key
 from derive.marking.verdict import Verdict
 
 _SECONDS = 0.5
+_BEYOND_ROUNDING = 0.02
+"""Three digits are within 0.5% of their value."""
 
 
 def name_mistake(verdict: Verdict, key: Key) -> Verdict:
@@ -51,6 +59,34 @@ def _fitting(reading: Basic, key: Key, slipped: tuple[tuple[Slip, Basic], ...]) 
     found = {}
     for slip, result in slipped:
         with suppress(DeriveError):
-            if compare(reading, key.with_result(result)).correct:
+            if gives(reading, key, result):
                 found[slip.name] = slip
     return found
+
+
+def gives(reading: Basic, key: Key, result: Basic) -> bool:
+    """Whether a student's answer would be right if `result` were the key's."""
+    return not _is_far_off(reading, key, result) and compare(reading, key.with_result(result)).correct
+
+
+def _is_far_off(reading: Basic, key: Key, result: Basic) -> bool:
+    """Most wrong numbers are nowhere near most results, which floats show in a fraction of a comparison's time."""
+    is_interval = isinstance(reading, Span)
+    if not key.answer or key.unit == "%" or is_interval != isinstance(result, Span) or result.has(Percent):
+        return False
+    typed = [x for node in (reading.args[:2] if is_interval else [reading]) if (x := Typed.of(node))]
+    if not typed or not (values := _values(result, key.bindings, key.tables)):
+        return False
+    allowed = _BEYOND_ROUNDING + float(key.tolerance or 0)
+    return any(all(x.value < y - allowed * abs(y) or x.value > y + allowed * abs(y) for y in values) for x in typed)
+
+
+@lru_cache(maxsize=1024)
+def _values(result: Basic, bindings: Bindings, tables: Tables) -> tuple[float, ...]:
+    """Of a number or of an interval's ends, exactly and by the tables. Empty for anything else."""
+    try:
+        found = [value_of(result, bindings, route) for route in (None, tables)]
+    except (DeriveError, Undecided, Undefined):
+        return ()
+    values = tuple(y for x in found for y in (x if isinstance(result, Span) and isinstance(x, tuple) else [x]))
+    return values if all(isinstance(x, float) and (x or result.is_zero) for x in values) else ()
