@@ -56,16 +56,19 @@ class Diagram:
 
 @dataclass(frozen=True)
 class Curve:
-    """One series of a plot. "joined" is points with a line through them; "steps" is right-continuous."""
+    """One series of a plot. "joined" is points with a line through them; "steps" is right-continuous.
+
+    "bars" rise from zero, each centred on its x.
+    """
 
     points: tuple[Point, ...]
-    style: Literal["line", "dashed", "points", "joined", "steps", "marked"] = "line"
+    style: Literal["line", "dashed", "points", "joined", "steps", "marked", "bars"] = "line"
     label: Label = ""
 
 
 @dataclass(frozen=True)
 class Plot:
-    """Curves on common axes. A range left out fits the data."""
+    """Curves on common axes. A range left out fits the data. `categories` name x = 1, 2, … in place of numbers."""
 
     curves: tuple[Curve, ...]
     x_label: Label = ""
@@ -74,6 +77,7 @@ class Plot:
     y_range: tuple[float, float] | None = None
     square: bool = False
     caption: Label = ""
+    categories: tuple[Label, ...] = ()
 
 
 Figure = Diagram | Plot

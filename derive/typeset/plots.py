@@ -12,6 +12,7 @@ from fractions import Fraction
 
 from derive.errors import InputError
 from derive.kernel.figures import Curve, Label, Plot, Point
+from derive.kernel.numbers import marked
 from derive.typeset.diagrams import Drawing, path
 
 # Curves differ in dashes and marks, never in colour alone.
@@ -19,6 +20,7 @@ _SOLID_FIRST = ("solid", "dash pattern=on 6pt off 2pt", "densely dotted", "dashd
 _DASHED = ("dashed", "dotted", "loosely dashdotted", "loosely dashed")
 _MARKS = ("*", "square*", "triangle*", "diamond*", "x", "+")
 _HIGHLIGHTS = ("o", "square", "triangle", "diamond")
+_BAR = "curve, fill, fill opacity=0.3"
 
 
 @dataclass(frozen=True)
@@ -65,15 +67,22 @@ def draw_plot(plot: Plot, set_text: Callable[[Label], str], small: bool = False)
     wide, high = (5.4, 5.4) if plot.square else (5.6, 4.0) if small else (9.6, 5.2)
     series = [[(float(x), float(y)) for x, y in curve.points] for curve in plot.curves]
     finite = [point for points in series for point in points if _is_finite(point)]
+    bars = [_bars(points) if curve.style == "bars" else [] for curve, points in zip(plot.curves, series, strict=True)]
+    finite += [corner for row in bars for bar in row for corner in bar]
     across = axis([x for x, _ in finite], plot.x_range, 8 if wide > 6 else 5)
     longest = max((len(label) for _, label in across.ticks), default=0)
     if longest * 0.18 * len(across.ticks) > wide:
         across = axis([x for x, _ in finite], plot.x_range, 3)
+    if plot.categories:
+        across = Axis(0.4, len(plot.categories) + 0.6, [], 0)
     up = axis([y for x, y in finite if across.low <= x <= across.high], plot.y_range, 5 if plot.square else 6)
 
     commands = [rf"\draw[frame] (0,0) rectangle ({wide},{high});"]
-    commands += [rf"\xtick{{{across.share(x) * wide:.3f}}}{{{label}}}" for x, label in across.ticks]
-    commands += [rf"\ytick{{{up.share(y) * high:.3f}}}{{{label}}}" for y, label in up.ticks]
+    commands += [rf"\xtick{{{across.share(x) * wide:.3f}}}{{{marked(label)}}}" for x, label in across.ticks]
+    for x, name in enumerate(plot.categories, 1):
+        fitted = rf"\fit{{{0.9 * wide / (across.high - across.low):.3f}cm}}{{\strut {set_text(name)}}}"
+        commands.append(rf"\node[tick, below] at ({across.share(x) * wide:.3f},0) {{{fitted}}};")
+    commands += [rf"\ytick{{{up.share(y) * high:.3f}}}{{{marked(label)}}}" for y, label in up.ticks]
     margin = 0.3 + 0.16 * max((len(label) for _, label in up.ticks), default=0)
     if title := _title(set_text(plot.x_label), across):
         commands.append(rf"\node[axis title, below] at ({wide / 2},-0.5) {{\fit{{{wide}cm}}{{{title}}}}};")
@@ -82,9 +91,13 @@ def draw_plot(plot: Plot, set_text: Callable[[Label], str], small: bool = False)
         commands.append(rf"\node[axis title, rotate=90, above] at {where} {{\fit{{{high}cm}}{{{title}}}}};")
 
     legend = []
-    for curve, points, (dashes, mark) in zip(plot.curves, series, _styles(plot.curves), strict=True):
+    for curve, points, row, (dashes, mark) in zip(plot.curves, series, bars, _styles(plot.curves), strict=True):
         shares = [(across.share(p[0]), up.share(p[1])) if _is_finite(p) else None for p in points]
-        sample = ""
+        sample = rf"\draw[{_BAR}] (0.2,-0.1) rectangle (0.5,0.1);" if row else ""
+        for bar in row:
+            start, end = ((_within(across.share(x)) * wide, _within(up.share(y)) * high) for x, y in bar)
+            if start[0] != end[0] and start[1] != end[1]:
+                commands.append(rf"\draw[{_BAR}] {path([start, end], ' rectangle ')};")
         if dashes:
             for run in _visible(_staircase(shares) if curve.style == "steps" else shares):
                 commands.append(rf"\draw[curve, {dashes}] {path(_thinned(run, wide, high))};")
@@ -103,6 +116,17 @@ def _is_finite(point: Point) -> bool:
     return all(map(math.isfinite, point))
 
 
+def _bars(points: list[Point]) -> list[tuple[Point, Point]]:
+    """Opposite corners of each bar. The nearest two leave a small gap."""
+    tops = list(filter(_is_finite, points))
+    half = 0.4 * min((b - a for a, b in itertools.pairwise(sorted({x for x, _ in tops}))), default=1.0)
+    return [((x - half, 0.0), (x + half, y)) for x, y in tops]
+
+
+def _within(share: float) -> float:
+    return max(0.0, min(1.0, share))
+
+
 def _title(label: str, scale: Axis) -> str:
     return rf"{label} ($\times 10^{{{scale.power}}}$)".strip() if scale.power else label
 
@@ -116,7 +140,9 @@ def _styles(curves: tuple[Curve, ...]) -> Iterator[tuple[str, str]]:
         return choices[(used[choices] - 1) % len(choices)]
 
     for curve in curves:
-        if curve.style == "marked":
+        if curve.style == "bars":
+            yield "", ""
+        elif curve.style == "marked":
             yield "", f"highlight, mark={following(_HIGHLIGHTS)}"
         elif curve.style in ("points", "joined"):
             yield "solid" if curve.style == "joined" else "", f"data, mark={following(_MARKS)}"

@@ -73,3 +73,12 @@ def test_only_a_diagram_too_wide_for_the_text_is_scaled():
     narrow, wide = (draw_diagram(Diagram((Box("1", 0, 0), Box("2", x, 0)), ()), str) for x in (3, 900))
     assert "{0.800cm}" in narrow.commands[0]
     assert wide.width == pytest.approx(15.6)
+
+
+def test_bars_rise_from_zero_over_their_categories():
+    plot = Plot((Curve(((1, 2), (2, 0), (3, 4)), "bars"),), categories=("1a", "1b", "2"), square=True)
+    commands = draw_plot(plot, str).commands
+    bars = [list(map(float, re.findall(r"[\d.]+(?=[,)])", x))) for x in commands if "fill" in x]
+    names = [float(re.search(r"at \((.+?),", x)[1]) for x in commands if x.startswith(r"\node[tick")]
+    assert [(bottom, top) for _, bottom, _, top in bars] == [(0, 2.7), (0, 5.4)]
+    assert [(left + right) / 2 for left, _, right, _ in bars] == pytest.approx(names[::2], abs=0.002)
