@@ -10,11 +10,23 @@ from typing import Any
 import sympy as sp
 from sympy import Basic
 
-from derive.calculus.rewriting import Line, Ordinary, flattened, innermost, side_by_side, size, then_lines_if_true
+from derive.calculus.rewriting import (
+    Line,
+    Ordinary,
+    flattened,
+    holds,
+    innermost,
+    side_by_side,
+    size,
+    then_lines_if_true,
+)
 from derive.errors import InputError
 from derive.kernel import written as w
+from derive.kernel.arrange import is_negative
 from derive.kernel.deadline import WORK, bounded
 from derive.kernel.derivation import Derivation
+from derive.kernel.meaning import meaning
+from derive.kernel.notation import Named
 
 _MOST_TERMS_SHOWN = 12
 _MOST_TERMS = 500
@@ -36,21 +48,42 @@ def simplify(chain: Derivation) -> Derivation:
     return _each_side(chain, _simplification)
 
 
-def tidied(formula: Any) -> Basic:
-    """A formula with its arithmetic done and, where that is much shorter, its common factors taken out."""
+def tidied(formula: Any, chain: Derivation | None = None) -> Basic:
+    """A formula with its arithmetic done, in the shortest of a few cheap rewritings.
+
+    A squared difference is written the way round that is positive for the values that `chain` allows.
+    """
     form = Ordinary(formula)
-    best = form.written(form.expr)
-    for rewrite in (_powers_joined, sp.factor_terms, _multiplied_out, _factorised):
+    best = form.expr
+    for rewrite in (_powers_joined, _gammas_reduced, sp.factor_terms, _powers_denested, _multiplied_out, _factorised):
         if (other := bounded(rewrite, form.expr, work=WORK // 10)) is not None and size(other) < size(best):
-            best = form.written(other)
-    return best
+            best = other
+    line = form.written(best)
+    squares = [x for x in line.atoms(w.Power) if isinstance(x.args[0], w.Plus) and x.args[1].is_even]
+    backwards = [x for x in squares if chain and not x.has(w.Rounded, Named) and holds(chain, x.args[0], "≤", 0)]
+    return w.replace(line, {x: w.Power(-meaning(x.args[0]), x.args[1]) for x in backwards})
+
+
+def cancelled(chain: Derivation) -> Derivation:
+    """Goes on from a quotient of polynomials in one symbol to its lowest terms, in positive factors, if shorter."""
+    expr = chain.expr
+    if len(expr.free_symbols) != 1 or not expr.is_rational_function():
+        return chain
+    lowest = bounded(_factorised, expr, work=WORK // 10)
+    if lowest is None or size(lowest) >= size(chain.last):
+        return chain
+    factors = []
+    for base, index in (x.as_base_exp() for x in sp.Mul.make_args(lowest)):
+        backwards = base.is_Add and holds(chain, base, "≤", 0)
+        factors += [(-1) ** index, (-base) ** index] if backwards else [base**index]
+    return chain.equals(sp.Mul(*factors))
 
 
 def finished(chain: Derivation) -> Derivation:
     """Tidies a line in which a part has just been worked, unless more is still to be worked in it."""
     if w.is_statement(chain.last) or chain.last.has(w.Binder, w.DerivativeOf):
         return chain
-    return then_lines_if_true(chain, [Line(tidied(chain.last))] if isinstance(chain.expr, sp.Expr) else [])
+    return then_lines_if_true(chain, [Line(tidied(chain.last, chain))] if isinstance(chain.expr, sp.Expr) else [])
 
 
 def _each_side(chain: Derivation, working: Callable[[Basic, Derivation], list[Line]]) -> Derivation:
@@ -76,7 +109,27 @@ def _factorised(expr: Basic) -> Basic:
     """sympy factorises 1 - e^(-t/500) as a polynomial of degree 500, so functions and roots are kept whole."""
     whole = [x for x in expr.atoms(sp.Function, sp.Pow) if not (x.is_Pow and x.exp.is_Integer)]
     names = {x: sp.Dummy() for x in sorted(whole, key=sp.default_sort_key)}
-    return sp.factor(expr.xreplace(names)).xreplace({name: x for x, name in names.items()})
+    return _without_minus(sp.factor(expr.xreplace(names)).xreplace({name: x for x, name in names.items()}))
+
+
+def _without_minus(product: Basic) -> Basic:
+    """n p (1 - p), where sympy factors it as -n p (p - 1)."""
+    odd = (x for x in sp.Mul.make_args(product) if x.as_base_exp()[0].is_Add and x.as_base_exp()[1].is_odd)
+    bracket = next(odd, None)
+    if bracket is None or not is_negative(product):
+        return product
+    base, index = bracket.as_base_exp()
+    return sp.Mul((-base) ** index, *sp.Mul.make_args(-(product / bracket)))
+
+
+def _gammas_reduced(expr: Basic) -> Basic:
+    return sp.factor_terms(sp.powsimp(sp.expand_func(expr))) if expr.has(sp.gamma) else expr
+
+
+def _powers_denested(expr: Basic) -> Basic:
+    if all(x.exp.is_Integer for x in expr.atoms(sp.Pow)):
+        return expr
+    return sp.powsimp(sp.powdenest(sp.expand_power_base(sp.powsimp(expr))))
 
 
 def _has_brackets(node: Basic) -> bool:

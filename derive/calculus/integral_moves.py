@@ -10,7 +10,10 @@ from typing import Any
 import sympy as sp
 from sympy import Basic, S
 
+from derive.calculus.algebra import tidied
+from derive.calculus.rewriting import innermost
 from derive.errors import InputError
+from derive.kernel.arrange import is_negative
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.domain import Domain
@@ -161,16 +164,6 @@ def outermost(node: Basic, wanted: Callable[[Basic], bool]) -> Iterator[Basic]:
             yield from outermost(part, wanted)
 
 
-def innermost(node: Basic, kinds: tuple[type, ...]) -> list[Any]:
-    found = [x for part in node.args for x in innermost(part, kinds)]
-    return list(dict.fromkeys(found)) or ([node] if isinstance(node, kinds) else [])
-
-
-def is_negative(term: Basic) -> bool:
-    """Whether a term is written with a minus sign in front."""
-    return bool(term.as_coeff_Mul()[0].is_negative)
-
-
 def scaled(constant: Basic, node: Any) -> Basic:
     """`constant` times a written node, with any minus sign in front."""
     if is_negative(constant):
@@ -224,7 +217,9 @@ def planned(line: Basic, kinds: tuple[type, ...], rule: Callable[[Any], Move | N
     lines: list[Line] = []
     stated = len(setting.conditions)
     for _ in range(_MOST_LINES):
-        moves = {node: move for node in innermost(line, kinds) if (move := rule(node)) is not None}
+        moves = {
+            node: move for node in innermost(line, lambda x: isinstance(x, kinds)) if (move := rule(node)) is not None
+        }
         if not moves:
             return lines
         moves = {node: move for node, move in moves.items() if move.prepares} or moves
@@ -253,32 +248,9 @@ def followed(chain: Derivation, lines: list[Line], setting: Setting) -> Derivati
 def shortened(chain: Derivation) -> Derivation:
     """The chain with its last line tidied, if that saves the reader anything."""
     setting = Setting(chain)
-    line = setting.write(tidied(setting.read(chain.last)))
+    line = setting.write(tidied(setting.read(chain.last), chain))
     before, after = len(str(chain.last)), len(str(line))
     return chain.equals(line) if after < (16 if line.is_Rational else 0.9 * before) else chain
-
-
-def tidied(expr: Basic) -> Basic:
-    """The shortest of a few cheap rewritings. Another form must be clearly shorter to be preferred."""
-    if sp.count_ops(expr) > 80:
-        return expr
-    forms = [sp.powsimp(sp.expand_func(expr) if expr.has(sp.gamma) else expr), sp.expand_mul(expr)]
-    if expr.free_symbols:
-        forms += [sp.factor_terms(forms[0]), sp.powsimp(sp.powdenest(sp.expand_power_base(forms[0])))]
-        if forms[0].is_rational_function():
-            forms.append(_without_minus(sp.factor(forms[0])))
-    forms = [form for form in forms if sp.count_ops(form) < 0.8 * sp.count_ops(expr) or form.is_Atom]
-    return min([expr, *forms], key=sp.count_ops)
-
-
-def _without_minus(product: Basic) -> Basic:
-    """n p (1 - p), where sympy factors it as -n p (p - 1)."""
-    odd = (x for x in sp.Mul.make_args(product) if x.as_base_exp()[0].is_Add and x.as_base_exp()[1].is_odd)
-    bracket = next(odd, None)
-    if bracket is None or not is_negative(product):
-        return product
-    base, index = bracket.as_base_exp()
-    return sp.Mul((-base) ** index, *sp.Mul.make_args(-(product / bracket)))
 
 
 def _follow(chain: Derivation, line: Basic, because: Any) -> Derivation:

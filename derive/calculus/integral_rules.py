@@ -8,8 +8,9 @@ import sympy as sp
 from sympy import Basic, S
 
 from derive.calculus.integral_ends import is_broken, is_finite, pieces, value_at
-from derive.calculus.integral_moves import Move, NoRule, Setting, is_negative, linear, planned, scaled
+from derive.calculus.integral_moves import Move, NoRule, Setting, linear, planned, scaled
 from derive.calculus.kernels import kernel
+from derive.kernel.arrange import is_negative
 from derive.kernel.deadline import bounded
 from derive.kernel.meaning import meaning
 from derive.kernel.written import Bar, Binder, Claim, IntegralOf, Minus, Plus, written

@@ -6,6 +6,7 @@ import sympy as sp
 from sympy import Basic, S
 
 from derive.calculus import theorems
+from derive.calculus.algebra import tidied
 from derive.calculus.integral_ends import is_finite, limit, pieces
 from derive.calculus.integral_moves import (
     Move,
@@ -13,12 +14,11 @@ from derive.calculus.integral_moves import (
     Setting,
     Working,
     followed,
-    innermost,
     planned,
-    tidied,
     unfolded,
 )
 from derive.calculus.integral_rules import next_move
+from derive.calculus.rewriting import innermost
 from derive.errors import InputError, StepError
 from derive.kernel.blocks import Block
 from derive.kernel.deadline import bounded
@@ -94,7 +94,7 @@ def _in_one_step(node: IntegralOf, setting: Setting) -> Move | None:
 
 def _divergence(chain: Derivation) -> Working | None:
     setting = Setting(chain)
-    for node in innermost(chain.last, (IntegralOf,)):
+    for node in innermost(chain.last, lambda x: isinstance(x, IntegralOf)):
         x = node.variable
         f, (lower, upper) = setting.value(setting.read(node.body, x)), (meaning(e, chain.bindings) for e in node.limits)
         try:
@@ -110,7 +110,7 @@ def _divergence(chain: Derivation) -> Working | None:
             continue
         notes = tuple(note for _, note in found)
         signs = {sign for sign, _ in found}
-        others = len(innermost(chain.last, (IntegralOf,))) > 1
+        others = len(innermost(chain.last, lambda x: isinstance(x, IntegralOf))) > 1
         if len(signs) == 1 and S.NaN not in signs and not others:
             infinite = chain.by(theorems.divergent_integral(node, signs.pop() * sp.oo))
             if infinite.expr in (sp.oo, -sp.oo):

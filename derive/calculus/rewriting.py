@@ -40,7 +40,7 @@ def then_lines_if_true(chain: Derivation, lines: Iterable[Line]) -> Derivation:
     return chain
 
 
-def innermost(node: Basic, wanted: Callable[[Basic], bool]) -> list[Basic]:
+def innermost(node: Basic, wanted: Callable[[Basic], bool]) -> list[Any]:
     """The wanted parts of a line that hold no other."""
     inner = [found for part in node.args for found in innermost(part, wanted)]
     return list(dict.fromkeys(inner)) or ([node] if wanted(node) else [])
@@ -69,6 +69,20 @@ def flattened(node: Basic) -> Basic:
     if isinstance(node, w.Times):
         parts = [x for x in parts if x != 1]
     return w.written(node.func(*parts))
+
+
+def without_idle(line: Basic) -> Basic:
+    """Without terms of 0, and without factors, divisors and exponents of 1."""
+    while idle := {x: kept for x in line.atoms(w.Plus, w.Times, w.Over, w.Power) if (kept := _needed_parts(x)) != x}:
+        line = w.replace(line, idle)
+    return line
+
+
+def _needed_parts(node: Basic) -> Basic:
+    if isinstance(node, w.Over | w.Power):
+        return node.args[0] if node.args[1] == 1 else node
+    idle = (0, w.Minus(0)) if isinstance(node, w.Plus) else (1,)
+    return w.written(node.func(*(x for x in node.args if x not in idle)))
 
 
 def size(formula: Any) -> int:

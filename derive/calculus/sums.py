@@ -14,12 +14,12 @@ from derive.calculus.integral_moves import (
     Setting,
     Working,
     followed,
-    innermost,
     linear,
     planned,
     scaled,
     unfolded,
 )
+from derive.calculus.rewriting import innermost
 from derive.errors import InputError, StepError
 from derive.kernel.deadline import bounded
 from derive.kernel.derivation import Derivation
@@ -32,6 +32,7 @@ from derive.kernel.written import (
     LimitOf,
     Minus,
     Plus,
+    Power,
     ProductOver,
     SumOver,
     Times,
@@ -95,8 +96,13 @@ def _next_move(node: Binder, setting: Setting) -> Move | None:
     return move or (None if indices is None else _written_out(node, indices))
 
 
+def _term_at(node: Binder, index: Basic) -> Basic:
+    term = replace(node.body, {node.variable: index})
+    return replace(term, {x: x.args[0] for x in term.atoms(Power) if x.args[1] == 1})
+
+
 def _written_out(node: Binder, indices: list[Basic]) -> Move:
-    terms = abridged(replace(node.body, {node.variable: i}) for i in indices)
+    terms = abridged(_term_at(node, i) for i in indices)
     return Move(Plus(*terms) if isinstance(node, SumOver) else Times(*terms))
 
 
@@ -279,7 +285,7 @@ def _in_one_step(node: Binder, setting: Setting) -> Move | None:
 
 def _divergence(chain: Derivation) -> Working | None:
     setting = Setting(chain)
-    for node in innermost(chain.last, (SumOver,)):
+    for node in innermost(chain.last, lambda x: isinstance(x, SumOver)):
         if node.limits[-1] != sp.oo:
             continue
         k = node.variable

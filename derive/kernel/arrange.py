@@ -85,7 +85,8 @@ def _names(expr: Basic) -> list[tuple[Any, ...]]:
     return sorted(_natural(str(symbol)) for symbol in expr.free_symbols)
 
 
-def _is_negative(term: Basic) -> bool:
+def is_negative(term: Basic) -> bool:
+    """Whether a term is written with a minus sign in front."""
     return sum(bool(x.is_Number and x.is_extended_negative) for x in sp.Mul.make_args(term)) % 2 == 1
 
 
@@ -106,7 +107,7 @@ def _sum(expr: Basic) -> Basic:
     constants = [term for term in expr.args if term.is_Number]
     terms = sorted(
         (term for term in expr.args if not term.is_Number),
-        key=lambda term: (_degree(term), _is_negative(term), _names(term), sp.default_sort_key(term)),
+        key=lambda term: (_degree(term), is_negative(term), _names(term), sp.default_sort_key(term)),
     )
     falling = sorted(terms, key=lambda term: -_degree(term)[0])
     monomials = all(
@@ -120,16 +121,16 @@ def _sum(expr: Basic) -> Basic:
     elif monomials and not constants and _is_binomial_expansion(terms):
         first = min(expr.free_symbols, key=lambda symbol: _natural(str(symbol)))
         terms.sort(key=lambda term: -term.as_coeff_exponent(first)[1])
-    elif monomials and len(expr.args) > 2 and len(expr.free_symbols) == 1 and _is_negative((constants + terms)[0]):
+    elif monomials and len(expr.args) > 2 and len(expr.free_symbols) == 1 and is_negative((constants + terms)[0]):
         # The powers of a polynomial stay in order, even if it must then open with a minus sign.
         return _terms(falling + constants)
-    elif constants and terms and monomials and not _is_negative(falling[0]):
+    elif constants and terms and monomials and not is_negative(falling[0]):
         terms = falling + constants
-    elif constants and _is_negative(constants[0]) and terms:
+    elif constants and is_negative(constants[0]) and terms:
         terms = terms + constants
     else:
         terms = constants + terms
-    leader = next((index for index, term in enumerate(terms) if not _is_negative(term)), 0)
+    leader = next((index for index, term in enumerate(terms) if not is_negative(term)), 0)
     terms.insert(0, terms.pop(leader))
     return _terms(terms)
 
@@ -164,6 +165,8 @@ def _term(expr: Basic, decimal: bool = False) -> Basic:
         return w.written(expr)
     factors = _with_roots_joined(_with_scale_inside(list(sp.Mul.make_args(expr))))
     numbers = [abs(factor) for factor in factors if factor.is_Number and abs(factor) != 1]
+    # 0.25 t^(-0.75): a decimal exponent asks for a decimal coefficient.
+    decimal |= any(x.is_Pow and x.base.is_Symbol and abs(x.exp) != S.Half and _reads_as_decimal(x.exp) for x in factors)
     above: list[Basic] = []
     below: list[Basic] = []
     for factor in sorted((x for x in factors if not x.is_Number), key=_factor_order):
@@ -181,7 +184,7 @@ def _term(expr: Basic, decimal: bool = False) -> Basic:
             above[:0] = [Integer(value.p)] * (value.p != 1)
             below[:0] = [Integer(value.q)] * (value.q != 1)
     form = w.Over(w.Times(*above), w.Times(*below)) if below else w.Times(*above)
-    return w.written(w.Minus(form) if _is_negative(expr) else form)
+    return w.written(w.Minus(form) if is_negative(expr) else form)
 
 
 def _goes_below(base: Basic, exponent: Basic) -> bool:

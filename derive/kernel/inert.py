@@ -2,9 +2,22 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from sympy import Expr, Float, Function, Symbol, log
+from sympy import Basic, Expr, Float, Function, Symbol, log
+
+_SLOT = re.compile(r"(?<!\\)#(\d)")
+
+
+def filled(template: str, arguments: Sequence[Basic], spell: Callable[[Basic], str]) -> str:
+    """A notation's template with its arguments in the slots, and a dot in a slot that has none."""
+
+    def argument(slot: re.Match[str]) -> str:
+        return spell(arguments[int(slot[1]) - 1]) if 0 < int(slot[1]) <= len(arguments) else "·"
+
+    return _SLOT.sub(argument, template)
 
 
 class Unknown(Symbol):
@@ -48,5 +61,7 @@ class Computed(Function):
         return Float(number(self), precision=prec) if self.is_number else None
 
     def _sympystr(self, printer: Any) -> str:
-        arguments = ", ".join(map(printer._print, self.args[1:]))
-        return f"{self.args[0].content.template}[{arguments}]"
+        template, arguments = self.args[0].content.template, self.args[1:]
+        if len(set(_SLOT.findall(template))) >= len(arguments):
+            return filled(template, arguments, printer._print)
+        return f"{template}[{', '.join(map(printer._print, arguments))}]"

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from decimal import Decimal
 
 from sympy import Basic, log
 
 from derive.kernel import written as w
 from derive.kernel.brackets import Bracketed
+from derive.kernel.inert import filled
 from derive.kernel.numbers import decimal_places
 
 _BINDERS = {
@@ -77,7 +77,7 @@ def plain(node: Basic) -> str:
     if type(node) in _JOINERS:
         return _JOINERS[type(node)].join(map(plain, parts))
     if template := getattr(getattr(node, "notation", None), "template", None):
-        return re.sub(r"(?<!\\)#(\d)", lambda slot: plain(parts[int(slot[1])]), template)
+        return filled(template, parts[1:], plain)
     return f"{_BINDERS.get(type(node), '')}({_commas(parts)})"
 
 

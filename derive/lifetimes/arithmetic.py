@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import sympy as sp
 from sympy import Basic
 
 from derive.calculus import algebra
+from derive.calculus.rewriting import without_idle
 from derive.kernel.derivation import Derivation
 from derive.kernel.distributions import Tabulated
+from derive.kernel.justification import contains
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import Named
 from derive.kernel.numbers import decimal_places
@@ -24,6 +27,13 @@ def shown(value: Any) -> Basic:
     return value if value.is_Rational else rounded(value)
 
 
+def put_in(chain: Derivation, values: Mapping[Basic, Basic], because: Any = None) -> Derivation:
+    """Substitutes those of `values` that the line holds. A value of 1 leaves no t/1 or 1 × t behind."""
+    used = {x: value for x, value in values.items() if contains(chain.last, x)}
+    giving = without_idle(replace(chain.last, used)) if 1 in used.values() else None
+    return chain.substitute(used, because, giving=giving)
+
+
 def finished(chain: Derivation) -> Derivation:
     """Works out Γ(1 + 1/0.5) as 2!, tidies the line if that makes it much shorter, and ends in the number."""
     statement = is_statement(chain.last)
@@ -31,7 +41,7 @@ def finished(chain: Derivation) -> Derivation:
     tidier |= {x: _gathered(x) for x in chain.last.atoms(Power) if _is_decay(x.args[0]) and x.args[1].is_Integer}
     tidier |= {x: Power(x.args[0], meaning(x.args[1])) for x in chain.last.atoms(Power) if _is_whole(x.args[1])}
     if (line := replace(chain.last, tidier)) != chain.last:
-        chain = (chain.iff if statement else chain.equals)(_without_idle(line))
+        chain = (chain.iff if statement else chain.equals)(without_idle(line))
     result = chain.last.args[-1] if statement else chain.last
     exact = meaning(result, chain.bindings)
     if not result.has(Rounded) and _reads_better(exact, result):
@@ -95,18 +105,7 @@ def turned(line: Basic) -> Basic:
 def added_up(line: Basic) -> Basic:
     """`line` with its sums of plain numbers worked out, and without its factors of 1 and terms of 0."""
     sums = [x for x in line.atoms(Plus) if not x.has(Rounded, Named, Call) and meaning(x).is_Rational]
-    return _without_idle(replace(line, {x: meaning(x) for x in sums}))
-
-
-def _without_idle(line: Basic) -> Basic:
-    while idle := {x: kept for x in line.atoms(Plus, Times) if (kept := _needed_parts(x)) != x}:
-        line = replace(line, idle)
-    return line
-
-
-def _needed_parts(node: Basic) -> Basic:
-    idle = (0, Minus(0)) if isinstance(node, Plus) else (1,)
-    return written(node.func(*(x for x in node.args if x not in idle)))
+    return without_idle(replace(line, {x: meaning(x) for x in sums}))
 
 
 def minus_logarithm(survival: Basic) -> Basic:

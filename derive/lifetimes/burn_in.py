@@ -43,6 +43,8 @@ from derive.lifetimes.pieces import Piece
 from derive.lifetimes.questions import Working, chain_of
 from derive.lifetimes.theorems import exponential_survival, mean_is_area, t
 
+_PLURALS = frozenset({"seconds", "minutes", "hours", "days", "weeks", "months", "years", "cycles"})
+
 
 class Survivors(Construction):
     """A law conditional on outliving `duration`. Its notation is that of the law, with a superscript."""
@@ -91,7 +93,8 @@ class Survivors(Construction):
     @property
     def _length(self) -> Text:
         length = Claim(self._end, "=", self._duration) if self._end in self._parameters else self._end
-        return say("{length}{unit}", length=length, unit=f" {self._unit}" if self._unit else "")
+        unit = self._unit.removesuffix("s") if self._duration == 1 and self._unit in _PLURALS else self._unit
+        return say("{length}{unit}", length=length, unit=f" {unit}" if unit else "")
 
     @property
     def _marks(self) -> str:

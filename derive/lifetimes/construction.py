@@ -20,10 +20,11 @@ from derive.kernel.notation import Named, Notation
 from derive.kernel.plain import plain
 from derive.kernel.written import Words, abridged, replace, written
 from derive.lifetimes import curves
-from derive.lifetimes.arithmetic import finished
+from derive.lifetimes.arithmetic import finished, put_in
 from derive.lifetimes.family import Family
 from derive.lifetimes.laws import Exponential, Weibull
 from derive.lifetimes.lifetime import Lifetime
+from derive.lifetimes.peers import Peers
 from derive.lifetimes.pieces import Piece
 from derive.lifetimes.questions import Working, chain_of
 from derive.lifetimes.theorems import t
@@ -72,10 +73,16 @@ class Construction(Lifetime):
         tags = [re.sub(r"[^A-Za-z0-9]", "", unicodedata.normalize("NFKD", str(name))) for name in laws]
         if "" in tags or len(set(tags)) < len(tags):
             tags = [str(position) for position in range(1, len(tags) + 1)]
-        return {
+        parts = {
             name: self._part(law, name, tag, titled(noun, name))
             for (name, law), tag in zip(laws.items(), tags, strict=True)
         }
+        families = {name: law for name, law in parts.items() if isinstance(law, Family)}
+        title = f"Distributions of the {noun}s" + (f" of {self._owner}" if self._suffix else "")
+        if (peers := Peers(families, noun, title)).fit_a_table:
+            for law in families.values():
+                law._peers = peers
+        return parts
 
     def _shared(self, laws: Mapping[Name, Lifetime], noun: str) -> dict[Name, Lifetime]:
         """Like parts share one object, with no subscript if that is free. Unlike ones are labelled."""
@@ -153,7 +160,7 @@ class Construction(Lifetime):
 
     def _with_numbers(self, chain: Derivation) -> Derivation:
         values = {x: value for x, value in self._parameters.items() if contains(chain.last, x)}
-        return finished(chain.substitute(values, None if len(values) <= 2 else ""))
+        return finished(put_in(chain, values, None if len(values) <= 2 else ""))
 
     def _with_means(self, chain: Derivation) -> Working:
         """Finishes a line in the parts' means."""

@@ -7,21 +7,22 @@ from typing import Any, ClassVar
 
 from sympy import Basic
 
+from derive.calculus.rewriting import without_idle
 from derive.errors import InputError
 from derive.kernel import givens
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.domain import Domain
-from derive.kernel.justification import contains
 from derive.kernel.notation import Notation
 from derive.kernel.plain import plain
 from derive.kernel.text import Text, listed, say
 from derive.kernel.theorems import Instance, Theorem
 from derive.kernel.written import Claim, Over, Plus, Rounded, hold, replace
 from derive.lifetimes import inversion
-from derive.lifetimes.arithmetic import added_up, finished, minus_logarithm, shown
+from derive.lifetimes.arithmetic import added_up, finished, minus_logarithm, put_in, shown
 from derive.lifetimes.given_function import GivenFunction
 from derive.lifetimes.lifetime import Lifetime
+from derive.lifetimes.peers import Peers
 from derive.lifetimes.pieces import Piece, piece_at
 from derive.lifetimes.questions import Working
 from derive.lifetimes.theorems import t
@@ -43,6 +44,8 @@ class Family(Lifetime):
     _given: GivenFunction | None = None
     """The function in which the family was recognised."""
     _assumed = Domain()
+    _peers: Peers | None = None
+    """The parts of one construction, if a table introduces them together."""
 
     def _set(self, unit: Any, **values: Basic) -> None:
         if not isinstance(unit, str):
@@ -144,6 +147,8 @@ class Family(Lifetime):
 
     @cached_property
     def _introduction(self) -> tuple[Block, ...]:
+        if self._peers is not None and self in self._peers:
+            return (self._peers.block,)
         title, variable = self._whose("Distribution"), self._declaration
         law = say("{law}, with {parameters}", law=self._distributed, parameters=listed(map(self._told, self._symbols)))
         if self._given is not None:
@@ -158,14 +163,23 @@ class Family(Lifetime):
         """The items that show the given function to be this family's."""
         x, (piece,) = self._time, given.living
         form, cited = self._form(given.key, x)
-        chain = self._chain(given.kind.of(self, x), piece.inside(x), where=self._parameters).equals(piece.at(x))
+        chain = self._as_given(given)
         words = {"T": self._declaration, "name": given.kind.name, "cited": cited}
         if not piece.formula.has(t) and len(given.pieces) == 1:
             constant = Claim(chain.start, "=", chain.last)
             return [say("{T} Its {name} {constant} does not depend on age ({cited}).", constant=constant, **words)]
         stretch = say(" for {x}", x=piece.condition(x)) if len(given.pieces) > 1 else ""
         lead = say("{T} Its {name} has the form {form}{stretch} ({cited}):", form=form, stretch=stretch, **words)
-        return [lead, chain.equals(replace(form, self._parameters))]
+        return [lead, self._matched(given)]
+
+    def _as_given(self, given: GivenFunction) -> Derivation:
+        x, (piece,) = self._time, given.living
+        return self._chain(given.kind.of(self, x), piece.inside(x), where=self._parameters).equals(piece.at(x))
+
+    def _matched(self, given: GivenFunction) -> Derivation:
+        """The given function, and then the same in the family's form."""
+        form, _ = self._form(given.key, self._time)
+        return self._as_given(given).equals(without_idle(replace(form, self._parameters)))
 
     def _told(self, role: str) -> Text:
         symbol = self._symbols[role]
@@ -181,14 +195,14 @@ class Family(Lifetime):
         return Claim(symbol, "≈" if self._parameters[symbol].has(Rounded) else "=", self._parameters[symbol])
 
     def _with_numbers(self, chain: Derivation) -> Derivation:
-        return finished(chain.substitute({x: y for x, y in self._parameters.items() if contains(chain.last, x)}))
+        return finished(put_in(chain, self._parameters))
 
     def _as_function(self, chain: Derivation) -> Derivation:
         """A function of time stays exact, even where it is constant, since later formulas are made of it."""
         if chain.last.has(self._time):
             chain = self._with_numbers(chain)
             return chain.equals(added_up(chain.last))
-        return chain.substitute({x: y for x, y in self._parameters.items() if contains(chain.last, x)}).simplified()
+        return put_in(chain, self._parameters).simplified()
 
     def _reliability_working(self, chain: Derivation, time: Basic) -> Working:
         if len(self._pieces) > 1:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any
 
 from mpmath import mp
@@ -24,6 +24,8 @@ from derive.lifetimes.theorems import t
 
 if TYPE_CHECKING:
     from derive.lifetimes.lifetime import Lifetime
+
+_BRACKET_BITS = 128
 
 
 def solved(law: Lifetime, chain: Derivation, level: Basic, relation: str) -> Working:
@@ -101,17 +103,30 @@ def inverse(template: str, survival: Basic) -> Notation:
     return Notation(template, routine=lambda level: _root(survival, level, mp.prec))
 
 
+def _excess(survival: Basic, level: Any, logarithm: Any) -> Any:
+    return Evaluation({t: mp.exp(logarithm)})(survival) - level
+
+
 @lru_cache(maxsize=256)
 def _root(survival: Basic, level: Any, bits: int) -> Any:
-    def excess(logarithm: Any) -> Any:
-        return Evaluation({t: mp.exp(logarithm)})(survival) - level
-
-    # Searching on the logarithm of time finds lives of 10⁻⁹ and of 10⁹ alike.
+    # Levels that differ only by the precision at which they were read share a bracket. One near 1 keeps its digits.
     with mp.workprec(2 * bits):
+        rough = mp.mpf(float(level)) if 1e-300 < level < 0.999 else level
+        ends = _bracket(survival, rough, _BRACKET_BITS if level < 0.999 else 2 * bits)
+        excess = partial(_excess, survival, level)
+        if not excess(ends[0]) > 0 >= excess(ends[1]):
+            ends = _bracket(survival, level, 2 * bits)
+        return mp.exp(mp.findroot(excess, ends, solver="secant", verify=False))
+
+
+@lru_cache(maxsize=256)
+def _bracket(survival: Basic, level: Any, bits: int) -> tuple[Any, Any]:
+    """Searching on the logarithm of time finds lives of 10⁻⁹ and of 10⁹ alike."""
+    with mp.workprec(bits):
         low, high = mp.mpf(-700), mp.mpf(700)
-        if not excess(low) > 0 > excess(high):
+        if not _excess(survival, level, low) > 0 > _excess(survival, level, high):
             raise Undecided("the reliability function does not reach this level")
         for _ in range(40):
             middle = (low + high) / 2
-            low, high = (middle, high) if excess(middle) > 0 else (low, middle)
-        return mp.exp(mp.findroot(excess, (low, high), solver="secant", verify=False))
+            low, high = (middle, high) if _excess(survival, level, middle) > 0 else (low, middle)
+        return low, high

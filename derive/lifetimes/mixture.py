@@ -102,17 +102,18 @@ class Mixture(Construction):
 
     def _variance_working(self) -> Working:
         mean = self.mean()
-        if mean.expr == sp.oo or any(law.variance().expr == sp.oo for law in self._distinct):
-            raise InputError("a source's lifetime has an infinite second moment, and so has the mixture")
+        if mean.expr == sp.oo:
+            raise InputError("this mixture has an infinite mean, so it has no variance")
         found = [solution for law in self._distinct for solution in (law.mean(), law.variance())]
         second = self._chain(self._second_moment, where=self._parameters)
         second = second.by(theorems.mixture_moment(second.start, self._weighted(lambda law: law._second_moment)))
         second = second.equals(self._weighted(lambda law: law._variance + law._mean**2))
-        second = finished(second.using(*map(chain_of, found)))
+        infinite = sp.oo if any(x.expr == sp.oo for x in found) else None
+        second = finished(second.using(*map(chain_of, found), giving=infinite))
         chain = self._chain(self._variance, where=self._parameters).equals(self._second_moment - self._mean**2)
         blocks = (block for solution in (mean, *found) for block in solution.blocks)
         rests_on = (*blocks, Block(self._whose("Second moment"), second))
-        return Working(finished(chain.using(second, chain_of(mean))), rests_on)
+        return Working(finished(chain.using(second, chain_of(mean), giving=infinite)), rests_on)
 
     def _source_probability(self, source: int | str, age: Basic) -> Solution:
         law = self._laws[source]

@@ -167,9 +167,6 @@ class Bounds:
         loose, strict = self.series_parallel, self.min_max
         if self.independent and path_sets(self.structure).is_listed and cut_sets(self.structure).is_listed:
             return self._of_three(loose, strict, self.path_cut)
-        lower, upper = strict.answers
-        span = Span(lower.result, upper.result)
-        best = Answer("Strictest bounds", span, self.r, "∈", domain=lower.domain, bindings=lower.bindings)
         left_out = (
             "The minimal sets are too many for the path-cut product bounds to be written out."
             if self.independent
@@ -177,7 +174,16 @@ class Bounds:
             "fail under association, so they may not be used here."
         )
         comment = Block("Comment on the strictest bounds", self._comment(loose, strict), left_out)
-        return Solution(*loose.blocks, *strict.blocks, comment, *loose.answers, *strict.answers, main=best)
+        return self._with_strictest([answer.result for answer in strict.answers], comment, loose, strict)
+
+    def _with_strictest(self, ends: list[Basic], comment: Block, *pairs: Solution) -> Solution:
+        """A pair that is the strictest at both ends is answered once, as the interval."""
+        best = next((pair for pair in pairs[1:] if [answer.result for answer in pair.answers] == ends), None)
+        lower = (best or pairs[-1]).answers[0]
+        name = "Strictest bounds" + (f" ({lower.name.split()[0].lower()})" if best else "")
+        span = Answer(name, Span(*ends), self.r, "∈", domain=lower.domain, bindings=lower.bindings)
+        answers = (answer for pair in pairs if pair is not best for answer in pair.answers)
+        return Solution(*(block for pair in pairs for block in pair.blocks), comment, *answers, main=span)
 
     def _of_three(self, loose: Solution, min_max: Solution, path_cut: Solution) -> Solution:
         sentences = [say("The series-parallel bounds are never stricter than the min-max bounds.")]
@@ -197,14 +203,10 @@ class Bounds:
                 ends.append(Call(extreme, a.result, b.result))
                 sentence = "Of the other two {end} bounds, we take whichever is stricter at the values in hand."
                 sentences.append(say(sentence, end=end))
-        lower = path_cut.answers[0]
-        span = Answer("Strictest bounds", Span(*ends), self.r, "∈", domain=lower.domain, bindings=lower.bindings)
         comment = Block(
             "Comment on the strictest bounds", Text(tuple(x for s in sentences for x in (*s.parts, " "))[:-1])
         )
-        pairs = (loose, min_max, path_cut)
-        answers = (answer for pair in pairs for answer in pair.answers)
-        return Solution(*(block for pair in pairs for block in pair.blocks), comment, *answers, main=span)
+        return self._with_strictest(ends, comment, loose, min_max, path_cut)
 
     def _comment(self, loose: Solution, strict: Solution) -> Text:
         """A minimal set is a subset of the components, so a min-max bound is never the looser one."""

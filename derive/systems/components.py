@@ -15,6 +15,7 @@ from derive.kernel.written import Collection, Words, abridged
 from derive.systems.arrangement import Component
 
 _NUMBERED = re.compile(r"(?:[Xx]_?)?(?:([0-9]+)|\{([0-9]+)\})")
+_COUNT = re.compile(r"[kmnN](_?[0-9]+)?")
 _NAMED = re.compile(r"[Xx]_(?:\{(.+)\}|(.+))")
 
 
@@ -29,6 +30,13 @@ def component(given: Any) -> Component:
         return int(found[1] or found[2])
     found = _NAMED.fullmatch(name)
     return (found[1] or found[2]) if found else str(name)
+
+
+def is_count(lone: Basic) -> bool:
+    """Whether a formula, as the only member of a system, is the number of its components and not the name of one."""
+    if not isinstance(lone, Symbol) or _COUNT.fullmatch(lone.name):
+        return True
+    return bool(lone.is_integer) and not (_NUMBERED.fullmatch(lone.name) or _NAMED.fullmatch(lone.name))
 
 
 def label(name: Component) -> Basic:

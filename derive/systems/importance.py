@@ -8,6 +8,7 @@ from typing import Any
 
 from sympy import Basic, S
 
+from derive.calculus.algebra import cancelled
 from derive.errors import InputError
 from derive.kernel.blocks import Block, Table
 from derive.kernel.derivation import Derivation
@@ -65,6 +66,7 @@ def criticality(given: Reliabilities, names: Sequence[Component], reliability: S
             Derivation(quantity, assuming=given.domain, where=dict(slope.bindings))
             .by(theorems.criticality_importance(quantity, slope.start, p, r.start, facts=INDEPENDENT))
             .using(slope, r, giving=hold(slope.last) * (1 - hold(given.values[name])) / (1 - hold(r.last)))
+            .then(cancelled)
             .evaluate()
         )
     sentence = "This is the probability that a component has failed and is critical, given that the system has failed."

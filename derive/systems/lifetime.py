@@ -25,6 +25,7 @@ from derive.kernel.written import Call, Claim, Over, Plus, Times, abridged, hold
 from derive.lifetimes import Exponential, Lifetime, curves, moments
 from derive.lifetimes.arithmetic import finished, tidied
 from derive.lifetimes.construction import SYSTEM, Construction, all_elementary
+from derive.lifetimes.inversion import inverse
 from derive.lifetimes.pieces import Piece
 from derive.lifetimes.questions import Working, chain_of
 from derive.lifetimes.theorems import mean_is_area, second_moment_is_area, t
@@ -230,6 +231,13 @@ class SystemLifetime(Construction):
         if not all_elementary(self._distinct):
             return super()._solved(chain, level, relation)
         return lifetime_quantiles.solved(self, chain.by(self._cite_reliability(t)), level, relation)
+
+    def _time_at(self, level: Basic) -> Basic | None:
+        """The time at which R falls to `level`, with no working. None unless that is one plain number."""
+        if self._survival is None or not all_elementary(self._distinct) or level.free_symbols:
+            return None
+        survival = meaning(self._reliability(t), tuple(self._parameters.items()))
+        return inverse("R_S^{-1}(#1)", survival)(level) if survival.free_symbols == {t} else None
 
     def _mean_working(self) -> Working:
         if spacings := self._spacings(1):

@@ -8,6 +8,7 @@ from functools import cached_property
 import sympy as sp
 from sympy import Basic
 
+from derive.calculus.algebra import cancelled
 from derive.errors import InputError
 from derive.kernel.blocks import Block, Formulas
 from derive.kernel.derivation import Derivation
@@ -130,7 +131,7 @@ class Replication:
             working = working.using(new, old, giving=(after - before) / before * 100).evaluate()
             comment = self._worth(working, 1 - old.expr, 1 - new.expr)
         else:
-            working = working.using(new, old)
+            working = cancelled(working.using(new, old))
         block = Block("Relative gain", "As a percentage of the original reliability, the gain is", working, comment)
         gain = Answer.of(working, "Relative gain", unit="%")
         return Solution(*replicated.blocks, block, *replicated.answers, main=gain)

@@ -119,6 +119,12 @@ def from_blocks(start: Derivation, whole: Arrangement, states: States) -> Deriva
     return working.equals(_formula(whole, states, _with_pairs_expanded))
 
 
+def structure_formula(whole: Arrangement, states: States) -> Basic:
+    """φ(X) as products, with no working."""
+    refuse_long(whole)
+    return _formula(whole, states, _algebraic)
+
+
 def _is_vote(part: Group) -> bool:
     return not (part.in_series or part.in_parallel)
 

@@ -70,11 +70,11 @@ def reliability_by_reduction(quantity: Basic, reduced: Basic) -> Conclusion:
     r"$\sum_{i=k}^n \binom{n}{i} p^i (1 - p)^{n-i}$.",
     "independent",
 )
-def k_out_of_n_reliability(quantity: Basic, k: Any, n: Any, p: Any) -> Conclusion:
-    return quantity, "=", binomial_tail(k, n, p)
+def k_out_of_n_reliability(quantity: Basic, k: Any, n: Any, p: Any, index: Basic = i) -> Conclusion:
+    return quantity, "=", binomial_tail(k, n, p, index)
 
 
-def binomial_tail(k: Any, n: Any, p: Any) -> Basic:
+def binomial_tail(k: Any, n: Any, p: Any, i: Basic = i) -> Basic:
     return SumOver(Call(sp.binomial, n, i) * hold(p) ** i * (1 - hold(p)) ** (hold(n) - i), i, k, n)
 
 

@@ -25,7 +25,7 @@ q.part(
 q.part(
     "Calcule a fiabilidade do módulo. Desenhe o que resulta de o duplicar por inteiro: quanto se ganha com isso?",
     radar.reliability(p=p, method="structure", pivot=pivot),
-    radar.replication_gain(p=p),
+    radar.replication_gain(p=p, method="structure", pivot=pivot),
     points=3,
 )
 q.part(

@@ -96,7 +96,7 @@ def test_equally_important_components_share_the_first_rank():
 def test_the_radar_goes_on_from_its_pivotal_structure_function():
     radar = System.from_paths(RADAR)
     phi, r = radar.structure_function(pivot=2), radar.reliability(0.975, method="structure", pivot=2)
-    gain = radar.replication_gain(0.975)
+    gain = radar.replication_gain(0.975, method="structure", pivot=2)
     assert set(phi.blocks) < set(r.blocks) < set(gain.blocks)
     assert (r.value, gain.value) == pytest.approx((0.999329677734, 0.0670322265625), rel=1e-11)
     assert radar.bounds(0.975).value == (0.950625, 0.999375)

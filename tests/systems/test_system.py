@@ -19,7 +19,7 @@ path_lists = st.lists(st.sets(st.integers(1, 6), min_size=1, max_size=4), min_si
 def test_the_sensors_of_the_2017_resit_have_their_published_figures(two_pairs):
     assert two_pairs.reliability(p=0.9).expr == Rational("0.9801")
     assert two_pairs.replication(p=0.9).value == (0.99960399, 0.99980001, "component level")
-    assert [answer.value for answer in two_pairs.bounds(p=0.9).answers] == [0.6561, 0.9999, 0.81, 0.99, (0.81, 0.99)]
+    assert [answer.value for answer in two_pairs.bounds(p=0.9).answers] == [0.6561, 0.9999, (0.81, 0.99)]
 
 
 def test_replication_cites_the_reliability_already_found(two_pairs):
@@ -164,3 +164,15 @@ def test_a_grid_too_tangled_for_a_formula_has_its_known_reliability():
     states = ({at for at in range(1, 13) if bits >> (at - 1) & 1} for bits in range(2**12))
     working = sum(any(path <= up for path in paths) for up in states)
     assert System.from_paths(paths).reliability(0.5).expr == Rational(working, 2**12)
+
+
+def test_replication_does_not_depend_on_what_was_asked_before():
+    fresh, used = (series(1, parallel(2, 3)) for _ in range(2))
+    pivoted = used.reliability(0.9, pivot=2)
+    assert used.replication(0.9, level="system").blocks == fresh.replication(0.9, level="system").blocks
+    assert pivoted.blocks[-1] in used.replication(0.9, level="system", pivot=2).blocks
+
+
+def test_a_symbolic_criticality_is_in_lowest_terms():
+    p = Symbol("p")
+    assert k_out_of_n(2, 3).importance(p, measure="criticality", component=1).expr == 2 * p / (2 * p + 1)
