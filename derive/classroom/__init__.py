@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from derive.classroom.feedback import write_feedback
     from derive.classroom.grading import grade
-    from derive.classroom.moodle import moodle_bank
+    from derive.classroom.moodle import export_moodle
     from derive.classroom.report import write_report
     from derive.classroom.scripts import Grades, Marked, Script
     from derive.classroom.variants import build_variants
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 # Each name is imported on first use, so that `derive --help` does not wait for sympy.
 _HOMES = {
-    "moodle_bank": "classroom.moodle",
+    "export_moodle": "classroom.moodle",
     "Grades": "classroom.scripts",
     "Marked": "classroom.scripts",
     "Script": "classroom.scripts",
@@ -31,8 +31,8 @@ __all__ = [
     "Redraw",
     "Script",
     "build_variants",
+    "export_moodle",
     "grade",
-    "moodle_bank",
     "write_feedback",
     "write_report",
 ]

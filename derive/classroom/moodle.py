@@ -14,10 +14,11 @@ from pathlib import Path
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
-from derive.classroom import work
+from derive.classroom import output, work
 from derive.classroom.moodle_questions import FILES, Gap, MoodleQuestion, moodle_question
-from derive.classroom.record import Variant
-from derive.classroom.variant_draws import draw_variants, numbered
+from derive.classroom.record import Record, Variant, record_path
+from derive.classroom.variant_draws import Draws, draw_variants, numbered
+from derive.classroom.variants import _check_same_run, _earlier, _merged
 from derive.errors import InputError, Place
 from derive.exam.course import Course
 from derive.exam.exam import Exam
@@ -26,7 +27,7 @@ from derive.kernel.numbers import working_under
 from derive.typeset.images import Picture, drawn, shown_width
 from derive.typeset.web import html
 
-__all__ = ["Bank", "moodle_bank"]
+__all__ = ["Bank", "export_moodle"]
 
 # Moodle stores a question's mark with five digits before the point.
 _HIGHEST_MARK = 10_000
@@ -36,9 +37,11 @@ _PICTURES_A_RUN = 25
 
 @dataclass(frozen=True)
 class Bank:
-    """The file, and what its reader should be told."""
+    """The files written, and what the lecturer should be told."""
 
-    xml: bytes
+    path: Path
+    record: Path | None
+    """That of the variants, which grading needs."""
     marks_per_point: int
     """Cloze weights are whole numbers, so every mark is this many times the points."""
     by_hand: tuple[str, ...]
@@ -54,38 +57,58 @@ class _Paper:
     questions: tuple[MoodleQuestion, ...]
 
 
-def moodle_bank(
+def export_moodle(
     problem: str | os.PathLike[str],
+    target: str | os.PathLike[str],
     *,
     course: Course | None = None,
     variants: int | None = None,
-    seed: int = 0,
+    seed: int | None = None,
     engine: str | None = None,
+    overwrite: bool = False,
     executor: Executor | None = None,
 ) -> Bank:
-    """The same file, course and seed give the same bytes. The variants are those that `derive build` prints."""
-    path = Path(problem)
-    course = course or Course.nearest(path)
-    papers: tuple[_Paper, ...]
-    duplicates: tuple[tuple[str, ...], ...]
+    """Writes a bank to `target`, an .xml file or a folder. The variants are those that `build_variants` prints.
+
+    `seed` is by default that of the record beside the bank, or else 0. Nothing is written unless all goes well.
+    """
+    problem, target = Path(problem), Path(target)
+    target = target if target.suffix.lower() == ".xml" else target / f"{problem.stem}.xml"
+    course = course or Course.nearest(problem)
+    output.prepare(target.parent)
+    record = None if variants is None else record_path(target, target.parent)
     with work.workers(executor, variants or 1) as pool:
-        if variants is None:
+        if record is None:
             with work.ONE_THREAD, working_under(course.conventions):
-                papers, duplicates = (_paper(course, load_exam(path, course, seed=seed)),), ()
+                draws, files = Draws((), (_paper(course, load_exam(problem, course, seed=seed or 0)),), ()), {}
         else:
-            seats = numbered(variants)
-            draws = draw_variants(path, course, seats, seed=seed, executor=pool, view=partial(_paper, course))
-            papers, duplicates = draws.views, draws.duplicates
-        questions = sorted((x for paper in papers for x in paper.questions), key=lambda x: x.number)
+            draws, recorded = _draws(problem, course, variants or 0, seed, record, overwrite, pool)
+            files = {record: recorded.encoded()}
+        questions = sorted((x for paper in draws.views for x in paper.questions), key=lambda x: x.number)
         if all(question.kind == "description" for question in questions):
             raise InputError("this exam has no answers, so Moodle would have nothing to ask", Place(str(problem)))
         images = _images((picture for question in questions for picture in question.pictures), engine, pool)
-    scale = _marks_per_point(questions)
-    quiz = _quiz(papers[0].title or _name(path.stem), papers[0].instructions, questions, scale, images)
+    first, scale = draws.views[0], _marks_per_point(questions)
+    quiz = _quiz(first.title or _name(problem.stem), first.instructions, questions, scale, images)
     ElementTree.indent(quiz)
-    xml = ElementTree.tostring(quiz, encoding="UTF-8", xml_declaration=True) + b"\n"
+    output.replace_files({target: ElementTree.tostring(quiz, encoding="UTF-8", xml_declaration=True) + b"\n", **files})
     by_hand = tuple(dict.fromkeys(id for question in questions for id in question.by_hand))
-    return Bank(xml, scale, by_hand, duplicates)
+    return Bank(target, record, scale, by_hand, draws.duplicates)
+
+
+def _draws(
+    problem: Path, course: Course, count: int, seed: int | None, record: Path, overwrite: bool, pool: Executor | None
+) -> tuple[Draws, Record]:
+    """Variants on record keep their draws, since students may have sat them."""
+    old, tables = _earlier(record, overwrite), course.conventions.table_mode
+    seed = seed if seed is not None else old.seed if old else 0
+    printed = old.variants if old and not overwrite else ()
+    if old and printed:
+        _check_same_run(old, seed, tables, False, record)
+    view = partial(_paper, course)
+    draws = draw_variants(problem, course, numbered(count), seed=seed, executor=pool, printed=printed, view=view)
+    kept = _merged(printed, draws.variants, record)
+    return draws, Record(problem=problem.name, seed=seed, tables=tables, variants=kept)
 
 
 def _paper(course: Course, exam: Exam, variant: Variant | None = None) -> _Paper:

@@ -104,8 +104,9 @@ def _tolerated(target: Fraction, tolerance: Fraction) -> Iterator[Band]:
         yield _about(target, reach)
         return
     # A tolerance never carries a probability onto 1, and Moodle's are symmetric.
-    yield _about(target, (1 - target) * Fraction(99, 100))
-    yield _about(target - reach / 2, reach / 2)
+    low, high = target - reach, 1 - (1 - target) / 10**6
+    yield _about(target, (1 - target) / 2)
+    yield Band((low + high) / 2, (high - low) / 2)
 
 
 def _about(centre: Fraction, reach: Fraction) -> Band:

@@ -16,7 +16,6 @@ from derive.exam.course import Course
 from derive.exam.exam import Question
 from derive.kernel import written as w
 from derive.kernel.notation import Named
-from derive.kernel.plain import plain
 from derive.typeset.images import Picture
 from derive.typeset.web import WebPage, html
 
@@ -100,8 +99,9 @@ def _text(
     yield page.statement(question) + "\n"
     for part in question.parts:
         yield page.statement(part) + "\n"
-        for id in part.answers:
-            yield from _answer_line([field for field in boxes if field.id == id], kind, course)
+        names = [answer.name for answer in part.answers.values()]
+        for id, name in zip(part.answers, names, strict=True):
+            yield from _answer_line([field for field in boxes if field.id == id], names.count(name) > 1, kind, course)
     if kind == "essay" and len(boxes) > 1:
         yield "<p><small>Type each answer after its label.</small></p>"
     if numbers := [(field.number, field.answer) for field in boxes if field.number is not None]:
@@ -109,12 +109,12 @@ def _text(
         yield f"<p><small>{_HOW_TO_TYPE}{f' {_BETWEEN_ENTRIES}' * between}</small></p>"
 
 
-def _answer_line(boxes: list[Field], kind: str, course: Course) -> Iterator[str | Gap]:
+def _answer_line(boxes: list[Field], has_namesake: bool, kind: str, course: Course) -> Iterator[str | Gap]:
     first = boxes[0]
     answer = first.answer
     name = html(answer.name)
-    # Any other label is a first line of the working, and so a hint.
-    if isinstance(answer.label, Named | Symbol) and answer.relation in "=≈" and plain(answer.label) != answer.name:
+    # A label may hold a value that the student has to find, so it is shown only where the name does not suffice.
+    if (has_namesake or answer.name == "Result") and isinstance(answer.label, Named | Symbol):
         name += f", {html(answer.label)}"
     name += f" (in {html(answer.unit)})" if answer.unit else ""
     name += " (the strongest that holds)" if "NBU" in first.choices else ""

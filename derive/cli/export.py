@@ -23,7 +23,8 @@ from derive.cli.problems import course_option, engine_option, tables_option
     help="A file whose name ends in .xml, or the folder in which to write NAME.xml.",
 )
 @click.option("--variants", metavar="N", type=click.IntRange(min=1), help="Export N variants of each question.")
-@click.option("--seed", metavar="S", type=int, default=0, show_default=True, help="The seed of the variants.")
+@click.option("--seed", metavar="S", type=int, help="The seed of the variants.  [default: that of the record, or 0]")
+@click.option("--overwrite", is_flag=True, help="Replace the record of another run of variants.")
 @tables_option
 @course_option
 @engine_option
@@ -32,7 +33,8 @@ def export(
     moodle: bool,
     output: Path,
     variants: int | None,
-    seed: int,
+    seed: int | None,
+    overwrite: bool,
     tables: bool,
     course_file: Path | None,
     engine: str | None,
@@ -40,17 +42,14 @@ def export(
     """Write a problem file as a question bank."""
     if not moodle:
         raise click.UsageError("name the format: --moodle")
-    from derive.classroom.moodle import moodle_bank
-    from derive.classroom.output import prepare, replace_files
+    from derive.classroom.moodle import export_moodle
     from derive.exam.course import Course
 
     course = Course.load(course_file) if course_file else Course.nearest(file)
     course = dataclasses.replace(course, conventions=dataclasses.replace(course.conventions, table_mode=tables))
-    target = output if output.suffix.lower() == ".xml" else output / f"{file.stem}.xml"
-    prepare(target.parent)
-    bank = moodle_bank(file, course=course, variants=variants, seed=seed, engine=engine)
-    replace_files({target: bank.xml})
-    click.echo(target)
+    bank = export_moodle(file, output, course=course, variants=variants, seed=seed, engine=engine, overwrite=overwrite)
+    for path in filter(None, (bank.path, bank.record)):
+        click.echo(path)
     for codes in bank.duplicates:
         click.echo(f"warning: variants {', '.join(codes)} have the same answers", err=True)
     if bank.marks_per_point != 1:

@@ -1,6 +1,7 @@
 """Banks are read back by a reader written from the rules of Moodle's importer, which shares no code with the export."""
 
 import base64
+import csv
 import html
 import math
 import re
@@ -16,11 +17,12 @@ from hypothesis import strategies as st
 from sympy import Rational, Symbol, oo
 
 from derive import Answer, Exam, Solution, check
-from derive.classroom import moodle_bank
+from derive.classroom import export_moodle, grade
 from derive.classroom.moodle_fields import answers_from, origin
 from derive.classroom.moodle_questions import moodle_question
 from derive.classroom.variant_draws import draw_variants, numbered
 from derive.cli import main
+from derive.errors import InputError
 from derive.exam.course import Course, Credit
 from derive.kernel.rounding import rounded
 from derive.kernel.written import Collection, Listing, Span, Words
@@ -115,6 +117,10 @@ def imported(xml):
 
 def as_read(markup):
     return html.unescape(re.sub("<[^>]*>", "", markup))
+
+
+def exported(file, **options):
+    return export_moodle(file, file.parent, **options)
 
 
 def question_of(*solutions):
@@ -228,7 +234,7 @@ def test_an_essay_is_split_at_its_labels():
 
 
 def test_marks_are_in_proportion_to_the_points_in_every_kind_of_question(problem):
-    bank = moodle_bank(
+    bank = exported(
         problem("""
 exam = Exam("Test")
 exam.question("One.", number(exp(-1)), points=2)
@@ -240,7 +246,7 @@ exam.question("Three.", Solution(Answer("Formula", Symbol("p"))), points=4)
 exam.question("Nothing is asked.")
 """)
     )
-    found = imported(bank.xml)
+    found = imported(bank.path.read_bytes())
     assert [(x.kind, x.mark) for x in found] == [("numerical", 12), ("cloze", 15), ("essay", 24), ("description", 0)]
     assert [box.weight for box in found[1].boxes] == [2, 2, 2, 9, 0]
     assert (bank.marks_per_point, bank.by_hand) == (6, ("2c", "3"))
@@ -251,7 +257,7 @@ exam.question("Nothing is asked.")
 def test_what_the_author_typed_stays_text(problem):
     text = r"R&D <b>x</b> &amp; {1:NUMERICAL:=1} {#1} ~ ]]> \(x\) @@PLUGINFILE@@/a \} end\ "
     formula = r"\text{1:SA:=x} + \frac{a}{b^{2}} < \{1\} ~ c"
-    bank = moodle_bank(
+    bank = exported(
         problem(f"""
 text = {text + "$" + formula + "$"!r}
 exam = Exam("A/B <i> & C/")
@@ -259,7 +265,7 @@ key = Solution(Answer(text, Rational(1, 4), unit=text)).with_slips(Slip("slip", 
 exam.question(text + "\\x00").part(text, key, number(exp(-1)))
 """)
     )
-    (question,) = imported(bank.xml)
+    (question,) = imported(bank.path.read_bytes())
     shown = rf"{text}\({formula}\)"
     assert question.category == ["$course$", "top", "A/B ＜i＞ & C/", "Question 1"]
     assert len(question.boxes) == 2 and as_read(question.text).count(shown) == 4
@@ -278,8 +284,10 @@ def exam(random):
     return paper
 """)
     with ThreadPoolExecutor(2) as pool:
-        xml = moodle_bank(file, variants=2, seed=5, executor=pool).xml
-        assert xml == moodle_bank(file, variants=2, seed=5, executor=pool).xml
+        xml = exported(file, variants=2, seed=5, executor=pool).path.read_bytes()
+        assert xml == exported(file, variants=2, executor=pool).path.read_bytes()
+        with pytest.raises(InputError, match="another run"):
+            exported(file, variants=2, seed=6, executor=pool)
         codes = [x.code for x in draw_variants(file, Course(), numbered(2), seed=5, executor=pool).variants]
     found = imported(xml)
     assert [origin(as_read(x.text)) for x in found] == [(n, code) for n in (1, 2) for code in codes]
@@ -290,6 +298,27 @@ def exam(random):
         (image,) = question.element.findall("questiontext/file")
         assert f'src="@@PLUGINFILE@@/{image.get("name")}"' in question.text
         assert base64.b64decode(image.text).startswith(b"\x89PNG")
+
+
+def test_responses_to_the_bank_are_graded_against_the_variant_of_each_question(problem):
+    file = problem("""
+def exam(random):
+    paper = Exam("Quiz")
+    for rate in random.sample(range(2, 900), 2):
+        paper.question(f"Rate {rate}.", number(exp(-Rational(rate, 1000))), number(exp(-1)), points=2)
+    return paper
+""")
+    with ThreadPoolExecutor(1) as pool:
+        found = imported(exported(file, variants=2, executor=pool).path.read_bytes())
+        row = {"Email address": "a@example.org"}
+        for position, question in enumerate((found[0], found[3]), 1):
+            value = math.exp(-int(re.search(r"Rate (\d+)", question.text)[1]) / 1000)
+            row[f"Question {position}"] = as_read(question.text)
+            row[f"Response {position}"] = f"part 1: {value:.6f}; part 2: {0.368 * position}"
+        with (file.parent / "responses.csv").open("w", newline="", encoding="utf-8") as sheet:
+            csv.writer(sheet).writerows([row, row.values()])
+        (script,) = grade(file, sheet.name, file.parent, executor=pool).scripts
+    assert script.total == 3
 
 
 def test_the_command_writes_to_a_folder_or_a_file_and_keeps_the_old_bank_on_an_error(problem, tmp_path):
