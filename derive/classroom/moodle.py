@@ -16,9 +16,8 @@ from xml.etree.ElementTree import Element, SubElement
 
 from derive.classroom import output, work
 from derive.classroom.moodle_questions import FILES, Gap, MoodleQuestion, moodle_question
-from derive.classroom.record import Record, Variant, record_path
+from derive.classroom.record import Record, Variant, check_same_run, earlier_record, merged, record_path
 from derive.classroom.variant_draws import Draws, draw_variants, numbered
-from derive.classroom.variants import _check_same_run, _earlier, _merged
 from derive.errors import InputError, Place
 from derive.exam.course import Course
 from derive.exam.exam import Exam
@@ -100,14 +99,14 @@ def _draws(
     problem: Path, course: Course, count: int, seed: int | None, record: Path, overwrite: bool, pool: Executor | None
 ) -> tuple[Draws, Record]:
     """Variants on record keep their draws, since students may have sat them."""
-    old, tables = _earlier(record, overwrite), course.conventions.table_mode
+    old, tables = earlier_record(record, overwrite), course.conventions.table_mode
     seed = seed if seed is not None else old.seed if old else 0
     printed = old.variants if old and not overwrite else ()
     if old and printed:
-        _check_same_run(old, seed, tables, False, record)
+        check_same_run(old, seed, tables, False, record)
     view = partial(_paper, course)
     draws = draw_variants(problem, course, numbered(count), seed=seed, executor=pool, printed=printed, view=view)
-    kept = _merged(printed, draws.variants, record)
+    kept = merged(printed, draws.variants, record)
     return draws, Record(problem=problem.name, seed=seed, tables=tables, variants=kept)
 
 

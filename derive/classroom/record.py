@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import math
 import os
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,7 @@ from derive.kernel.solution import Answer
 VERSION = 1
 # Far finer than any printed digit, and far coarser than the differences between platforms.
 _SAME = 1e-9
+_WAY_OUT = "Build into another folder, or pass --overwrite if those papers were never handed out"
 
 
 @dataclass(frozen=True)
@@ -104,6 +106,36 @@ def changes(printed: tuple[Key, ...], now: tuple[Key, ...]) -> list[str]:
             old, new = (key.key if alike else key.shown for key in (before[id], after[id]))
             found.append(f"{id} was {old} and is now {new}")
     return found
+
+
+def earlier_record(path: Path, overwrite: bool) -> Record | None:
+    try:
+        return Record.load(path) if os.path.lexists(path) else None
+    except InputError as error:
+        if overwrite:
+            return None
+        raise InputError(f"{error.message}. {_WAY_OUT}", error.place) from None
+
+
+def check_same_run(old: Record, seed: int, tables: bool, by_roster: bool, path: Path) -> None:
+    differences = {
+        f"with seed {old.seed}": old.seed != seed,
+        "with --tables" if old.tables else "without --tables": old.tables != tables,
+        "without a roster" if by_roster else "from a roster": (old.variants[0].student is not None) != by_roster,
+    }
+    if how := " and ".join(phrase for phrase, differs in differences.items() if differs):
+        raise InputError(f"this is the record of another run, made {how}. {_WAY_OUT}", Place(str(path)))
+
+
+def merged(printed: Sequence[Variant], drawn: Sequence[Variant], path: Path) -> tuple[Variant, ...]:
+    """A variant that is no longer asked for stays on record, since its paper may be in a student's hands."""
+    recorded = {variant.code: variant for variant in printed}
+    for variant in drawn:
+        if variant.code in recorded and (found := changes(recorded[variant.code].answers, variant.answers)):
+            message = f"the problem file no longer gives the keys recorded for variant {variant.code}: {found[0]}"
+            raise InputError(f"{message}. {_WAY_OUT}", Place(str(path)))
+        recorded[variant.code] = variant
+    return tuple(recorded.values())
 
 
 def _variant(data: dict[str, Any]) -> Variant:

@@ -13,11 +13,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from derive.classroom import output, variant_keys, work
-from derive.classroom.record import Record, Variant, changes, record_path
+from derive.classroom.record import Record, Variant, check_same_run, earlier_record, merged, record_path
 from derive.classroom.variant_draws import Draws, draw_variants, failed
 from derive.classroom.variant_pages import Batch, Press
 from derive.classroom.variant_roster import numbered, read_roster
-from derive.errors import InputError, Place
+from derive.errors import InputError
 from derive.exam.course import Course
 from derive.typeset import bundle
 from derive.typeset.document import LAYOUTS
@@ -26,7 +26,6 @@ from derive.typeset.engine import find_engine
 # Fixed, so that the bytes of a PDF do not depend on the number of cores.
 _BATCH = 25
 _LONGEST_NAME = 40
-_WAY_OUT = "Build into another folder, or pass --overwrite if those papers were never handed out"
 
 
 @dataclass(frozen=True)
@@ -72,14 +71,14 @@ def build_variants(
     files = _Files(Path(folder), Path(problem))
     output.prepare(files.folder)
 
-    old = _earlier(files.record, overwrite)
+    old = earlier_record(files.record, overwrite)
     seed = operator.index(seed) if seed is not None else old.seed if old else 0
     printed = old.variants if old and not overwrite else ()
     if old and printed:
-        _check_same_run(old, seed, tables, roster is not None, files.record)
+        check_same_run(old, seed, tables, roster is not None, files.record)
     with work.workers(executor, len(seats)) as pool:
         draws = draw_variants(problem, chosen, seats, seed=seed, executor=pool, printed=printed, view=press.pages)
-        recorded = _merged(printed, draws.variants, files.record)
+        recorded = merged(printed, draws.variants, files.record)
         record = Record(problem=files.problem.name, seed=seed, tables=tables, variants=recorded)
         written = output.replace_files(_contents(files, press, draws, record, pool))
     if old and overwrite:
@@ -111,36 +110,6 @@ class _Files:
         for path in (stale | {self.shared("papers.pdf")}) - written:
             with suppress(OSError):
                 path.unlink()
-
-
-def _earlier(path: Path, overwrite: bool) -> Record | None:
-    try:
-        return Record.load(path) if os.path.lexists(path) else None
-    except InputError as error:
-        if overwrite:
-            return None
-        raise InputError(f"{error.message}. {_WAY_OUT}", error.place) from None
-
-
-def _check_same_run(old: Record, seed: int, tables: bool, by_roster: bool, path: Path) -> None:
-    differences = {
-        f"with seed {old.seed}": old.seed != seed,
-        "with --tables" if old.tables else "without --tables": old.tables != tables,
-        "without a roster" if by_roster else "from a roster": (old.variants[0].student is not None) != by_roster,
-    }
-    if how := " and ".join(phrase for phrase, differs in differences.items() if differs):
-        raise InputError(f"this is the record of another run, made {how}. {_WAY_OUT}", Place(str(path)))
-
-
-def _merged(printed: Sequence[Variant], drawn: Sequence[Variant], path: Path) -> tuple[Variant, ...]:
-    """A variant that is no longer asked for stays on record, since its paper may be in a student's hands."""
-    recorded = {variant.code: variant for variant in printed}
-    for variant in drawn:
-        if variant.code in recorded and (found := changes(recorded[variant.code].answers, variant.answers)):
-            message = f"the problem file no longer gives the keys recorded for variant {variant.code}: {found[0]}"
-            raise InputError(f"{message}. {_WAY_OUT}", Place(str(path)))
-        recorded[variant.code] = variant
-    return tuple(recorded.values())
 
 
 def _contents(

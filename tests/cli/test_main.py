@@ -29,7 +29,7 @@ def test_an_interruption_is_not_reported_as_wrong_mathematics(derive, problem):
 
 
 def test_a_fault_of_our_own_shows_its_traceback_only_on_request(derive, problem, monkeypatch):
-    monkeypatch.setattr("derive.exam.loading.load_exam", lambda *_: {}["key"])
+    monkeypatch.setattr("derive.exam.loading.load_exam", lambda *_, **options: {}["key"])
     quiet = derive("verify", problem("p.py"))
     assert quiet.exit_code == 2
     assert quiet.stderr.startswith("p.py: derive itself failed (KeyError")
