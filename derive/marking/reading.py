@@ -16,6 +16,7 @@ from derive.marking.reading_limits import MOST_CHARACTERS, guard
 from derive.marking.reading_marks import Mark, marks
 from derive.marking.reading_names import Vocabulary, vocabulary
 from derive.marking.reading_numbers import TypedNumber, typed_number
+from derive.marking.reading_repairs import repaired
 from derive.marking.reading_tokens import Tokens
 from derive.marking.reading_tree import parsed
 from derive.marking.reading_words import canonical_words, known_words, listed_words, without_label, without_unit
@@ -121,7 +122,9 @@ def _every_way(found: list[Mark], names: Vocabulary, expects: str | None) -> lis
     for second_ways in passes:
         forks = Forks(second_ways)
         try:
-            pieces = Tokens(with_commas_in_numbers(found, expects, forks), names, expects, forks).pieces
+            pieces = Tokens(
+                with_commas_in_numbers(repaired(found, forks), expects, forks), names, expects, forks
+            ).pieces
             node = parsed(pieces, expects, forks)
             guard(node)
             nodes += [node] * (node not in nodes)

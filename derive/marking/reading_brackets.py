@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+from derive.kernel.numbers import conventions
 from derive.marking.reading_faults import Forks, TooLarge, Unreadable
 from derive.marking.reading_limits import MOST_NESTING
 from derive.marking.reading_marks import Mark
@@ -31,8 +32,12 @@ def ends_a_value(mark: Mark) -> bool:
     return mark.text not in ("in", "or", "and", "U", "union", "if", "for", "ln", "log", "sqrt", "exp", "sin", "cos")
 
 
-def oriented(marks: list[Mark]) -> list[Mark]:
-    """With ]a, b[ as (a, b), and each | as opening, closing or "given"."""
+def oriented(marks: list[Mark], nesting: bool = False) -> list[Mark]:
+    """With ]a, b[ as (a, b), and each | as opening, closing or unpaired.
+
+    With `nesting`, a bar that could close opens instead, if a value follows and bars are left to close it.
+    """
+    bars_left = sum(mark.text == "|" for mark in marks)
     done: list[Mark] = []
     opened: list[int] = []
 
@@ -49,7 +54,11 @@ def oriented(marks: list[Mark]) -> list[Mark]:
             elif text == "[" and after_value and opened and text_at(marks, index + 1) in _BESIDE_AN_ITEM | {"\\}", "."}:
                 text = ")"
             elif text == "|":
-                text = "|)" if after_value and opened and done[opened[-1]].text == "|(" else "|("
+                bars_left, following = bars_left - 1, text_at(marks, index + 1)
+                closes = after_value and bool(opened) and done[opened[-1]].text == "|(" and not mark.opens
+                if closes and nesting and mark.opens is None and bars_left > sum(done[i].text == "|(" for i in opened):
+                    closes = marks[index + 1].kind == "sign" and following not in ("(", "frac", "root", "√")
+                text = "|)" if closes else "∣" if following in ("_", "^") else "|("
             if text in CLOSERS:
                 opened.append(index)
                 if len(opened) > MOST_NESTING:
@@ -170,6 +179,6 @@ def _number(marks: list[Mark], chain: list[int], forks: Forks) -> Mark | None:
     decimal, thousands = _DECIMAL.fullmatch(typed), _THOUSANDS.fullmatch(typed)
     after = [text_at(marks, chain[-1] + i) for i in (1, 2, 3)]
     scaled = after[0] == "%" or after[1:] == ["10", "^"]
-    if decimal and (not thousands or scaled or not forks.second("thousands")):
+    if decimal and (not thousands or scaled or conventions().decimal_comma or not forks.second("thousands")):
         return marks[chain[0]]._replace(text=typed.replace(".", "").replace(",", "."))
     return marks[chain[0]]._replace(text=typed.replace(",", "")) if thousands else None

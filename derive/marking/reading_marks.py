@@ -17,6 +17,8 @@ class Mark(NamedTuple):
     spaced: bool = False
     quoted: tuple[int, str] | None = None
     """On the first mark of a stretch that LaTeX sets as text: how many marks it has, and its words."""
+    opens: bool | None = None
+    """On a bar: whether it opens, where LaTeX says so."""
 
 
 def _spellings(table: dict[str, str]) -> dict[str, str]:
@@ -112,6 +114,10 @@ _GROUPED = re.compile(
     rf"|[1-9][0-9]{{0,2}}(?:(?:{_THIN}|,\\!\s*|')[0-9]{{3}}(?![0-9]))+(?:\.[0-9]+)?"
     rf"|[0-9]+\.[0-9]{{3}}(?:{_THIN}[0-9]{{3}}(?![0-9]))+(?:{_THIN}[0-9]{{1,2}}(?![0-9.]))?"
 )
+# LaTeX's 0{,}25 parts no items. It is a decimal, unless it can be thousands, as 1{,}250 can.
+_BRACED_DECIMAL = re.compile(
+    r"(?![1-9][0-9]{0,2}\{,\}[0-9]{3}(?![0-9]))[0-9]+\{,\}[0-9]++(?!\{,\}|\.[0-9]|[eE][-+]?[0-9])"
+)
 _FONTS = r"text(?:rm|it|bf|sf|tt|normal)?|mbox|math(?:rm|it|bf|sf|cal|scr|tt)|operatorname\*?|bm|boldsymbol"
 _PIECE = re.compile(
     rf"""(?P<number>{_DIGITS})
@@ -132,6 +138,8 @@ _PIECE = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 _FRACTIONS = "½⅓⅔¼¾⅕⅖⅗⅘⅙⅚⅐⅛⅜⅝⅞⅑⅒"
+_OPENS = dict.fromkeys((r"\left", r"\lvert", r"\bigl", r"\Bigl"), True)
+_OPENS |= dict.fromkeys((r"\right", r"\rvert", r"\bigr", r"\Bigr"), False)
 _MATRIX = re.compile(r"[pb]?matrix|smallmatrix")
 
 
@@ -149,10 +157,11 @@ class _Scanner:
         self.boxes: list[bool] = []  # for each open brace, whether it only frames its content
         self.owed: dict[int, int] = {}  # by depth of braces, the arguments that a \frac still lacks
         self.in_matrix = False
+        self.opens: bool | None = None
 
     def add(self, kind: str, text: str, at: int) -> None:
-        self.marks.append(Mark(kind, text, at, self.spaced))
-        self.spaced = False
+        self.marks.append(Mark(kind, text, at, self.spaced, opens=self.opens if text == "|" else None))
+        self.spaced, self.opens = False, None
 
     def signs(self, signs: str, at: int) -> None:
         for sign in signs.split():
@@ -172,7 +181,12 @@ class _Scanner:
                 self.add("number", re.sub(r"[^0-9.]", "", grouped[0]), at)
                 position = grouped.end()
                 continue
+            elif not text.endswith("{,}", 0, position) and (decimal := _BRACED_DECIMAL.match(text, position)):
+                self.add("number", decimal[0].replace("{,}", "."), at)
+                position = decimal.end()
+                continue
             position += len(typed)
+            self.opens = _OPENS.get(typed, self.opens)
             if kind == "number":
                 self.add("number", re.sub("[−–]", "-", typed).lower().rstrip("."), at)
             elif kind == "letters":

@@ -142,6 +142,13 @@ class Term:
             return False
         return self.rest[-1].first.type in ("NAME", "NUMBER") and self.rest[-1].base is not S.Exp1
 
+    def _is_bracket(self) -> bool:
+        """Whether a bracket that holds the variable follows, with no space or sign before it."""
+        ahead = self.rest[-1] if self._is_beside() else None
+        return bool(
+            ahead and ahead.items and not ahead.first.spaced and any(map(_is_variable, ahead.base.free_symbols))
+        )
+
     def _scripted(self, base: Any, scripts: list[Script], factor: Factor) -> Basic:
         if len(scripts) > MOST_NESTING:
             raise TooLarge(f"more than {MOST_NESTING} powers or factorials follow one another", factor.first.at)
@@ -178,6 +185,10 @@ class Term:
                 if not sure and self.forks.second("exponent"):
                     break
                 parts.append(self._next())
+            # With no variable in the exponent so far, e^-2(t - 1) may take in its bracket.
+            constant = not any(map(_is_variable, sp.Tuple(*parts).free_symbols))
+            if constant and self._is_bracket() and self.forks.second("exponent"):
+                parts.append(self._next())
             if script.negative and self._is_short("/") and not self.forks.second("exponent"):
                 below = quantity(self._next())
         elif parts[0] == 1 and not script.negative and self._is_short("/") and not self.forks.second("exponent"):
@@ -204,13 +215,17 @@ def _power_of_ten(node: Basic) -> int | None:
     return (int(size) if size is exponent else -int(size)) if size.is_Integer else None
 
 
+def _is_variable(symbol: Basic) -> bool:
+    return str(symbol) in ("t", "u", "x", "y")
+
+
 def _between(body: Basic, below: Script, upper: Basic) -> Basic:
     """[F(t)] from one end to the other."""
     start = below.items[0] if len(below.items) == 1 else None
     if isinstance(start, w.Claim) and len(start.links) == 1 and start.links[0][1] == "=":
         return w.Bar(body, functions.variable(start.args[0]), quantity(start.args[2]), upper)
     symbols = body.free_symbols
-    usual = symbols if len(symbols) == 1 else {x for x in symbols if str(x) in ("t", "u", "x", "y")}
+    usual = symbols if len(symbols) == 1 else set(filter(_is_variable, symbols))
     if len(usual) != 1:
         raise ValueError("say which variable runs between the ends, as in […]_{t=0}^{1}")
     return w.Bar(body, next(iter(usual)), _value(below), upper)

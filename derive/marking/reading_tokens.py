@@ -267,9 +267,12 @@ class Tokens:
         return self._stranger(at, name)
 
     def _lost_its_caret(self, at: int) -> bool:
-        """Whether e-λt, as pasted from a PDF, may have been a power."""
+        """Whether e-λt or e-(t/a), as pasted from a PDF, may have been a power."""
         ahead = [mark for mark in self.marks[at : at + 3] if not mark.spaced]
-        return self.text(at) == "-" and "word" in [mark.kind for mark in ahead[1:]] and ahead[1].kind != "sign"
+        if self.text(at) != "-" or len(ahead) < 2:
+            return False
+        named = any(mark.kind == "word" or mark.text == "(" for mark in ahead[1:])
+        return named and (ahead[1].kind != "sign" or ahead[1].text == "(")
 
     def _power_first(self, at: int, name: Name) -> int | None:
         """σ^2_0 is σ₀²."""

@@ -35,6 +35,11 @@ FORMULAS = {
     "log_10 100 + log2(8) + log(x)": 5 + log(x),
     "||x|-1| + ½√t": abs(abs(x) - 1) + sqrt(t) / 2,
     "2½ + 1 1/2": 4,
+    "|1-2|x||": abs(1 - 2 * abs(x)),
+    "|x|+3|t|": abs(x) + 3 * abs(t),
+    r"\left|2\left|x\right|-1\right|": abs(2 * abs(x) - 1),
+    "exp(-2e-3t) + 2e-3*t": exp(-t / 500) + t / 500,
+    "e^-λ(1+λ)": exp(-rate) * (1 + rate),
     r"3\frac{1}{2}": 3 + half,
     r"5C2 + C(n,k) + {n \choose k} + C^6_2": 25 + 2 * binomial(n, k),
     r"n!\,\operatorname{erf}(x)\Gamma(t)": sp.factorial(n) * sp.erf(x) * sp.gamma(t),
@@ -92,6 +97,10 @@ def test_a_quantile_has_one_reading_for_each_convention_in_use(text, values):
         ("e^-t/2", [exp(-t / 2), exp(-t) / 2]),
         ("√2x", [sqrt(2) * x, sqrt(2 * x)]),
         ("1-e-λt", [1 - E - rate * t, 1 - exp(-rate * t)]),
+        ("3e-2t-2e-3t", [t * Rational("0.028"), 3 * exp(-2 * t) - 2 * exp(-3 * t)]),
+        ("e-(t/5)^2", [E - t**2 / 25, exp(-(t**2) / 25)]),
+        ("e^-2(t-1)", [exp(-2) * (t - 1), exp(2 - 2 * t)]),
+        ("|2|x|-1|", [2 * x, abs(2 * abs(x) - 1)]),
     ],
 )
 def test_an_ambiguous_text_names_both_readings(text, both):
@@ -99,6 +108,18 @@ def test_an_ambiguous_text_names_both_readings(text, both):
         read(text)
     assert [meaning(found.node) for found in raised.value.readings] == both
     assert all(plain(found.node) in raised.value.reason for found in raised.value.readings)
+
+
+@pytest.mark.parametrize(
+    ("text", "bracketed"),
+    [
+        (r"\left.-e^{-t}\right|_0^\infty", [r"[-e^{-t}]_0^\infty"]),
+        (r"t^2\Big|_0^1 - t^3\Big|^2_0", ["[t^2]_0^1 - [t^3]_0^2"]),
+        ("1 - t^2|_0^1", ["[1 - t^2]_0^1", "1 - [t^2]_0^1"]),
+    ],
+)
+def test_an_evaluation_bar_reads_as_brackets_between_two_ends(text, bracketed):
+    assert [found.node for found in readings(text)] == list(map(read, bracketed))
 
 
 @pytest.mark.parametrize(
