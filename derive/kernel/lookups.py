@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 from typing import Any
 
-from sympy import Basic, Rational
+from sympy import Add, Basic, Rational, preorder_traversal
 
 from derive.errors import InputError
 from derive.kernel import written as w
@@ -13,8 +13,8 @@ from derive.kernel.brackets import Bracketed
 from derive.kernel.distributions import NormalCdf, Tabulated
 from derive.kernel.meaning import Bindings, meaning
 from derive.kernel.numbers import Tables, conventions, round_to, working_under
-from derive.kernel.rounding import as_fraction, as_shown, exactly, is_known, rounded, value_of
-from derive.kernel.tables import by_table, from_tables, levels_around, look_up
+from derive.kernel.rounding import as_fraction, as_shown, digits_are_right, exactly, is_known, rounded, value_of
+from derive.kernel.tables import by_table, far_tails, from_tables, levels_around, look_up
 
 
 def numeric_lines(line: Basic, bindings: Bindings, scientific: bool) -> list[Basic]:
@@ -85,8 +85,34 @@ def _stages(line: Basic, bindings: Bindings, decimals: int) -> list[Basic]:
     while calls := [x for x in written_lookups(lines[-1]) if is_known(meaning(x, bindings))]:
         before = lines[-1]
         lines.append(w.replace(before, {x: _ready(x, bindings, decimals) for x in calls}))
-        lines.append(w.replace(before, {x: rounded(x, bindings, decimals) for x in calls}))
+        read = {x: rounded(x, bindings, decimals) for x in calls}
+        lines.append(_with_far_tails(w.replace(before, read), bindings))
+    lines.append(_with_far_tails(lines[-1], bindings))
     return [x for x in dict.fromkeys(lines) if x != line and not _is_plain(x)]
+
+
+def _with_far_tails(line: Basic, bindings: Bindings) -> Basic:
+    """`line` with 0.0000 or 1.0000 for each computed probability that a sum takes as the table prints it."""
+    if not (tables := conventions().tables_in_use):
+        return line
+    tails = {x: found for total in meaning(line, bindings).atoms(Add) for x, found in far_tails(total, tables).items()}
+    printed = {}
+    for part in preorder_traversal(line) if tails else ():
+        if isinstance(part, w.Rounded) or _is_shortfall(part):
+            source = meaning(part, bindings)
+            if (call := source if source in tails else 1 - source) in tails:
+                value = Rational(tails[call].value)
+                printed[part] = w.Rounded(
+                    source, value if call == source else 1 - value, tails[call].place, False, tables
+                )
+    shown = w.replace(line, {old: new for old, new in printed.items() if digits_are_right(new).holds})
+    return shown if shown == line or written_lookups(shown) or _reproduces(as_shown(shown), line, bindings) else line
+
+
+def _is_shortfall(node: Basic) -> bool:
+    """Whether it is 1 less a computed number, which is how a probability next to 1 is written."""
+    small = [x for x in node.atoms(w.Rounded) if x.scientific]
+    return isinstance(node, w.Plus) and len(small) == 1 and node == 1 - w.hold(small[0])
 
 
 def _ready(call: w.Call, bindings: Bindings, decimals: int) -> Basic:

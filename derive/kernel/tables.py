@@ -22,6 +22,8 @@ LEVELS = (*(1 - x for x in reversed(_UPPER_LEVELS)), Fraction(1, 2), *_UPPER_LEV
 
 QUANTILE_OF = {d.ChiSquareCdf: d.ChiSquareQuantile, d.StudentCdf: d.StudentQuantile, d.FisherCdf: d.FisherQuantile}
 _FINEST_HEADING = Fraction(1, 10_000)
+_FURTHEST_Z = Fraction(10)
+_PROBABILITIES = (d.NormalCdf, d.PoissonCdf, d.BinomialCdf)
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,12 @@ def look_up(call: Basic, tables: Tables) -> Entry | None:
 
     A probability that prints as 0 or 1 counts as missing: it would make nonsense of a quotient or a logarithm.
     """
+    found = _read(call, tables)
+    return None if found and call.func in _PROBABILITIES and found.value in (0, 1) else found
+
+
+@lru_cache(maxsize=4096)
+def _read(call: Basic, tables: Tables) -> Entry | None:
     if not isinstance(call, d.Tabulated) or call.free_symbols or has_unknowns(call):
         return None
     try:
@@ -69,13 +77,35 @@ def look_up(call: Basic, tables: Tables) -> Entry | None:
         if call.func in QUANTILE_OF:
             return _level_of(call, arguments, tables)
         if call.func is d.NormalCdf:
-            arguments = (round_to(arguments[0], -tables.normal_argument_decimals),)
+            z = max(-_FURTHEST_Z, min(arguments[0], _FURTHEST_Z))
+            arguments = (round_to(z, -tables.normal_argument_decimals),)
         if not _are_headings(call.func, arguments):
             return None
-        found = entry(call.func, arguments, tables)
+        return entry(call.func, arguments, tables)
     except (Undefined, Undecided, ValueError):
         return None
-    return None if call.func in (d.NormalCdf, d.PoissonCdf, d.BinomialCdf) and found.value in (0, 1) else found
+
+
+def far_tails(expr: Basic, tables: Tables) -> dict[Basic, Entry]:
+    """The probabilities that print as 0 or 1 in a sum with other entries, where a student takes them as printed."""
+    calls = _multiplied_and_added(expr) if expr.is_Add else []
+    if not any(look_up(x, tables) for x in calls):
+        return {}
+    return {x: found for x in calls if not look_up(x, tables) and (found := _read(x, tables))}
+
+
+def _multiplied_and_added(expr: Basic) -> list[Basic]:
+    if expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer and expr.exp > 0):
+        return [call for part in expr.args for call in _multiplied_and_added(part)]
+    return [expr] if expr.func in (*_PROBABILITIES, *QUANTILE_OF) else []
+
+
+def _with_tails(expr: Basic, tails: dict[Basic, Entry]) -> Basic:
+    if expr in tails:
+        return Rational(tails[expr].value)
+    if tails.keys().isdisjoint(_multiplied_and_added(expr)):
+        return expr
+    return expr.func(*(_with_tails(x, tails) for x in expr.args))
 
 
 def _as_fraction(expr: Basic) -> Fraction:
@@ -89,7 +119,7 @@ def _as_fraction(expr: Basic) -> Fraction:
 def _are_headings(function: type[d.Tabulated], arguments: tuple[Fraction, ...]) -> bool:
     *parameters, last = arguments
     if function is d.NormalCdf:
-        return abs(last) < 10
+        return True
     if function is d.NormalQuantile:
         # Any level will do, since the table of Φ can be read backwards.
         return _FINEST_HEADING / 2 <= last <= 1 - _FINEST_HEADING / 2
@@ -143,6 +173,8 @@ def from_tables(expr: Basic, tables: Tables) -> Basic:
         return expr
     if found := look_up(expr, tables):
         return Rational(found.value)
+    if tails := far_tails(expr, tables):
+        return from_tables(_with_tails(expr, tails), tables)
     parts = tuple(from_tables(x, tables) for x in expr.args)
     if parts == expr.args:
         return expr

@@ -143,3 +143,22 @@ def test_every_printed_entry_is_scipys_value_rounded():
                 for row, value in zip(panel.body, values, strict=True):
                     unit = math.pow(10, -len(row[index].partition(".")[2])) if row[index] else 1e-4
                     assert abs(float(row[index] or 1) - value) <= 0.500001 * unit, (sheet.title, row[0], heading)
+
+
+@pytest.mark.parametrize(
+    ("line", "read", "result"),
+    [
+        (phi(-6.4) + phi(-3.2), "0.0000 + 0.0007", "0.0007"),
+        (1 - (phi(7) - phi(-1)), "1.0000 - 0.1587", "0.1587"),
+        (1 / (phi(-4) + phi(-3)), "0.0000 + 0.0013", "769.230769"),
+    ],
+)
+def test_a_sum_of_entries_takes_a_far_tail_as_printed(line, read, result):
+    chain = worked(line)
+    assert read in repr(chain)
+    assert repr(chain).endswith(f"≈ {result}")
+
+
+def test_a_sum_of_far_tails_alone_is_computed():
+    shown = worked(phi(-5) + phi(-6)).last.shown
+    assert float(shown) == pytest.approx(stats.norm.cdf([-5, -6]).sum(), rel=1e-3)
