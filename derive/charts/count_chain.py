@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any
 
-from sympy import Basic, Rational, Symbol
+from sympy import Basic, Rational, Symbol, oo
 
 from derive.charts.absorption import AbsorbingChain
-from derive.charts.count_laws import CountLaw, Y
+from derive.charts.counts import CountLaw, Y
 from derive.errors import InputError
 from derive.kernel.blocks import Block, Formulas
 from derive.kernel.derivation import Derivation
@@ -36,7 +36,6 @@ class CountChain:
     """
 
     law: CountLaw
-    parameter: Basic
     k: Rational
     ucl: Basic
     grid: int
@@ -110,7 +109,7 @@ class CountChain:
         defined = [self._enumerated_row(i) if i in checked else row for i, row in enumerate(rows)]
         working = Derivation(named(r"\mathbf{P}", MatrixOf(*defined, signal)), self._allowed, {K: self.k})
         working = working.equals(MatrixOf(*rows, signal))
-        if not self.parameter.free_symbols:
+        if not self.law.parameter.free_symbols:
             numbers = {x: _number(x, working.bindings) for x in {x for row in rows for x in row}}
             looked_up = any(getattr(x, "tables", None) for x in numbers.values())
             line = MatrixOf(*([numbers[x] for x in row] for row in rows), signal)
@@ -118,7 +117,7 @@ class CountChain:
         lead = say(
             "With {k}, counts that are {law}, and the signal as the last state,",
             k=Claim(K, "=", self.k),
-            law=self.law.described(self.parameter),
+            law=self.law.described,
         )
         return Block("Transition probability matrix", lead, working)
 
@@ -130,9 +129,9 @@ class CountChain:
         if self._certain(event) is not None:
             return working
         y = self.k + self.level(offset)
-        below = self.law.cdf(self.parameter, y)
+        below = self.law.cdf(y)
         if relation == "=" and y > 0:
-            below = (hold(1) if y == self.law.largest else below) - self.law.cdf(self.parameter, y - 1)
+            below = (hold(1) if y == self.law.largest else below) - self.law.cdf(y - 1)
         return working.equals(1 - below if relation == ">" else below).evaluate()
 
     @cached_property
@@ -151,7 +150,7 @@ class CountChain:
 
         table = np.zeros((self.top + 1, self.top + 2))
         for relation, y in self._outcomes:
-            chance = self.law.chance(float(self.parameter), relation, y)
+            chance = self.law.chance(relation, y)
             for i in range(self.top + 1):
                 table[i, self._next(i, y + (relation == ">"))] += chance
         return AbsorbingChain(table[:, :-1], table[:, -1])
@@ -159,12 +158,12 @@ class CountChain:
     def soonest_signal(self, start: int) -> int:
         """The shortest run that can happen."""
         rise = self.law.largest * self.grid - self._k_steps if self.direction > 0 else self._k_steps
-        return 1 if rise == math.inf else int((self.top - start) // rise) + 1
+        return 1 if rise == oo else int((self.top - start) // rise) + 1
 
     @property
     def _allowed(self) -> list[Basic]:
         """What a symbolic parameter must satisfy."""
-        bounds = [self.parameter > 0] + [self.parameter < 1] * (self.law.largest < math.inf)
+        bounds = [self.law.parameter > 0] + [self.law.parameter < 1] * self.law.is_binomial
         return [bound for bound in bounds if bound.free_symbols]
 
     @cached_property
@@ -190,7 +189,7 @@ class CountChain:
     def _chance(self, event: tuple[str, int]) -> float:
         if (certain := self._certain(event)) is not None:
             return certain
-        return self.law.chance(float(self.parameter), event[0], (self._k_steps + event[1]) // self.grid)
+        return self.law.chance(event[0], (self._k_steps + event[1]) // self.grid)
 
     def _entry(self, event: tuple[str, int]) -> Written:
         if event not in self._entries:
@@ -206,14 +205,14 @@ class CountChain:
             return hold(certain)
         relation, step = event[0], self.level(event[1])
         y = hold(K) + step if step > 0 else hold(K) - (-step) if step else K
-        below = self.law.cdf(self.parameter, Y)
+        below = self.law.cdf(Y)
         if relation != "=":
             cdf = function("F(#1)", Y, below)(y)
             return cdf if relation == "≤" else hold(1) - cdf
         # As a difference, so that table mode reads it from the table of F.
         count = self.k + step
         upper = hold(1) if count == self.law.largest else below
-        return function("f(#1)", Y, upper - self.law.cdf(self.parameter, hold(Y) - 1) if count else upper)(y)
+        return function("f(#1)", Y, upper - self.law.cdf(hold(Y) - 1) if count else upper)(y)
 
     @cached_property
     def _outcomes(self) -> list[tuple[str, int]]:
@@ -221,7 +220,7 @@ class CountChain:
         low = int(min(max(math.floor(self.k - self.ucl), 0), self.law.largest)) - 1
         high = int(min(math.ceil(self.k + self.ucl), self.law.largest))
         singles = [("=", y) for y in range(low + 1, high + 1)]
-        return [("≤", low)] * (low >= 0) + singles + [(">", high)] * (high < self.law.largest)
+        return [("≤", low)] * (low >= 0) + singles + [(">", high)] * bool(high < self.law.largest)
 
     def _next(self, state: int, count: int) -> int:
         return min(max(0, state + self.direction * (count * self.grid - self._k_steps)), self.top + 1)
@@ -229,7 +228,7 @@ class CountChain:
     def _enumerated_row(self, i: int) -> list[Written]:
         terms: list[list[Any]] = [[] for _ in range(self.top + 2)]
         for relation, y in self._outcomes:
-            chance = (self.law.mass if relation == "=" else self.law.cdf)(self.parameter, y)
+            chance = (self.law.mass if relation == "=" else self.law.cdf)(y)
             terms[self._next(i, y + (relation == ">"))].append(1 - chance if relation == ">" else chance)
         return [Plus(*x) for x in terms]
 

@@ -10,7 +10,7 @@ from sympy import Basic, Max, Rational, S, Symbol
 
 from derive.charts import slips
 from derive.charts.count_chain import CountChain, K
-from derive.charts.count_laws import BinomialCounts, CountLaw, PoissonCounts
+from derive.charts.count_families import BinomialCounts, CountFamily, PoissonCounts
 from derive.charts.count_run_length import CountRunLength
 from derive.charts.monitoring import Reading, entries
 from derive.charts.recursion import first_values, observed
@@ -32,7 +32,7 @@ class _CountCusum:
     """What the two charts share. A shift is the law's parameter as a keyword, and none means in control."""
 
     def __init__(
-        self, law: CountLaw, nominal: Any, shifted: Any, k: Any, step: Any, ucl: Any, head_start: Any, side: Any
+        self, law: CountFamily, nominal: Any, shifted: Any, k: Any, step: Any, ucl: Any, head_start: Any, side: Any
     ) -> None:
         self._law = law
         self._nominal = None if nominal is None else law.parameter(nominal, law.keyword)
@@ -128,7 +128,7 @@ class _CountCusum:
         return self._run_length(shift).quantile(givens.number(level, "the level of the quantile", above=0, below=1))
 
     def _count(self, value: Any, index: int) -> Basic:
-        bounds = {} if self._law.largest == math.inf else {"at_most": self._law.largest}
+        bounds = {} if self._law.largest.is_infinite else {"at_most": self._law.largest}
         return givens.count(givens.number(value, f"count {index}", **bounds), f"count {index}")
 
     def _chain(self, shift: dict[str, Any]) -> CountChain:
@@ -141,12 +141,12 @@ class _CountCusum:
         value = self._law.parameter(value, keyword)
         if value not in self._chains:
             grid = math.lcm(self._k.q, self._head_start.q)
-            self._chains[value] = CountChain(self._law, value, self._k, self._ucl, grid, self._direction)
+            self._chains[value] = CountChain(self._law.at(value), self._k, self._ucl, grid, self._direction)
         return self._chains[value]
 
     def _run_length(self, shift: dict[str, Any]) -> CountRunLength:
         chain = self._chain(shift)
-        givens.number(chain.parameter, self._law.keyword)
+        givens.number(chain.law.parameter, self._law.keyword)
         return CountRunLength(self._chart, chain, chain.state(self._head_start))
 
     def _recursion(self, before: Any, count: Any, k: Any) -> Written:

@@ -45,7 +45,7 @@ class CountRunLength:
         variance = self.chain.by_recursion.variances()[self.start]
         if variance < 1e-3 * mean**2:
             raise InputError("the run length is all but constant here, so its standard deviation is lost in rounding")
-        sdrl = computed(r"\mathrm{SDRL}(#1)", math.sqrt(variance), self.chain.parameter)
+        sdrl = computed(r"\mathrm{SDRL}(#1)", math.sqrt(variance), self.chain.law.parameter)
         second = computed(
             f"{_START} ({_I} + {_Q}) ({_I} - {_Q})^{{-2}} {_ONES}", self.chain.by_rule.second_moments()[self.start]
         )
@@ -82,7 +82,9 @@ class CountRunLength:
     @cached_property
     def _arl(self) -> Derivation:
         product = computed(f"{_START} ({_I} - {_Q})^{{-1}} {_ONES}", self.chain.by_rule.means[self.start])
-        arl = computed(r"\mathrm{ARL}(#1)", self.chain.by_recursion.mean_by_cycles(self.start), self.chain.parameter)
+        arl = computed(
+            r"\mathrm{ARL}(#1)", self.chain.by_recursion.mean_by_cycles(self.start), self.chain.law.parameter
+        )
         return Derivation(arl).by(absorption_mean(arl, product, facts=[MARKOV])).equals(digits(product))
 
     def _probability(self, relation: str, m: int) -> Derivation:
@@ -91,12 +93,12 @@ class CountRunLength:
         name = rf"P[\mathrm{{RL}}(#1) {relation} #2]".replace("≤", r"\le")
         if m < self.chain.soonest_signal(self.start):
             exact = int(relation == ">")
-            event = computed(name, self._defined(relation, m), self.chain.parameter, m)
+            event = computed(name, self._defined(relation, m), self.chain.law.parameter, m)
             return Derivation(event).equals(exact, "too soon for a signal")
         value = self._defined(relation, m)
         if value < _SMALLEST:
             raise InputError("this probability is below 10^-280, too small to be worked out")
-        event = computed(name, value, self.chain.parameter, m, accuracy=_accuracy(m))
+        event = computed(name, value, self.chain.law.parameter, m, accuracy=_accuracy(m))
         chain = self.chain.by_rule
         product: Written
         if relation == "=":
@@ -133,7 +135,7 @@ class CountRunLength:
             r"The run length RL is the time until the chain is absorbed. Let $\mathbf{Q}$ hold the unrounded "
             r"probabilities of moves between transient states when the counts are {law}. Let $\mathbf{1}$ be a column "
             r"of ones, and $\mathbf{e}_u$ the column that picks out the starting state, {u}.",
-            law=self.chain.law.described(self.chain.parameter),
+            law=self.chain.law.described,
             u=Claim(named("u"), "=", self.chain.level(self.start)),
         )
         matrix = self.chain.matrix if self.chain.top < _MOST_STATES_SHOWN else None

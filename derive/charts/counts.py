@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from mpmath import mp
-from sympy import Basic, Dummy, Integer, S, oo
+from sympy import Basic, Dummy, Integer, S, Symbol, binomial, exp, factorial, oo
 
 from derive.kernel.distributions import BinomialCdf, PoissonCdf
+from derive.kernel.evaluation import precision
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import Notation, function
 from derive.kernel.rounding import as_fraction
-from derive.kernel.written import Call, Written
+from derive.kernel.text import Text, say
+from derive.kernel.written import Call, Minus, Written, hold
 
 
 def _mass(first: Any, last: Any, mode: Any, term: Callable[[Any], Any], ratio: Callable[[Any], Any]) -> Any:
@@ -61,6 +64,7 @@ _BINOMIAL_MASS = Notation("P", routine=_binomial_mass)
 _POISSON_MASS = Notation("P", routine=_poisson_mass)
 _BINOMIAL = Notation(r"\text{Binomial}(#1,\,#2)")
 _POISSON = Notation(r"\text{Poisson}(#1)")
+Y = Symbol("y", integer=True, nonnegative=True)
 _x, _y = Dummy("x"), Dummy("y")
 
 
@@ -75,19 +79,43 @@ class CountLaw:
         return len(self.parameters) == 2
 
     @property
+    def parameter(self) -> Basic:
+        """The one that may shift."""
+        return self.parameters[-1]
+
+    @property
     def largest(self) -> Basic:
         return self.parameters[0] if self.is_binomial else oo
 
     @property
     def constant(self) -> Basic | None:
         """The only count that can occur, if there is just one."""
-        if self.parameters[-1] == 0:
+        if self.parameter == 0:
             return S.Zero
-        return self.largest if self.is_binomial and self.parameters[-1] == 1 else None
+        return self.largest if self.is_binomial and self.parameter == 1 else None
 
     @property
     def name(self) -> Written:
         return (_BINOMIAL if self.is_binomial else _POISSON)(*self.parameters)
+
+    @property
+    def described(self) -> Text:
+        if self.is_binomial:
+            return say("binomial with parameters {n} and {p}", n=self.largest, p=self.parameter)
+        return say("Poisson with mean {mean}", mean=self.parameter)
+
+    def mass(self, count: Any) -> Written:
+        n, p = self.largest, hold(self.parameter)
+        if self.is_binomial:
+            return Call(binomial, n, count) * p**count * (1 - p) ** (hold(n) - count)
+        return Call(exp, Minus(self.parameter)) * p**count / Call(factorial, count)
+
+    def chance(self, relation: str, count: int) -> float:
+        """P(Y = count), P(Y ≤ count) or P(Y > count), with all its digits however small it is."""
+        ends = {"=": (count, count), "≤": (0, count), ">": (count + 1, mp.inf)}[relation]
+        with precision(100):
+            values = (mp.mpf(x.numerator) / x.denominator for x in map(as_fraction, self.parameters))
+            return float((_binomial_mass if self.is_binomial else _poisson_mass)(*values, *map(mp.mpf, ends)))
 
     def cdf(self, count: Any) -> Written:
         return Call(BinomialCdf if self.is_binomial else PoissonCdf, *self.parameters, count)
@@ -105,6 +133,10 @@ class CountLaw:
         """The least count at which the distribution function reaches `level`, or `strictly` passes it."""
 
         def reached(count: int) -> bool:
+            # Floats settle all but a near tie, and the smaller tail keeps its digits.
+            tail, wanted = (self.chance("≤", count), level) if level < S.Half else (-self.chance(">", count), level - 1)
+            if not math.isclose(tail, float(wanted)):
+                return tail > float(wanted)
             excess = as_fraction(meaning(self.at_most(Integer(count))) - level)
             return excess > 0 if strictly else excess >= 0
 

@@ -9,7 +9,7 @@ from typing import Any
 from sympy import Basic, Max, Min, S, Symbol, sqrt
 
 from derive.charts.monitoring import Reading
-from derive.charts.normal_memory import Process, limit_block, limit_for, method, solved
+from derive.charts.normal_memory import METHOD, SampleMeans, limit_block, limit_for, solved
 from derive.charts.normal_walk import NormalWalk, by_cells, by_quadrature
 from derive.charts.recursion import first_values, observed
 from derive.errors import InputError
@@ -53,7 +53,7 @@ class Ewma:
             raise InputError("give either the width= of the limits or the in-control ARL arl0=")
         self._weight = givens.number(weight, "the weight", above=0, at_most=1)
         self._side = givens.one_of(side, "side", *_SIGNS)
-        self._process = Process.given(mean, sd, n)
+        self._process = SampleMeans.given(mean, sd, n)
         self._design: tuple[Block, ...] = ()
         if width is None:
             target = givens.number(arl0, "the in-control ARL", above=1)
@@ -84,7 +84,7 @@ class Ewma:
         working = solved(r"\mathrm{ARL}(#1)", walk, rounded(delta))
         lead = say(
             "The ARL is $L(0)$. {method} For {delta},",
-            method=method(walk),
+            method=METHOD,
             delta=rounded(Claim(Symbol("delta"), "=", delta)),
         )
         title = "ARL of the EWMA"

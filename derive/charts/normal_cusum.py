@@ -11,7 +11,7 @@ from sympy import Max, Min, S, Symbol
 from derive.charts.computed import digits
 from derive.charts.memory_theorems import ONE_SIDE_AT_A_TIME, two_sided_cusum, two_sided_head_start
 from derive.charts.monitoring import Reading
-from derive.charts.normal_memory import Process, limit_block, limit_for, method, solved
+from derive.charts.normal_memory import METHOD, SampleMeans, limit_block, limit_for, solved
 from derive.charts.normal_walk import NormalWalk, by_cells, by_quadrature
 from derive.charts.recursion import first_values, observed
 from derive.errors import InputError
@@ -53,7 +53,7 @@ class NormalCusum:
             raise InputError("give either the limit h= or the in-control ARL arl0=")
         self._k = givens.number(k, "the reference value k", at_least=0)
         self._signs = _SIGNS[givens.one_of(side, "side", *_SIGNS)]
-        self._process = Process.given(mean, sd, n)
+        self._process = SampleMeans.given(mean, sd, n)
         self._start = givens.number(head_start, "the head start", at_least=0)
         self._design: tuple[Block, ...] = ()
         if h is None:
@@ -88,7 +88,7 @@ class NormalCusum:
             solved(f"L^{_MARK[sign]}(#1)", walk, u) if both else solved(name, walk, rounded(delta))
             for (sign, u), walk in walks.items()
         ]
-        lead = say("{method} For {delta},", method=method(*walks.values()), delta=rounded(Claim(_delta, "=", delta)))
+        lead = say("{method} For {delta},", method=METHOD, delta=rounded(Claim(_delta, "=", delta)))
         if not both:
             start = say("The ARL is {value}.", value=Notation(f"L^{_MARK[self._signs[0]]}(#1)")(self._start))
             block = Block("ARL of the CUSUM", say("{start} {lead}", start=start, lead=lead), *sides)

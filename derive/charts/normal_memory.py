@@ -18,14 +18,18 @@ from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.notation import Named, named
 from derive.kernel.plain import plain
-from derive.kernel.text import Text, say
+from derive.kernel.text import say
 from derive.kernel.written import Claim, Over, Root, Written, hold
 
 _NARROWEST = 1e-4
+METHOD = say(
+    "The equation has no solution in closed form. Replacing its integral by a Gauss–Legendre sum turns it into a "
+    "linear system, which we solve numerically."
+)
 
 
 @dataclass(frozen=True)
-class Process:
+class SampleMeans:
     """Samples of `n` normal values, with this mean and standard deviation in control."""
 
     mean: Basic
@@ -33,7 +37,7 @@ class Process:
     n: Basic
 
     @classmethod
-    def given(cls, mean: Any, sd: Any, n: Any) -> Process:
+    def given(cls, mean: Any, sd: Any, n: Any) -> SampleMeans:
         size = givens.count(givens.number(n, "the sample size"), "the sample size", at_least=1)
         return cls(givens.number(mean, "the mean"), givens.number(sd, "the standard deviation", above=0), size)
 
@@ -79,14 +83,6 @@ def solved(template: str, walk: NormalWalk, *arguments: Any) -> Derivation:
     (value, _), (check, error) = by_quadrature(walk), by_cells(walk)
     arl = computed(template, check, *arguments, accuracy=error)
     return Derivation(arl).equals(digits(computed(template, value, *arguments)))
-
-
-def method(*walks: NormalWalk) -> Text:
-    return say(
-        "The equation is solved by Gauss–Legendre quadrature (Nyström's method), whose digits have settled at {nodes} "
-        "nodes. A Markov chain approximation confirms the result.",
-        nodes=max(by_quadrature(walk)[1] for walk in walks),
-    )
 
 
 def limit_for(target: Basic, letter: str, in_control: Callable[[float], float], least: float = 0.0) -> Named:

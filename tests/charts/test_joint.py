@@ -6,7 +6,7 @@ from scipy import stats
 from sympy import Symbol
 
 from derive import InputError
-from derive.charts import IndividualsChart, JointScheme, SChart, VarianceChart, XbarChart
+from derive.charts import IndividualsChart, JointScheme, RChart, SChart, VarianceChart, XbarChart
 
 SIDES = st.sampled_from(["both", "lower", "upper"])
 
@@ -77,3 +77,11 @@ def test_a_symbolic_shift_gives_a_formula_in_the_authors_symbol():
 def test_an_impossible_scheme_or_question_is_refused_with_the_reason(ask, reason):
     with pytest.raises(InputError, match=reason):
         ask()
+
+
+def test_a_range_chart_can_watch_the_spread():
+    scheme = JointScheme(XbarChart(n=2, sd=1), RChart(n=2, sd=1, arl0=200, side="upper"))
+    # The range of two observations is √2 times the size of a normal one.
+    quiet_range = 2 * stats.norm.cdf(stats.norm.isf(1 / 400) / 1.5) - 1
+    quiet_mean = stats.norm.cdf(2 / 1.5) - stats.norm.cdf(-4 / 1.5)
+    assert scheme.arl(delta=1, theta=1.5).value == pytest.approx(1 / (1 - quiet_mean * quiet_range))
