@@ -9,6 +9,7 @@ from typing import Any
 from sympy import Add, Basic, Integer, S, Symbol, binomial, exp, factorial
 
 from derive.errors import InputError
+from derive.inference import parameters
 from derive.inference.life_test import LifeTest
 from derive.inference.parameters import MODEL, RATE
 from derive.kernel import givens
@@ -73,6 +74,8 @@ class Outcome:
     domain: Domain
     story: Text
     blocks: tuple[Block, ...] = ()
+    unit: str = ""
+    """That of the failure rate, if the data say it."""
 
     def factors(self, x: Any = None) -> list[Written]:
         return [*self.constants, *self.quantity.kernel(rounded(self.first), rounded(self.second), x)]
@@ -101,7 +104,8 @@ def observed(quantity: Quantity, test: Any, failures: Any, demands: Any, time: A
         total=total.number,
     )
     domain = assuming([exposure, *exposure.free_symbols], [count])
-    return Outcome(quantity, count, exposure, (), domain, story, (total.data.description, total.block, MODEL))
+    blocks = (total.data.description, total.block, MODEL)
+    return Outcome(quantity, count, exposure, (), domain, story, blocks, parameters.rate(total.data.unit).unit)
 
 
 def counted(quantity: Quantity, failures: Any, demands: Any, time: Any) -> Outcome:

@@ -22,7 +22,7 @@ from derive.kernel.distributions import ChiSquareQuantile, FisherQuantile, Norma
 from derive.kernel.domain import Domain
 from derive.kernel.logic import always
 from derive.kernel.meaning import meaning
-from derive.kernel.notation import Notation, named
+from derive.kernel.notation import Notation
 from derive.kernel.rounding import rounded
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import listed, say
@@ -116,9 +116,11 @@ class Pivot:
         return [*signs, x > 0] if x in factors and not self._symmetric else signs
 
     def _stated(self) -> Block:
-        claim = Claim(named("Z"), "=", self._formula, "∼", self._law(*self._degrees))
+        law = Derivation.define("Z", self._formula, assuming=self._domain).assume(
+            self._law(*self._degrees), relation="∼"
+        )
         sentence = "We take it as known that, whatever the value of {x}," + " and approximately," * self._approximate
-        return Block("Pivotal quantity", say(sentence, x=self._parameter), claim)
+        return Block("Pivotal quantity", say(sentence, x=self._parameter), law)
 
     def _rises(self, function: Basic) -> bool:
         slope = meaning(function).xreplace(self._values).diff(self._parameter)

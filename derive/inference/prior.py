@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import sympy as sp
@@ -10,7 +11,7 @@ from sympy import Basic, S
 from derive.errors import InputError
 from derive.inference import prior_density, slips
 from derive.inference.bayes_data import QUANTITIES, Outcome, Quantity, counted, observed
-from derive.inference.prior_belief import Belief
+from derive.inference.prior_belief import Belief, Working
 from derive.inference.prior_conjugate import Conjugate, matched
 from derive.inference.prior_discrete import Discrete
 from derive.kernel import givens
@@ -31,10 +32,10 @@ class Prior:
     a demand. `update` returns the posterior, which answers the same questions and can be updated in its turn.
     """
 
-    def __init__(self, belief: Belief) -> None:
+    def __init__(self, belief: Belief, _unit: str = "") -> None:
         if not isinstance(belief, Belief):
             raise InputError("make a prior with Prior.discrete, Prior.gamma, Prior.beta or Prior.from_density")
-        self._belief = belief
+        self._belief, self._unit = belief, _unit
 
     @classmethod
     def discrete(cls, probabilities: Any, *, of: str) -> Prior:
@@ -72,7 +73,10 @@ class Prior:
 
         A list of Poisson counts is for as many periods, each of length `time`.
         """
-        return Prior(self._belief.update(observed(self._belief.quantity, test, failures, demands, time)))
+        outcome = observed(self._belief.quantity, test, failures, demands, time)
+        if self._unit and outcome.unit not in ("", self._unit):
+            raise InputError(f"the earlier data give a rate {self._unit}, and these {outcome.unit}: use one unit")
+        return Prior(self._belief.update(outcome), self._unit or outcome.unit)
 
     @prone_to(slips.of_posterior)
     def distribution(self) -> Solution:
@@ -82,7 +86,7 @@ class Prior:
     @prone_to(slips.of_posterior)
     def mean(self) -> Solution:
         """The Bayes estimate under squared error."""
-        return self._belief.solution(f"{self._belief.stage} mean", self._belief.mean())
+        return self._estimate("mean", self._belief.mean())
 
     @prone_to(SD_FOR_VARIANCE, slips.of_posterior)
     def variance(self) -> Solution:
@@ -90,7 +94,7 @@ class Prior:
 
     @prone_to(slips.of_posterior)
     def mode(self) -> Solution:
-        return self._belief.solution(f"{self._belief.stage} mode", self._belief.mode())
+        return self._estimate("mode", self._belief.mode())
 
     @prone_to(ENDS_SWAPPED, slips.of_tails, slips.of_posterior)
     def credible_interval(self, *, level: Any, side: str = "both") -> Solution:
@@ -113,9 +117,9 @@ class Prior:
         name = f"{what.capitalize()} for the {belief.quantity.name}"
         chains = [chain for _, chain in found]
         if both:
-            answer = Answer(name, Span(*(x.last for x in chains)), belief.x, "∈", domain=chains[0].domain)
+            answer = Answer(name, Span(*(x.last for x in chains)), belief.x, "∈", self._unit, domain=chains[0].domain)
         else:
-            answer = Answer.of(chains[0], name)
+            answer = Answer.of(chains[0], name, self._unit)
         return Solution(*belief.blocks, Block(title, sentence, *(x for items, _ in found for x in items)), answer)
 
     @prone_to(F_FOR_R, slips.of_predictive, slips.of_posterior)
@@ -161,6 +165,10 @@ class Prior:
         """The distribution, followed by its `figure`."""
         title = "Prior and posterior" if self._belief.before else "The prior"
         return Solution(*self._belief.blocks, Block(title, self.figure()), *self._belief.answers)
+
+    def _estimate(self, summary: str, working: Working) -> Solution:
+        items, answer = working
+        return self._belief.solution(f"{self._belief.stage} {summary}", (items, replace(answer, unit=self._unit)))
 
     def _predictive(self, what: str, outcome: Outcome, count: Basic, demands: Any) -> Solution:
         belief = self._belief

@@ -26,7 +26,7 @@ from derive.kernel.plain import plain
 from derive.kernel.rounding import rounded, value_of
 from derive.kernel.solution import Answer
 from derive.kernel.text import say
-from derive.kernel.written import Claim, IntegralOf, Over, Power, Times, Written, hold
+from derive.kernel.written import Claim, IntegralOf, Over, Power, Rounded, Times, Written, hold
 
 _BY_QUADRATURE = "by quadrature"
 _PLOTTED = 120
@@ -68,17 +68,25 @@ def _conjugate_parameters(quantity: Quantity, density: Basic) -> tuple[Basic, Ba
 
 
 class Numerical(Belief):
-    """The density `formula` between `ends`. Every integral of it is found numerically."""
+    """The density `formula` between `ends`. Every integral of it is found numerically.
+
+    `result` looks the same, but each of its rounded divisors means the integral that it came from.
+    """
 
     def __init__(
-        self, quantity: Quantity, formula: Written, ends: tuple[Basic, Basic], before: Belief | None = None
+        self,
+        quantity: Quantity,
+        formula: Written,
+        ends: tuple[Basic, Basic],
+        before: Belief | None = None,
+        result: Basic | None = None,
     ) -> None:
         super().__init__(quantity, Domain.of([quantity.symbol > ends[0], quantity.symbol < ends[1]]), before)
         self.formula, self.ends = formula, ends
         self.density = function(rf"\pi(#1{self.given})", self.x, formula)
-        self.answers = (
-            Answer(f"{self.stage} density", formula, named(rf"\pi({quantity.letter}{self.given})"), domain=self.domain),
-        )
+        self.result = formula if result is None else result
+        label = named(rf"\pi({quantity.letter}{self.given})")
+        self.answers = (Answer(f"{self.stage} density", self.result, label, domain=self.domain),)
 
     @classmethod
     def stated(cls, quantity: Quantity, density: Basic, ends: tuple[Basic, Basic]) -> Numerical:
@@ -115,12 +123,18 @@ class Numerical(Belief):
         # As a number found once, the divisor keeps later integrals from nesting.
         divisor = rounded(Notation("Z", routine=lambda: size, accuracy=1e-15)(), scientific=True)
         unfused = Times(outcome.likelihood(), *[self.formula] * (meaning(self.formula) != 1))
-        new = Numerical(self.quantity, Over(unfused, divisor), self.ends, self)
+        above = Times(outcome.likelihood(), *[self.result] * (meaning(self.formula) != 1))
+        dummy = sp.Dummy(x.name, positive=True)
+        # The earlier divisor stands outside, so that the two cancel and no integral holds another.
+        earlier, kernel = meaning(above).as_independent(x, as_Add=False)
+        below = earlier * sp.Integral(kernel.xreplace({x: dummy}), (dummy, *self.ends))
+        result = Over(above, Rounded(below, *divisor.args[1:]) if isinstance(divisor, Rounded) else divisor)
+        new = Numerical(self.quantity, Over(unfused, divisor), self.ends, self, result)
         likelihood, blocks = new.likelihood(outcome)
         total = self._found(self.chain(self._integral(likelihood(x))))
         posterior = new.density(x)
         cited = theorems.bayes_theorem(posterior, Times(likelihood(x), self.density(x)), total.start)
-        chain = new.chain(posterior).by(cited).equals(new.formula)
+        chain = new.chain(posterior).by(cited).equals(result)
         sentence = "The posterior is likelihood × prior, divided by the area under that product:"
         new.blocks = (*blocks, Block("Posterior distribution", sentence, total, chain))
         return new

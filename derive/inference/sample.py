@@ -14,7 +14,7 @@ from derive.inference import slips
 from derive.inference.sample_estimators import Estimator, scaled, tidy
 from derive.inference.sample_law import law_of
 from derive.inference.sample_likelihood import Likelihood
-from derive.inference.sample_moments import matched_moments
+from derive.inference.sample_moments import matched_moments, root_as_estimator
 from derive.inference.sample_statistics import INDEX, Observations, View, hatted
 from derive.kernel import givens
 from derive.kernel.blocks import Block, Formulas
@@ -105,6 +105,8 @@ class Sample:
         """The method-of-moments estimate of each parameter."""
         working, estimators = self._moments
         blocks, answers = self._estimates(estimators, theorems.method_of_moments, "Moment", "MM")
+        if len(estimators) == 1 and not self._sample.data:
+            working, blocks = working[:-1], [root_as_estimator(working[-1], blocks[0])]
         return Solution(self._model, *working, *blocks, *answers)
 
     def bias(self, *, estimator: Any = "ml", of: Any = None) -> Solution:

@@ -55,6 +55,12 @@ def matched_moments(sample: Observations) -> tuple[list[Block], dict[Basic, Basi
     return [*blocks, Block("Moment equation" + "s" * (len(names) > 1), lead, working)], estimators
 
 
+def root_as_estimator(equation: Block, estimator: Block) -> Block:
+    """The two as one block that gives the root once, for when there are no data to put into it."""
+    lead, (solved,) = equation.items[0], equation.derivations
+    return Block(estimator.title, lead, Formulas(solved.start) if solved.steps else None, *estimator.items)
+
+
 def _recovers(sample: Observations, estimators: dict[Basic, Basic], moments: dict[Basic, Derivation]) -> bool:
     """Whether a sample with exactly the moments of the law gives back its parameters."""
     exact = {total: sample.n * moment.expr for total, moment in moments.items()}

@@ -71,3 +71,8 @@ def test_data_that_leave_the_limits_unbounded_are_refused():
 def test_impossible_givens_are_refused(givens, reason):
     with pytest.raises(InputError, match=reason):
         Pivot(xbar - mu, **givens)
+
+
+def test_the_law_of_a_pivot_is_the_only_assumed_step():
+    solution = Pivot(xbar - mu, parameter=mu, law="normal", values={xbar: 3}).interval(confidence=0.9)
+    assert [step.relation for block in solution.blocks for step in block.steps if step.evidence == "assumed"] == ["∼"]

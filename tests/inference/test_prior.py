@@ -150,3 +150,18 @@ def test_the_next_demand_succeeds_with_the_mean_reliability():
 def test_unusable_givens_are_refused_with_the_reason(call, reason):
     with pytest.raises(InputError, match=reason):
         call()
+
+
+def test_a_posterior_rate_has_the_unit_of_its_life_tests():
+    posterior = Prior.gamma(shape=1, rate=2).update(LifeTest(failures=[1, 3], unit="years"))
+    assert posterior.mean().answers[0].unit == "per year"
+    with pytest.raises(InputError, match="one unit"):
+        posterior.update(LifeTest(failures=[100], unit="h"))
+
+
+def test_a_posterior_by_quadrature_is_ordinary_sympy():
+    prior = Prior.from_density(2, of="rate", between=(0, 0.5))
+    density = prior.update(failures=1, time=2).update(failures=2, time=4).distribution().expr
+    (x,) = density.free_symbols
+    truth = stats.gamma(4, scale=1 / 6)
+    assert float(density.subs(x, 0.25).evalf(5)) == pytest.approx(truth.pdf(0.25) / truth.cdf(0.5), rel=1e-4)
