@@ -15,6 +15,7 @@ from derive.cli.problems import course_option, json_option, load
 from derive.errors import InputError, Place
 
 if TYPE_CHECKING:
+    from derive.kernel.numbers import Conventions
     from derive.kernel.solution import Answer
     from derive.marking.verdict import Verdict
 
@@ -57,11 +58,14 @@ def check(
 
     from sympy import Symbol
 
+    from derive.kernel.numbers import conventions, working_under
     from derive.marking import checking
 
     answer, key = texts
     declared = [Symbol(name, positive=True) for name in _names(positive)] + _names(symbols)
-    verdict = checking.check(answer, _key(problem, key, course_file) if problem else key, declared, **options)
+    wanted, chosen = _key(problem, key, course_file) if problem else (key, conventions())
+    with working_under(chosen):
+        verdict = checking.check(answer, wanted, declared, **options)
     click.echo(json.dumps(_record(verdict), indent=2) if as_json else _report(verdict))
     raise click.exceptions.Exit({"correct": 0, "wrong": 1}.get(verdict.status, 2))
 
@@ -70,7 +74,7 @@ def _names(listed: str) -> list[str]:
     return listed.replace(",", " ").split()
 
 
-def _key(problem: Path, id: str, course_file: Path | None) -> Answer:
+def _key(problem: Path, id: str, course_file: Path | None) -> tuple[Answer, Conventions]:
     loaded = batch.attempt(partial(load, course_file=course_file, tables=False), problem)
     if isinstance(loaded, Failure):
         loaded.report()
@@ -79,7 +83,7 @@ def _key(problem: Path, id: str, course_file: Path | None) -> Answer:
     answers = loaded[0].answers
     if id not in answers:
         raise InputError(f"there is no answer {id}; the ids are {', '.join(answers) or 'none'}", Place(str(problem)))
-    return answers[id]
+    return answers[id], loaded[1].conventions
 
 
 def _record(verdict: Verdict) -> dict[str, Any]:

@@ -83,7 +83,9 @@ class Printer:
         return unmarked(Printer(True, escape=self.escape).operand(node, grip))
 
     def commas(self, nodes: Iterable[Basic]) -> str:
-        return run((self.piece(node).tex for node in nodes), f"{separator()} {BREAK}")
+        # Among decimal commas, a semicolon needs more room after it to stand out.
+        between = separator().replace(";", r";\,")
+        return run((self.piece(node).tex for node in nodes), f"{between} {BREAK}")
 
     def fits(self, tex: str) -> bool:
         return self.room == math.inf or extent(unmarked(tex)).width <= self.room

@@ -84,7 +84,7 @@ def _formula(node: Basic) -> str:
     marked = Printer(inline=True, room=_WIDEST_UNBROKEN).piece(form).tex
     if len(marked) > 60:
         # TeX breaks after signs by itself, but not after commas or between factors.
-        marked = re.sub(rf"(?:(?<=[,;] )|(?<=\\ )|(?<=\d)){BREAK}", r"\\penalty700 ", marked)
+        marked = re.sub(rf"(?:(?<=, )|(?<=\\ )|(?<=\d)){BREAK}", r"\\penalty700 ", marked)
         marked = re.sub(rf"{BREAK}(?=/)", r"\\penalty9500 ", marked)
         marked = re.sub(rf"{BREAK_TIMES}(?=\W*[(\[])", r"\\penalty900 ", marked)
     return f"${unmarked(marked).strip()}$"

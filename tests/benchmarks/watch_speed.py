@@ -15,7 +15,7 @@ from pathlib import Path
 from derive.typeset.engine import compile_pdf
 
 PROBLEMS = Path(__file__).parents[2] / "problems"
-ROUNDS = 7
+ROUNDS = 5
 EDITS = {
     "a word": lambda source, turn: source + f"exam.title += '{turn}'\n",
     "a given": lambda source, turn: source.replace("1140", str(1150 + 10 * turn)),

@@ -31,8 +31,8 @@ def comma():
     ("node", "tex"),
     [
         (2.5e-9, r"2{,}5 \times 10^{-9}"),
-        (w.Span(0.25, 1.5), "[0{,}25; 1{,}5]"),
-        (w.Collection(1, 2), r"\{1; 2\}"),
+        (w.Span(0.25, 1.5), r"[0{,}25;\, 1{,}5]"),
+        (w.Collection(1, 2), r"\{1;\, 2\}"),
         (w.Call(BinomialCdf, 10, 0.1, 2), r"F_{\text{Binomial}(10;\,0{,}1)}(2)"),
         (w.Call(sp.gamma, 1.5), r"\Gamma(1{,}5)"),
     ],
