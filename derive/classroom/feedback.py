@@ -159,5 +159,5 @@ def _sources(script: Script) -> list[_Source]:
 
 def _batches(items: Sequence[Item], most: int) -> list[Sequence[Item]]:
     """Small enough to keep two cores busy, but of a few at least, since each costs a start of TeX."""
-    size = max(min(most, -(-len(items) // 2)), most // 4)
+    size = max(min(most, -(-len(items) // 2)), most // 2)
     return [items[start : start + size] for start in range(0, len(items), size)]

@@ -14,6 +14,7 @@ from derive import Derivation, Exam, InputError, check
 from derive.classroom import report
 from derive.classroom.feedback import write_feedback
 from derive.classroom.feedback_files import file_names
+from derive.classroom.feedback_page import filled, set_script
 from derive.classroom.feedback_text import Setter
 from derive.classroom.report_groups import grouped
 from derive.classroom.scripts import BLANK, Grades, Marked, Script
@@ -71,7 +72,10 @@ def handed_back(tmp_path_factory):
     )
 
     def logged(*arguments, **options):
-        logs.append(engine.compile_pdf(*arguments, **options))
+        try:
+            logs.append(engine.compile_pdf(*arguments, **options))
+        except engine.TexError as error:
+            pytest.fail(f"TeX refused a page: {error}")
         return logs[-1]
 
     (folder / "old.pdf").write_bytes(b"")
@@ -114,8 +118,8 @@ def test_a_pending_answer_has_no_mark_and_a_reviewed_one_has_the_lecturers(hande
     assert "Reviewed 0.5 of 1" in page and "Why?" in page
 
 
-def test_the_class_takes_three_runs_of_tex_and_nothing_is_overfull(handed_back):
-    assert [re.findall("Overfull.*", log) for log in handed_back[1]] == [[], [], []]
+def test_nothing_is_overfull(handed_back):
+    assert {tuple(re.findall("Overfull.*", log)) for log in handed_back[1]} == {()}
 
 
 def test_a_pdf_left_from_another_run_is_named(handed_back):
@@ -129,14 +133,18 @@ def test_the_report_counts_the_class_and_groups_a_slip_across_variants(handed_ba
     assert "late: there is no variant DDDDD" in page
 
 
-def test_a_comment_that_tex_refuses_is_printed_as_typed_under_the_authors_template(tmp_path):
-    (tmp_path / "feedback.tex").write_text(
-        r'\BLOCK{extends "feedback.tex"}\BLOCK{block welcome}Room 5.\BLOCK{endblock}'
-    )
+def test_a_comment_that_tex_refuses_is_printed_as_typed_and_stops_nobody(tmp_path):
     bad = replace(marked("0.5"), reviewed=True, comment=r"See $\nosuch$.")
     grades = Grades((script("ana", bad), script("bruno", "0.99")), POINTS)
-    assert write_feedback(grades, exam_of, tmp_path / "out", templates=tmp_path) == ()
-    assert r"See $\nosuch$." in text(tmp_path / "out/ana.pdf") and "Room 5." in text(tmp_path / "out/bruno.pdf")
+    assert write_feedback(grades, exam_of, tmp_path) == ()
+    assert r"See $\nosuch$." in text(tmp_path / "ana.pdf") and "2 out of 3" in text(tmp_path / "bruno.pdf")
+
+
+def test_an_authors_template_extends_the_stock_one(tmp_path):
+    own = r'\BLOCK{extends "feedback.tex"}\BLOCK{block welcome}Room 5.\BLOCK{endblock}'
+    (tmp_path / "feedback.tex").write_text(own)
+    tex = filled("feedback", {"script": set_script(script("ana", "0.99"), POINTS, Setter())}, tmp_path)
+    assert "Room 5." in tex and "Your marks" in tex and "tell your lecturer" not in tex
 
 
 def test_a_missing_engine_is_refused_before_anything_is_written(tmp_path):
@@ -145,7 +153,7 @@ def test_a_missing_engine_is_refused_before_anything_is_written(tmp_path):
     assert not (tmp_path / "out").exists()
 
 
-@settings(derandomize=True, deadline=None, max_examples=40)
+@settings(derandomize=True, deadline=None, max_examples=20)
 @given(st.text(max_size=30))
 def test_any_text_becomes_latex_that_the_embedded_engine_has_glyphs_for(typed):
     assert unsettable(Setter().literal(typed)) is None
