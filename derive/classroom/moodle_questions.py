@@ -116,7 +116,7 @@ def _answer_line(boxes: list[Field], has_namesake: bool, kind: str, course: Cour
     # A label may hold a value that the student has to find, so it is shown only where the name does not suffice.
     if (has_namesake or answer.name == "Result") and isinstance(answer.label, Named | Symbol):
         name += f", {html(answer.label)}"
-    name += f" (in {html(answer.unit)})" if answer.unit else ""
+    name += f" ({html(answer.unit)})" if answer.unit else ""
     name += " (the strongest that holds)" if "NBU" in first.choices else ""
     if kind == "essay":
         yield f"<p>{first.id}: {name}</p>\n"
