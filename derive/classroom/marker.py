@@ -24,7 +24,7 @@ from derive.marking.verdict import Verdict, undecided
 _DATE = Verdict("unreadable", "A spreadsheet seems to have turned this answer into a date.")
 _LETTERS = Verdict("unreadable", "The letters in this may have been changed when the sheet was saved.")
 _SLIPPED = Verdict("unreadable", "This row has more cells than headings, so this may belong in another column.")
-_EITHER_WAY = re.compile(r"(?<![\d.,])([1-9]\d{0,2}),(\d{3})(?![\d.]|,\d)")
+_EITHER_WAY = re.compile(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?![\d.]|,\d)")
 # A spreadsheet counts days from 1900, and shows the count if a date's cell is given another format.
 _DAY_COUNTS = range(45_000, 50_000)
 _NO_ANSWER = ("", "-")
@@ -111,10 +111,11 @@ class _Marker:
         if is_date(text):
             return _DATE
         verdict, key = self._with_slips(id, text), self._keys[id]
-        if verdict.status == "unreadable" and self._pile.decimal_comma and _EITHER_WAY.search(text):
-            # The sheet's habit settles 6,327 for the student, but is too little to mark one wrong.
-            decimal = judge(_EITHER_WAY.sub(r"\1.\2", text), key)
-            return decimal if decimal.correct else verdict
+        if not verdict.correct and self._pile.decimal_comma and _EITHER_WAY.search(text):
+            # The sheet's habit settles 6,327 and 1.995 for the student, but is too little to mark one wrong.
+            usual = judge(_EITHER_WAY.sub(lambda x: x[0].replace(".", "").replace(",", "."), text), key)
+            if usual.correct:
+                return usual
         if verdict.status != "wrong":
             return verdict
         if self._pile.guessed_encoding and any(x.isalpha() and not x.isascii() for x in text):

@@ -104,12 +104,13 @@ def test_a_parts_points_are_shared_among_its_answers_and_a_blank_earns_nothing()
         CLASS.encode("cp1252"),
         "\ufeffTest 1\n\n" + CLASS.replace(HEADER, HEADER.upper()).replace("\n", "\r\n,,,,\r\n"),
         CLASS.replace(",", ";").replace(".", ",").replace("1,024e3", "1023,541"),
+        CLASS.replace(",", ";").replace(".", ",").replace("1,024e3", "1.024"),
         CLASS.replace(HEADER, 'Student ID,"1(a) The rate, per hour",Your answer to 1b,Q2.1,"Series (2.2)"\n'),
         "Surname,First name,State,Response 1,Response 2\n"
         '007,,Finished,"part 1: 0.00205; part 2: 1024","part 1: 0.99; part 2: 0.81"\n'
         ',Zoë,Finished,"part 1: 0,00205; part 2: ","parte 1: 0.5; parte 2: 0.81"\n',
     ],
-    ids=["utf-16", "windows", "title", "semicolons", "forms", "moodle"],
+    ids=["utf-16", "windows", "title", "semicolons", "thousands", "forms", "moodle"],
 )
 def test_a_sheet_gives_the_same_marks_however_it_is_saved(sheet):
     marked(sheet)
@@ -189,9 +190,14 @@ def test_duplicates_unknown_columns_and_slipped_rows_are_named():
 
 def test_each_distinct_answer_is_checked_once_and_a_bad_one_stops_nobody(monkeypatch):
     seen, judge = [], marker.judge
-    monkeypatch.setattr(
-        marker, "judge", lambda text, key: seen.append(text) or judge({"boom": None}.get(text, text), key)
-    )
+
+    def fragile(text, key):
+        seen.append(text)
+        if text == "boom":
+            raise RecursionError
+        return judge(text, key)
+
+    monkeypatch.setattr(marker, "judge", fragile)
     grades = marked(HEADER + f"ann,boom,{'9' * 200_000},0.99,a\0b\nbob,,,0.99,\n")
     assert seen.count("0.99") == 1 and totals(grades) == [0.5, 0.5] and len(grades.scripts[0].pending) == 3
 
