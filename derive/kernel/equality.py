@@ -29,6 +29,7 @@ from derive.kernel.evaluation import (
     to_mpf,
 )
 from derive.kernel.findings import PROVED, TESTED, Finding, Outcome, weakest
+from derive.kernel.quadrature import Diverges
 
 POINTS = 16
 POINTS_WITH_QUADRATURE = 3
@@ -50,6 +51,8 @@ def equal(left: Basic, right: Basic, domain: Domain, strict: bool = True) -> Fin
     gap = left - right
     if gap == 0 or (_expanded_terms(gap) <= _MOST_EXPANDED_TERMS and sp.expand(gap) == 0):
         return PROVED
+    if strict and gap.has(S.ImaginaryUnit):
+        return Finding(Outcome.UNDECIDED, "only real numbers can be checked")
     symbols = left.free_symbols | right.free_symbols
     choices = {x: domain.range(x).values for x in sorted(symbols, key=str)}
     states = math.prod(map(len, choices.values()))
@@ -155,6 +158,9 @@ def _agree(left: Basic, right: Basic, points: Iterator[Point], wanted: int, leas
         try:
             gap = difference(ours, theirs, point, seed)
         except Undecided as reason:
+            # A closed form that holds only where the series converges needs that condition stated.
+            if strict and isinstance(reason, Diverges) and _only_one_has_a_value(left, right, point, seed):
+                return Finding(Outcome.UNDECIDED, f"{where(point)}{reason}")
             doubt, doubts = str(reason), doubts + 1
             if doubts > wanted:
                 break
@@ -170,6 +176,10 @@ def _agree(left: Basic, right: Basic, points: Iterator[Point], wanted: int, leas
         if agreed == wanted:
             break
     return TESTED if agreed >= least else Finding(Outcome.UNDECIDED, doubt)
+
+
+def _only_one_has_a_value(left: Basic, right: Basic, point: Point, seed: int) -> bool:
+    return sum(value_at(side, point, seed) in ("undefined", "unknown", "+inf", "-inf") for side in (left, right)) == 1
 
 
 def value_at(expr: Basic, point: Point, seed: int = 0) -> str:

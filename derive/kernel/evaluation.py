@@ -175,6 +175,9 @@ class Evaluation:
         if isinstance(expr, sp.log) and not arguments[0]:
             raise Undefined("the logarithm of 0")
         result = _real(mp.convert(function(*arguments)))
+        if isinstance(expr, sp.exp) and mp.isfinite(arguments[0]) and abs(arguments[0]) > 2**20:
+            # The exponent's rounding error is a relative error of the result.
+            self.lost = max(self.lost, mp.mag(arguments[0]))
         # A result within a hair of 1 hides a small term, as a sum does; a logarithm there cancels.
         near_one = arguments[0] if isinstance(expr, sp.log) else abs(result)
         if 0.99 < near_one < 1.01:

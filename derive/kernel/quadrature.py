@@ -26,6 +26,10 @@ class Undecided(Exception):
     """The value could not be found."""
 
 
+class Diverges(Undecided):
+    """An integral or a series whose terms do not die away."""
+
+
 def integral(f: Curve, lower: Any, upper: Any, corners: Iterable[Any] = ()) -> Estimate:
     """The integral of `f`, which is smooth between `corners`.
 
@@ -91,7 +95,7 @@ def _trapezoid(h: Curve, reach: Any) -> Estimate:
         while quiet < 2:
             count += 1
             if count * step > reach:
-                raise Undecided("the integral does not appear to converge")
+                raise Diverges("the integral does not appear to converge")
             terms.append(h(direction * count * step))
             quiet = quiet + 1 if abs(terms[-1]) <= max(map(abs, terms)) * 1e-22 else 0
         ends.append(direction * (count - 1) * step)
@@ -134,7 +138,7 @@ def series(term: Curve, lower: Any, upper: Any) -> Estimate:
     near, far = (term(lower + k) for k in (10**6, 10**9))
     alternating = far * term(lower + 10**9 + 1) < 0
     if abs(far) > abs(near) * (0.5 if alternating else 5e-4):
-        raise Undecided("the series does not appear to converge")
+        raise Diverges("the series does not appear to converge")
     with mp.workprec(BITS):
         shifted = mp.nsum(term, [lower + 7, mp.inf], method="r+s") + mp.fsum(term(lower + k) for k in range(7))
         total = mp.nsum(term, [lower, mp.inf], method="r+s")

@@ -200,3 +200,15 @@ def test_rounding_noise_is_never_taken_for_a_difference_however_deep_the_cancell
         assert difference(1 - (1 - tail) ** 2, 2 * tail - tail**2, {}) == 0
     except Undecided:
         assert depth > 1000
+
+
+def test_the_sum_of_a_series_needs_the_condition_under_which_it_converges():
+    geometric = Sum(x**i, (i, 0, oo))
+    assert Derivation(geometric, assuming=[x > -1, x < 1]).equals(1 / (1 - x)).steps
+    with pytest.raises(StepError, match="does not appear to converge"):
+        Derivation(geometric).equals(1 / (1 - x))
+
+
+def test_a_step_in_complex_numbers_is_not_called_false():
+    with pytest.raises(StepError, match="only real numbers"):
+        Derivation((x + sp.I) * (x - sp.I)).equals(x**2 + 1)
