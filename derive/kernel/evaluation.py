@@ -7,7 +7,7 @@ import operator
 import random
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
@@ -112,10 +112,9 @@ class Evaluation:
                 raise Undecided(f"{expr} has no value")
             return self.point[expr]
         if expr.is_Rational:
-            if expr.q == 1:
-                return mp.mpf(expr.p)
-            self.spread = max(self.spread, min(expr.p.bit_length(), expr.q.bit_length()))
-            return mp.mpf(expr.p) / expr.q
+            if expr.q != 1:
+                self.spread = max(self.spread, min(expr.p.bit_length(), expr.q.bit_length()))
+            return _quotient(expr.p, expr.q, mp.prec)
         if expr.is_Add:
             return self.sum([self.value(term) for term in expr.args])
         if expr.is_Mul:
@@ -156,7 +155,7 @@ class Evaluation:
         if base and mp.isfinite(exponent) and mp.mag(exponent) > 40:
             sign = -1 if base < 0 and not mp.isint(exponent / 2) else 1
             return sign * _exp(exponent * mp.log(abs(base)))
-        return _real(base**exponent)
+        return _real(_raised(base, exponent, mp.prec))
 
     def _function(self, expr: Basic) -> Any:
         function: Any
@@ -236,9 +235,10 @@ class Evaluation:
 
         def at(x: Any) -> Any:
             self.lost = 0
-            value = self.with_values({variable: x}, body)
-            if self.lost < 20:
-                return value
+            with suppress(Undefined, ZeroDivisionError):
+                value = self.with_values({variable: x}, body)
+                if self.lost < 20:
+                    return value
             with mp.extraprec(2 * quadrature.BITS):
                 return self.with_values({variable: x}, body)
 
@@ -311,6 +311,17 @@ def linear_roots(gaps: list[Basic], variable: Basic) -> list[Basic]:
         if unit == variable:
             roots.add(-rest / slope)
     return sorted(roots, key=sp.default_sort_key)
+
+
+# A scan or a quadrature meets the same constants at every point. `bits`, the current precision, is part of the key.
+@lru_cache(maxsize=1024)
+def _quotient(above: int, below: int, bits: int) -> Any:
+    return mp.mpf(above) / below
+
+
+@lru_cache(maxsize=1024, typed=True)
+def _raised(base: Any, exponent: Any, bits: int) -> Any:
+    return base**exponent
 
 
 def _exp(x: Any) -> Any:

@@ -87,5 +87,5 @@ def _commas(parts: tuple[Basic, ...]) -> str:
 
 def _operand(node: Basic, *looser: type) -> str:
     text = plain(node)
-    loose = isinstance(node, looser) or text.startswith("-") or (node.is_Rational and "/" in text)
+    loose = isinstance(node, looser) or text.startswith("-") or (w.Over in looser and node.is_Rational and "/" in text)
     return f"({text})" if loose else text

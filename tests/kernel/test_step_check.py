@@ -34,6 +34,7 @@ TRUE = [
     (Integral(exp(-((x - 1000) ** 2) / 2), (x, -oo, oo)), sqrt(2 * pi), "tested"),
     (Integral(1 / sqrt(1 - t), (t, 0, 1)), 2, "tested"),
     (Integral(Piecewise((1, t < 200), (exp(200 - t), True)), (t, 0, oo)), 201, "tested"),
+    (Integral(1 / sqrt(Rational(8, 5) - x / 5), (x, 0, 8)), 4 * sqrt(10), "tested"),
     (Integral(Abs(x**2 - 1), (x, 0, 2)), 2, "tested"),
     (Sum(i, (i, 1, n)), n * (n + 1) / 2, "tested"),
     (Sum(1 / i**2, (i, 1, oo)), pi**2 / 6, "tested"),
