@@ -11,6 +11,7 @@ from derive.errors import InputError
 from derive.inference import theorems
 from derive.inference.data import Data, values_of
 from derive.inference.intervals import RANDOM_TOTAL
+from derive.inference.long_sums import MOST_TERMS, sum_over
 from derive.inference.significance import ChiSquareTest
 from derive.inference.total_time import TotalTime
 from derive.kernel.blocks import Block, Table
@@ -94,7 +95,7 @@ def _statistic(data: Data) -> Block:
 
 def _observed(total: TotalTime, spacings: list[Basic]) -> Block:
     data, count = total.data, len(spacings)
-    logarithms = Add(*map(log, spacings))
+    logarithms = sum_over(log(_i), _i, spacings)
     # The definition takes its total from the spacings, so the first step checks them against the total time on test.
     factor = 12 * data.failures**2 / (7 * data.failures + 1)
     statistic = named("b_r", Times(factor, Call(log, Add(*spacings) / count) - Over(logarithms, count)))
@@ -102,16 +103,18 @@ def _observed(total: TotalTime, spacings: list[Basic]) -> Block:
         Over(2 * count, 1 + Over(count + 1, 6 * count)),
         Call(log, Over(total.number, count)) - Over(rounded(logarithms), count),
     )
-    working = (
-        Derivation(statistic)
-        .equals(_formula(data.r, total.symbol, _logarithms(sequence("d_{#1}", spacings), data.r)))
-        .using(total.working, giving=numbers, because=values_of(data.r))
-        .evaluate()
-    )
+    working = Derivation(statistic)
+    if count <= MOST_TERMS:
+        working = working.equals(_formula(data.r, total.symbol, _logarithms(sequence("d_{#1}", spacings), data.r)))
+        working = working.using(total.working, giving=numbers, because=values_of(data.r))
+    else:
+        working = working.equals(numbers, values_of(data.r))
     shown = range(count) if count <= _MOST_ROWS else (0, 1, 2, None, count - 2, count - 1)
     rows: list[list[Any]] = [
         ["…"] * 4 if i is None else [i + 1, *map(rounded, (data.t(i + 1), spacings[i], log(spacings[i])))]
         for i in shown
     ]
     rows.append(["Sum", "", total.number, rounded(logarithms)])
-    return Block("Observed value of the statistic", Table(["$i$", "$t_{(i)}$", "$d_i$", r"$\ln d_i$"], rows), working)
+    return Block(
+        "Observed value of the statistic", Table(["$i$", "$t_{(i)}$", "$d_i$", r"$\ln d_i$"], rows), working.evaluate()
+    )

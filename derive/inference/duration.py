@@ -21,6 +21,7 @@ from derive.kernel.text import Text, say
 from derive.kernel.written import Claim, Over, Percent, Plus, SumOver, Times, Written, abridged, hold
 
 _i = Symbol("i", integer=True, positive=True)
+_MOST_FAILURES = 2000
 _DURATION = {
     False: Notation("E(T_{#1:#2})", positive=True),
     True: Notation(r"E(T^{\mathrm{rep}}_{#1:#2})", positive=True),
@@ -46,6 +47,8 @@ class LifeTestPlan:
         self._failures = givens.count(failures, "failures", at_least=1)
         if not replacement and (self._failures - self._units).is_positive:
             raise InputError(f"{failures} failures cannot come from {units} units unless `replacement=True`")
+        if not replacement:
+            _refuse_long_sum(self._failures, "failures")
         self._replacement, self._unit = bool(replacement), str(unit)
 
     def expected_duration(self, *, rate: Any = None, mean: Any = None) -> Solution:
@@ -71,6 +74,7 @@ class LifeTestPlan:
         By default these are as many as this plan's failures, which gives estimates of the same precision.
         """
         size = self._failures if against is None else givens.count(against, "against", at_least=1)
+        _refuse_long_sum(size, "against")
         plans = (self._failures, self._units, self._replacement), (size, size, False)
         multiples = [rounded(_in_mean_lives(*plan)) for plan in plans]
         ours, theirs = (_duration(*plan, RATE) for plan in plans)
@@ -105,6 +109,11 @@ class LifeTestPlan:
 
     def __repr__(self) -> str:
         return f"<LifeTestPlan: n = {self._units}, r = {self._failures}>"
+
+
+def _refuse_long_sum(count: Basic, name: str) -> None:
+    if count.is_Integer and count > _MOST_FAILURES:
+        raise InputError(f"{name} is {count}, and without replacement the limit is {_MOST_FAILURES}")
 
 
 def _duration(failures: Basic, units: Basic, replacement: bool, rate: Basic) -> Derivation:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from derive.errors import InputError, authors_place
+from derive.inference.long_sums import MOST_VALUES
 from derive.kernel import givens
 from derive.spreadsheets import Row, Sheet, is_number, number, read_sheet
 
@@ -17,7 +18,6 @@ Sample = tuple[list[Fraction], list[Fraction]]
 """The failure times and the censoring times."""
 
 _STARS = "*+∗"
-_MOST_UNITS = 1_000_000
 _TIME = re.compile(r"\b(t|ttf|(life)?times?|life|age|duration|hours|days|weeks|months|years|cycles|km|miles|mileage)\b")
 _STATUS = re.compile(r"status|state|outcome|event|fail(ed|ure)?|observed|delta|δ|cens(or(ed|ing)?)?|suspen(ded|sion)")
 _COUNT = re.compile(r"count|quantity|qty|freq(uency)?|number of (units|items)")
@@ -189,8 +189,8 @@ def _status(cell: str) -> str:
 
 
 def _count(sheet: Sheet, row: Row, cell: str) -> int:
-    if not re.fullmatch(r"\d{1,7}([.,]00?)?", cell) or (count := int(re.split("[.,]", cell)[0])) > _MOST_UNITS:
-        raise InputError(f"the count {cell!r} must be a whole number up to {_MOST_UNITS}", sheet.place(row))
+    if not re.fullmatch(r"\d{1,7}([.,]00?)?", cell) or (count := int(re.split("[.,]", cell)[0])) > MOST_VALUES:
+        raise InputError(f"the count {cell!r} must be a whole number up to {MOST_VALUES}", sheet.place(row))
     return count
 
 

@@ -10,6 +10,7 @@ from sympy import Basic, Integer
 
 from derive.errors import InputError
 from derive.inference.data import UNSTATED, Data, Kind
+from derive.inference.long_sums import refuse_too_many
 from derive.kernel import givens
 from derive.kernel.written import written
 
@@ -56,6 +57,7 @@ def _failures(failures: Any) -> tuple[tuple[Basic, ...] | None, Basic]:
     if not isinstance(failures, Iterable) or getattr(failures, "ndim", 1) == 0:
         count = givens.count(failures, "the number of failures")
         return (() if count == 0 else None), count
+    refuse_too_many(failures, "failures")
     times = [_time(time, f"failure time {i}") for i, time in enumerate(failures, 1)]
     numbers = [time for time in times if not time.free_symbols]
     if len(numbers) == len(times):
@@ -79,6 +81,7 @@ def right_censored(failures: Any, censored: Any, units: Any, stopped_at: Any, re
     times, count = _failures(failures)
     if times is None or not _is_list(censored):
         raise InputError("with `censored`, give two lists of times, as in failures=[5, 12], censored=[20]")
+    refuse_too_many(censored, "censored")
     ends = [_time(time, f"censoring time {i}") for i, time in enumerate(censored, 1)]
     listed = count + len(ends)
     size = listed if units is None else givens.count(units, "units", at_least=1)

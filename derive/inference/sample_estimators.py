@@ -151,6 +151,7 @@ class Estimator:
         worked = function(tail.start.notation.template, law.x, tail.expr)(law.x)
         cited = theorems.extreme_moment(start, law.total(Times(value, n, Power(worked, n - 1), law.f(law.x))))
         body = law.signed(lambda x: sp.powsimp(sp.expand_power_base(x)), value * n * tail.expr ** (n - 1) * law.density)
+        body = body.replace(sp.exp, lambda exponent: sp.exp(min(exponent, sp.factor(exponent), key=size)))
         chain = law.worked(Derivation(start, self.domain).by(cited).equals(law.total(body)))
         return [Block("Distribution function" if largest else "Reliability function", tail)], tidy(chain)
 

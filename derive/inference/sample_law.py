@@ -11,6 +11,7 @@ import sympy as sp
 from sympy import Basic, Rational, S
 
 from derive.calculus import integrals, sums
+from derive.calculus.rewriting import size
 from derive.errors import InputError
 from derive.kernel import evaluation as ev
 from derive.kernel import givens
@@ -120,7 +121,9 @@ class Law:
             )
         if extra := working.chain.domain.conditions - chain.domain.conditions:
             raise InputError(f"{chain.start} is finite only if {sp.And(*extra)}: narrow the range in `parameters`")
-        return working.chain
+        # sympy leaves θ(1/θ)^(3/2) as it is until it knows that θ is positive.
+        shorter = self.signed(lambda x: x, working.chain.expr)
+        return working.chain.equals(shorter) if size(shorter) < size(working.chain.expr) else working.chain
 
     def expectation(self, term: Basic) -> Derivation:
         """E(term), for a function of the variable."""

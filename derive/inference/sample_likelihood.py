@@ -138,7 +138,10 @@ class Likelihood:
                 )
         if self.sample.data:
             best = {name: self.sample.value(x) for name, x in found.estimators.items()}
-            heights = (self.law.density.xreplace(best).xreplace({self.law.x: x}) for x in set(self.sample.data))
+            points = set(self.sample.data)
+            if self.sample.is_long:
+                points &= {self.sample.ordered[0], self.sample.ordered[-1], S.Zero}
+            heights = (self.law.density.xreplace(best).xreplace({self.law.x: x}) for x in points)
             if any(height.is_zero or height.has(S.NaN, S.ComplexInfinity) for height in heights):
                 raise InputError("the density is zero or infinite at one of the data, so the likelihood has no maximum")
         return found

@@ -9,12 +9,15 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import cached_property
 from typing import Any
 
 import sympy as sp
 from sympy import Basic, S
 
 from derive.errors import InputError
+from derive.inference.long_sums import MOST_TERMS, refuse_too_many, sum_over
+from derive.inference.recording import size_of
 from derive.inference.sample_law import Law, between, factored
 from derive.kernel import givens
 from derive.kernel.derivation import Derivation
@@ -78,6 +81,15 @@ class Observations:
         self.smallest, self.largest = (sp.Symbol(f"{law.x.name}_{end}", real=True) for end in ("min", "max"))
         self.median = sp.Symbol(f"{law.x.name}_med", real=True)
         self.sums: dict[Basic, Statistic] = {}
+        self._totals: dict[Basic, Basic] = {}
+
+    @cached_property
+    def ordered(self) -> list[Basic]:
+        return sorted(self.data or (), key=size_of)
+
+    @property
+    def is_long(self) -> bool:
+        return max(len(self.ordered), len(self.censored)) > MOST_TERMS
 
     @property
     def counts(self) -> dict[Basic, Basic]:
@@ -167,15 +179,14 @@ class Observations:
 
     def value(self, expr: Basic) -> Basic:
         """`expr` for the data."""
-        ordered = sorted(self.data or (), key=float)
+        ordered = self.ordered
         middle = (ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2
         values = self.counts | {self.smallest: ordered[0], self.largest: ordered[-1], self.median: middle}
         for symbol, statistic in self.held(expr).items():
-            term = self.value(statistic.term)
-            values[symbol] = sp.Add(
-                *(term.xreplace({self.law.x: x}) for x in (self.censored if statistic.censored else ordered))
-            )
-        return expr.xreplace(values)
+            if symbol not in self._totals:
+                over = self.censored if statistic.censored else ordered
+                self._totals[symbol] = sum_over(self.value(statistic.term), self.law.x, over)
+        return expr.xreplace(values | self._totals)
 
     def solved(self, equation: Claim, parameter: Basic, root: Basic, subscript: str = "") -> Derivation:
         """An estimating equation and its root, with a hat on the parameter."""
@@ -187,8 +198,12 @@ class Observations:
     def concluded(self, start: Basic, cite: Any, target: Basic, estimators: dict[Basic, Basic]) -> Derivation:
         """`start` is `target` at the `estimators`, by the theorem `cite`; and then its number if there are data."""
         view, formula = View.DATA if self.data else View.AUTHOR, target.xreplace(estimators)
-        line = self.write(formula, view)
-        hats = {x: hatted(x, definition=self.write(estimator, view)) for x, estimator in estimators.items()}
+        # The formula has just been shown, and to check it term by term on a long sample would take minutes.
+        line = self._in_numbers(formula) if self.is_long else self.write(formula, view)
+        hats = {
+            x: hatted(x, definition=self.value(estimator) if self.is_long else self.write(estimator, view))
+            for x, estimator in estimators.items()
+        }
         chain = Derivation(start, self.domain, self.counts if self.data else None)
         chain = chain.by(cite(start, line if target.is_Symbol else replace(target, hats)))
         if self.data is None:
@@ -196,9 +211,12 @@ class Observations:
             return chain.substitute({self.n: self.size}) if self.size != self.n and line.has(self.n) else chain
         if not target.is_Symbol:
             return chain.equals(replace(target, {x: rounded(self.value(estimators[x])) for x in estimators})).evaluate()
+        return chain.equals(self._in_numbers(formula)).evaluate()
+
+    def _in_numbers(self, formula: Basic) -> Basic:
         numbers = {x: rounded(self.value(x)) for x in formula.free_symbols - set(self.law.constants)}
         numbers |= {x: rounded(x) for x in formula.atoms(Computed)}
-        return chain.equals(replace(_under_one_root(formula), numbers)).evaluate()
+        return replace(_under_one_root(formula), numbers)
 
     def read(self, estimator: Any) -> Basic:
         """An author's formula in `Sum`s over the observations, with each sum as its symbol."""
@@ -234,10 +252,12 @@ def _values(values: Any, name: str, law: Law) -> tuple[Basic, ...]:
         or getattr(values, "ndim", 1) != 1
     ):
         raise InputError(f"{name} must be one list of numbers, not a {type(values).__name__}")
+    refuse_too_many(values, name)
     numbers = tuple(givens.number(value, f"value {k} of {name}") for k, value in enumerate(values, 1))
     lower, upper = law.support
-    for k, number in enumerate(numbers, 1):
-        outside = (lower - number).is_extended_positive or (number - upper).is_extended_positive
-        if outside or (law.discrete and not number.is_integer):
+    fractional = [x for x in numbers if law.discrete and not x.is_Integer]
+    for number in (min(numbers, key=size_of), max(numbers, key=size_of), *fractional) if numbers else ():
+        if (lower - number).is_extended_positive or (number - upper).is_extended_positive or number in fractional:
+            k = numbers.index(number) + 1
             raise InputError(f"value {k} of {name}, {float(number):g}, is outside the support {law.support}")
     return numbers

@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import accumulate
 from typing import Any
 
-from sympy import Basic, Integer, Rational, S, Symbol
+from sympy import Add, Basic, Integer, Rational, S, Symbol
 
 from derive.errors import InputError
 from derive.inference import theorems
@@ -194,7 +194,8 @@ class TttPlot:
         if last <= 3:
             terms = [self._term(j) for j in range(1, last + 1)]
         else:
-            terms = [self._term(1), self._term(2), Elided(SumOver(term, _j, 3, last - 1)), self._term(last)]
+            middle = Add(*((data.units - j + 1) * (self.times[j] - self.times[j - 1]) for j in range(3, last)))
+            terms = [self._term(1), self._term(2), Elided(middle), self._term(last)]
         working = Derivation(self.tau(last)).equals(Plus(*terms)).equals(rounded(self.totals[-1]))
         return Block(
             "Total time on test up to each failure",
