@@ -20,6 +20,7 @@ from derive.marking.comparison import compare
 from derive.marking.follow_through import Later
 from derive.marking.keys import Key
 from derive.marking.mistakes import name_mistake
+from derive.marking.phrasing import judge_phrased
 from derive.marking.quantities import at_a_glance, cannot_tell
 from derive.marking.verdict import Verdict, undecided
 from derive.marking.wording import as_words, compare_words, is_worded
@@ -91,7 +92,7 @@ def _decided(text: str, key: Key) -> Verdict:
         return dataclasses.replace(verdict, reading=as_words(text))
     if key.is_family and "frac" not in text:
         text = re.sub(r"\}\s*(\\?\{)", r"}, \1", text)
-    verdict = _of_text(text, key)
+    verdict = judge_phrased(text, key, _of_text)
     if not verdict.correct and "=" in text and len(key.label) == 1 and key.equation:
         # For y = x + 1, the same equation rearranged is right too.
         rearranged = _of_text(text, key.as_equation())

@@ -140,11 +140,13 @@ def _range_for_a_number(answer: Basic, key: Key) -> Verdict:
     found = None if isinstance(answer, w.Collection) else pieces(answer)
     if found and len(found) == 1:
         lower, upper = found[0].ends
-        if key.relation in "<≤>≥":
-            end, other = (lower, upper) if key.relation in ">≥" else (upper, lower)
+        is_bracket = _bracket(key) and not any(is_infinite(x) or meaning(x) in (0, 1) for x in (lower, upper))
+        if key.relation in "<≤>≥" or (key.limit_side and not is_bracket):
+            from_below = key.relation in ">≥" or key.limit_side == "lower"
+            end, other = (lower, upper) if from_below else (upper, lower)
             if is_infinite(end) and not is_infinite(other):
                 return wrong("This bound points the wrong way.")
-            if is_infinite(other) or meaning(other) == (1 if key.relation in ">≥" else 0):
+            if is_infinite(other) or meaning(other) == (1 if from_below else 0):
                 return _part(end, key.result, key)
             return undecided("One bound is asked for, and this gives two.")
         if ends := _bracket(key):

@@ -123,6 +123,12 @@ class Key:
         return self.answer.relation if self.answer else "="
 
     @property
+    def limit_side(self) -> str | None:
+        """For the one limit of a one-sided confidence or credible interval, "lower" or "upper"."""
+        found = self.answer and re.match("(lower|upper) (confidence|credible) limit", self.answer.name.lower())
+        return found[1] if found else None
+
+    @property
     def is_estimate(self) -> bool:
         """Whether it is a confidence interval or a pair of bounds, whose ends may as well be open as closed."""
         return self.answer is not None and bool(re.search("interval|bound|limit", self.answer.name.lower()))
@@ -149,6 +155,7 @@ class Key:
             notations=tuple(dict.fromkeys(x.notation for x in nodes if isinstance(x, Named))),
             unit=self.unit or None,
             expects=self._expects(),
+            sample=_sample(nodes),
         )
 
     def _expects(self) -> str | None:
@@ -172,6 +179,18 @@ def nodes_of(node: Basic) -> Iterator[Basic]:
         yield (node := waiting.pop())
         if not isinstance(node, w.Rounded):
             waiting.extend(node.args)
+
+
+def _sample(nodes: list[Basic]) -> reading.SampleNames | None:
+    """The one sample that a formula sums over, if it has one."""
+    found = {
+        reading.SampleNames(item.notation.template[0], str(meaning(total.limits[1])))
+        for total in nodes
+        if isinstance(total, w.SumOver) and total.limits[:1] == (1,)
+        for item in total.body.atoms(Named)
+        if item.arguments == (total.variable,) and item.notation.template[1:] == "_{#1}"
+    }
+    return found.pop() if len(found) == 1 else None
 
 
 def _element(member: Basic) -> Basic:

@@ -17,14 +17,23 @@ from derive.marking.reading_marks import Mark, marks
 from derive.marking.reading_names import Vocabulary, vocabulary
 from derive.marking.reading_numbers import TypedNumber, typed_number
 from derive.marking.reading_repairs import repaired
+from derive.marking.reading_samples import SampleNames, with_sample_sums
 from derive.marking.reading_tokens import Tokens
 from derive.marking.reading_tree import parsed
-from derive.marking.reading_words import canonical_words, known_words, listed_words, without_label, without_unit
+from derive.marking.reading_words import (
+    canonical_words,
+    known_words,
+    listed_words,
+    with_bounds_as_signs,
+    without_label,
+    without_unit,
+)
 
 __all__ = [
     "Ambiguous",
     "Context",
     "Reading",
+    "SampleNames",
     "TooLarge",
     "TypedNumber",
     "Unreadable",
@@ -49,6 +58,8 @@ class Context:
     """The only unit allowed, in any spelling. With None any is taken, and with "" none is."""
     expects: str | None = None
     """A number (or formula), interval, set, list or words; or a claim, which keeps its label and may hold dots."""
+    sample: SampleNames | None = None
+    """The sample over which a sum with no limits runs."""
 
 
 @dataclass(frozen=True)
@@ -86,7 +97,7 @@ def readings(text: str, context: Context | None = None) -> tuple[Reading, ...]:
     names = vocabulary(tuple(context.symbols), tuple(context.notations))
     if (words := _words(text, context, names)) is not None:
         return (Reading(words),)
-    found = marks(text)
+    found = with_bounds_as_signs(marks(text))
     if found and found[-1].text == ".":
         found.pop()
     found, label, approximate = oriented(found), "", False
@@ -95,6 +106,8 @@ def readings(text: str, context: Context | None = None) -> tuple[Reading, ...]:
     found, unit = without_unit(found, text, context.unit, names, context.expects in ("number", "interval"))
     if not found:
         raise Unreadable("there is no answer")
+    if context.sample:
+        found = with_sample_sums(found, context.sample, {str(x) for x in context.symbols})
     nodes = _every_way(names.split(found), names, context.expects)
     return tuple(Reading(node, label, approximate, unit) for node in nodes)
 

@@ -62,9 +62,22 @@ def _with_lost_carets(marks: list[Mark], forks: Forks) -> list[Mark]:
         ):
             parts = [("word", "e"), ("sign", "^"), ("sign", found[2]), ("number", found[3])]
             done += [mark._replace(text=found[1]), *(Mark(kind, text, mark.at) for kind, text in parts if text)]
+        elif _is_flat_power_of_ten(marks, index) and forks.second("pasted exponent"):
+            done += [mark, Mark("sign", "^", mark.at)]
         else:
             done.append(mark)
     return done
+
+
+def _is_flat_power_of_ten(marks: list[Mark], index: int) -> bool:
+    """The 10 of 4.18×10-4, as a superscript is pasted."""
+    if index < 2 or marks[index].text != "10" or marks[index - 1].text not in ("*", "x"):
+        return False
+    is_decimal = marks[index - 2].kind == "number" and (
+        "." in marks[index - 2].text or text_at(marks, index - 3) == ","
+    )
+    is_lowered = text_at(marks, index + 1) == "-" and text_at(marks, index + 2).isdigit()
+    return is_decimal and is_lowered and not marks[index + 1].spaced
 
 
 def _is_factor(marks: list[Mark], index: int) -> bool:

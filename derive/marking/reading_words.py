@@ -15,8 +15,10 @@ _NOT = r"(?:do not|does not|dont|cannot|can not|cant|fails? to|failed to|not|sho
 _RATE = r"(?:failure|hazard)(?: rate)?"
 _PHRASES = {
     "do not reject": rf"(?:we )?(?:{_NOT} reject(?:ed|ion)?(?: {_NULL})?|(?:accept|retain|keep) {_NULL})"
+    rf"|(?:there is )?(?:no|not enough|not sufficient|insufficient) evidence (?:to reject|against) {_NULL}"
     rf"|{_NULL} (?:is |can |should )?(?:(?:not|cannot) (?:be )?rejected|accepted|retained)",
-    "reject": rf"(?:we )?reject(?:ed)?(?: {_NULL}| the lot| lot)?|{_NULL} (?:is )?rejected",
+    "reject": rf"(?:we )?reject(?:ed)?(?: {_NULL}| the lot| lot)?|{_NULL} (?:is )?rejected"
+    rf"|(?:we )?(?:reject {_NULL} in favou?r of|accept) (?:h ?[1a]|the alternative(?: hypothesis)?)",
     "accept": r"(?:we )?accept(?:ed)?(?: the lot| lot)?",
     "IHR": rf"i[fh]r|increasing {_RATE}",
     "DHR": rf"d[fh]r|decreasing {_RATE}",
@@ -46,6 +48,7 @@ _UNIT_SPELLINGS = (
 _UNITS = {spelling: spellings.split()[0] for spellings in _UNIT_SPELLINGS for spelling in spellings.split()}
 _LONGEST_UNIT = 10
 _AFTER_A_UNIT = frozenset({"", ",", ";", ")", "]", "to", "and", "±", *RELATIONS})
+_BOUNDS = {("at", "least"): "≥", ("at", "most"): "≤"}
 _LEAD_INS = frozenset({"approximately", "approx", "about", "roughly", "circa"})
 
 
@@ -68,6 +71,17 @@ def canonical_words(text: str) -> str:
 def listed_words(text: str) -> list[str]:
     """The items of "IHR, NBU and NBUE"."""
     return [item for item in re.split(r"[,;&]|\band\b", re.sub(r"\\[{}]", "", text)) if _bare(item)]
+
+
+def with_bounds_as_signs(found: list[Mark]) -> list[Mark]:
+    """The words "at least" as ≥, and "at most" as ≤."""
+    done: list[Mark] = []
+    for mark in found:
+        if done and (sign := _BOUNDS.get((done[-1].text.lower(), mark.text))):
+            done[-1] = Mark("sign", sign, done[-1].at, done[-1].spaced)
+        else:
+            done.append(mark)
+    return done
 
 
 def without_label(found: list[Mark], text: str) -> tuple[list[Mark], str, bool]:
@@ -98,8 +112,10 @@ def without_label(found: list[Mark], text: str) -> tuple[list[Mark], str, bool]:
 
 def _continues_a_label(found: list[Mark], index: int) -> bool:
     mark, before = found[index], text_at(found, index - 1)
-    if before in ("_", "^"):
+    if before in ("_", "^") or (index and mark.text in ("hat", "tilde", "bar")):
         return True
+    if (mark.text, text_at(found, index + 1)) in (("^", "="), ("^", "≈"), ("-", "value")):
+        return index > 0
     if mark.text == "^":
         raised = "".join(x.text for x in found[index + 1 : index + 4]).strip("{")
         return before in ("sigma", "s", "S", "chi", "}") or raised.startswith(("*", "-1", "+", "-}"))
@@ -110,6 +126,8 @@ def _continues_a_label(found: list[Mark], index: int) -> bool:
         return index > 0 and (starred or mark.text in ("_", "'", "(", "[", "{", "%"))
     if mark.text in FUNCTIONS and mark.text not in GREEK and text_at(found, index + 1) not in ("=", "≈"):
         return False
+    if mark.text == "value":
+        return True
     # Two letters side by side are a product.
     return not (index and found[index - 1].kind in ("letters", "word") and (before in GREEK or len(before) == 1))
 

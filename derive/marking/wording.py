@@ -22,12 +22,17 @@ _CHOICES = (
     ("reasonable", "not reasonable|unreasonable"),
     ("agree", "disagree|do not agree"),
     ("component level|component|components", "system level|system", "either|equal|same"),
-    ("increasing|ihr", "decreasing|dhr", "constant", "bathtub shaped|bathtub", "hump shaped|hump"),
+    ("increasing|ihr", "decreasing|dhr", "constant|chr|exponential", "bathtub shaped|bathtub", "hump shaped|hump"),
     ("diverges|divergent", "converges|convergent"),
     ("does not exist|dne", "exists"),
     ("none|no signal|no signals|{}|∅|empty set",),
     ("yes|true", "no|false"),
 )
+ALTERNATIVES = (
+    (*_CHAINS[0], *_CHAINS[1], "IHR and DHR"),
+    *(tuple(choice.partition("|")[0] for choice in row) for row in _CHOICES if row[1:]),
+)
+"""Rows of answers that exclude each other, each in its usual wording."""
 _PLACES = {
     wording: (row, column)
     for row, choices in enumerate(_CHOICES)
