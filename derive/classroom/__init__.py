@@ -4,10 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from derive.classroom.feedback import write_feedback
     from derive.classroom.grading import grade
     from derive.classroom.moodle import export_moodle
-    from derive.classroom.report import write_report
     from derive.classroom.scripts import Grades, Marked, Script
     from derive.classroom.variants import build_variants
     from derive.exam.loading import Redraw
@@ -19,8 +17,6 @@ _HOMES = {
     "Marked": "classroom.scripts",
     "Script": "classroom.scripts",
     "grade": "classroom.grading",
-    "write_feedback": "classroom.feedback",
-    "write_report": "classroom.report",
     "Redraw": "exam.loading",
     "build_variants": "classroom.variants",
 }
@@ -33,8 +29,6 @@ __all__ = [
     "build_variants",
     "export_moodle",
     "grade",
-    "write_feedback",
-    "write_report",
 ]
 
 

@@ -15,14 +15,14 @@ from typing import Any, NamedTuple, TypeVar
 
 from derive.classroom import output, work
 from derive.classroom.feedback_files import file_names
-from derive.classroom.feedback_page import filled, set_script
+from derive.classroom.feedback_page import set_script
 from derive.classroom.feedback_text import Setter, setters
 from derive.classroom.scripts import Grades, Script
 from derive.exam.course import Course
 from derive.exam.exam import Exam
 from derive.kernel.numbers import working_under
 from derive.typeset.bundle import Bundled, bundled, joined
-from derive.typeset.document import render
+from derive.typeset.document import render, render_named
 from derive.typeset.engine import TexError, find_engine
 from derive.typeset.page import Page
 
@@ -72,20 +72,21 @@ class _Press:
 
     def feedback(self, batch: _Batch) -> list[bytes | str]:
         """For each script its PDF, or else TeX's complaint."""
-        return self._feedback(batch, setters(self.engine))
+        return self._feedback(batch, setters(self.engine), try_template=True)
 
-    def _feedback(self, batch: _Batch, ways: list[Setter]) -> list[bytes | str]:
+    def _feedback(self, batch: _Batch, ways: list[Setter], try_template: bool = False) -> list[bytes | str]:
         """A batch that TeX refuses is halved until the script at fault is alone. That one is set more plainly."""
         try:
             fronts = self._fronts(batch, ways[0])
         except TexError as error:
+            if try_template:
+                # If a page with nothing of a student's fails too, the template is at fault, and that stops the run.
+                script, papers = batch[0]
+                self._fronts([(replace(script, student="", answers={}), papers)], ways[-1])
             if half := len(batch) // 2:
                 return self._feedback(batch[:half], ways) + self._feedback(batch[half:], ways)
             if ways[1:]:
                 return self._feedback(batch, ways[1:])
-            # If a page with nothing of the student's fails too, the template is at fault, and that stops the run.
-            script, papers = batch[0]
-            self._fronts([(replace(script, student="", answers={}), papers)], ways[0])
             return [error.message]
         return [
             joined([front, *(x.solutions for x in papers)]) for front, (_, papers) in zip(fronts, batch, strict=True)
@@ -101,7 +102,7 @@ class _Press:
                     "variant": "" if papers[1:] else setter.literal(script.variant),
                     "holder": setter.literal(script.student, 60),
                 }
-                documents.append(filled("feedback", papers[0].variables | own, self.templates))
+                documents.append(render_named("feedback", papers[0].variables | own, self.templates).tex)
         return self._set(documents)
 
     def _set(self, documents: list[str]) -> list[Bundled]:

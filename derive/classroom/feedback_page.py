@@ -5,17 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from pathlib import Path
-from typing import Any
 
 from derive.classroom.feedback_text import Setter, marks
 from derive.classroom.scripts import Marked, Script
-from derive.exam.course import Course
-from derive.exam.exam import Exam
 from derive.marking.digits import ROUNDED
 from derive.marking.verdict import EQUAL
-from derive.typeset.document import _filled
-from derive.typeset.page import Page
 
 _ROOM = 32.0  # em
 _GOES_WITHOUT_SAYING = (EQUAL.reason, ROUNDED.reason)
@@ -56,13 +50,6 @@ class SetScript:
     pending: int
     at_stake: str
     """What the answers that await review are worth."""
-
-
-def filled(layout: str, variables: Mapping[str, Any], templates: Path | None) -> str:
-    """The LaTeX of a template, from variables that may have been made in another process."""
-    page = Page(Exam(""), layout, Course())
-    page.variables |= {**variables, "layout": layout}
-    return _filled(layout, page, templates).tex
 
 
 def outcome(answer: Marked) -> str:

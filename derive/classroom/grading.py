@@ -6,23 +6,25 @@ import os
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from derive.classroom import moodle_fields, output, work
-from derive.classroom.marker import Given, Pile, mark, points_of
+from derive.classroom.marker import Given, Pile, mark
 from derive.classroom.papers import Papers, find_record
 from derive.classroom.record import Key
 from derive.classroom.responses import Response, Responses, read_responses, same_id
 from derive.classroom.review import FILE_NAME as REVIEW
 from derive.classroom.review import Review
-from derive.classroom.scripts import Grades, Marked, Script
+from derive.classroom.scripts import Grades, Marked, Script, points_of
 from derive.classroom.sheets import as_marks, encoded
 from derive.errors import InputError, Place
 from derive.exam.course import Course
 from derive.exam.exam import Exam
 from derive.marking.follow_through import FollowThrough
 
-GRADES = "grades.csv"
+GRADES, REPORT, FEEDBACK = "grades.csv", "report.pdf", "feedback"
 PathLike = str | os.PathLike[str]
 
 
@@ -31,25 +33,46 @@ def grade(
     responses: PathLike,
     folder: PathLike,
     *,
-    course: Course | None = None,
+    feedback: bool = False,
+    report: bool = False,
+    course: Course | PathLike | None = None,
     record: PathLike | None = None,
     seed: int = 0,
     encoding: str | None = None,
+    templates: PathLike | None = None,
+    engine: str | None = None,
     executor: Executor | None = None,
 ) -> Grades:
     """Marks a class, and writes grades.csv and review.csv to `folder`. Marks entered in review.csv are used and kept.
 
+    `feedback` adds a PDF for each student, in the folder feedback, and `report` adds report.pdf.
     `record` is that of the variants, which is looked for nearby. Without one, `seed` is that of a single random paper.
     """
     papers = papers_of(Path(problem), Path(folder), Path(responses), course, record, seed)
-    return grade_papers(papers, Path(responses), Path(folder), encoding, executor)
+    grades = grade_papers(papers, Path(responses), Path(folder), encoding, executor)
+    options: dict[str, Any] = {"course": papers.course, "executor": executor, "engine": engine, "templates": templates}
+    if report:
+        from derive.classroom.report import write_report
+
+        write_report(grades, papers, Path(folder, REPORT), **options)
+    if feedback:
+        from derive.classroom.feedback import write_feedback
+
+        warnings = write_feedback(grades, papers, Path(folder, FEEDBACK), **options)
+        grades = replace(grades, warnings=grades.warnings + warnings)
+    return grades
 
 
 def papers_of(
-    problem: Path, folder: Path, responses: Path | None, course: Course | None, record: PathLike | None, seed: int
+    problem: Path,
+    folder: Path,
+    responses: Path | None,
+    course: Course | PathLike | None,
+    record: PathLike | None,
+    seed: int,
 ) -> Papers:
     found = Path(record) if record else find_record(problem, folder, responses)
-    return Papers.of(problem, course or Course.nearest(problem), found, seed)
+    return Papers.of(problem, course, found, seed)
 
 
 def grade_papers(papers: Papers, path: Path, folder: Path, encoding: str | None, executor: Executor | None) -> Grades:
@@ -70,6 +93,7 @@ def grade_papers(papers: Papers, path: Path, folder: Path, encoding: str | None,
     keys, marked = _marked(papers, exam, sheet, shares, executor)
 
     # The list is read only now, so that marks saved while the class was being marked are not lost.
+    found = output.as_found(folder / REVIEW)
     review = Review(folder)
     scripts = []
     for row, share, answers in zip(sheet.rows, shares, marked, strict=True):
@@ -88,7 +112,8 @@ def grade_papers(papers: Papers, path: Path, folder: Path, encoding: str | None,
     points = {part.label: points_of(part) for part in exam.parts if part.answers or part.points}
     grades = Grades(tuple(scripts), points, tuple(warnings), papers.record)
     comma = papers.course.conventions.decimal_comma
-    output.replace_files({review.path: review.encoded(comma), folder / GRADES: encoded(_table(grades, comma), comma)})
+    files = {review.path: review.encoded(comma), folder / GRADES: encoded(_table(grades, comma), comma)}
+    output.replace_files(files, found=found)
     return grades
 
 

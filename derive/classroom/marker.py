@@ -11,9 +11,9 @@ from derive.classroom import moodle_fields, work
 from derive.classroom.papers import Papers
 from derive.classroom.record import Key as Recorded
 from derive.classroom.record import keys_of
-from derive.classroom.scripts import BLANK, Marked
+from derive.classroom.scripts import BLANK, Marked, points_of
 from derive.classroom.sheets import is_date
-from derive.exam.exam import Exam, Part, Question
+from derive.exam.exam import Exam, Question
 from derive.kernel.deadline import WORK, bounded
 from derive.kernel.numbers import working_under
 from derive.marking.checking import judge
@@ -49,10 +49,6 @@ class Pile:
     given: list[Given]
     decimal_comma: bool
     guessed_encoding: bool
-
-
-def points_of(part: Part) -> Fraction:
-    return Fraction(1) if part.points is None else part.points
 
 
 def mark(pile: Pile) -> tuple[tuple[Recorded, ...], list[dict[str, Marked]]]:

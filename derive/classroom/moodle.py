@@ -17,9 +17,10 @@ from xml.etree.ElementTree import Element, SubElement
 from derive.classroom import output, work
 from derive.classroom.moodle_questions import FILES, Gap, MoodleQuestion, moodle_question
 from derive.classroom.record import Record, Variant, check_same_run, earlier_record, merged, record_path
-from derive.classroom.variant_draws import Draws, draw_variants, numbered
+from derive.classroom.variant_draws import Draws, draw_variants
+from derive.classroom.variant_roster import numbered
 from derive.errors import InputError, Place
-from derive.exam.course import Course
+from derive.exam.course import Course, course_for
 from derive.exam.exam import Exam
 from derive.exam.loading import load_exam
 from derive.kernel.numbers import working_under
@@ -60,9 +61,10 @@ def export_moodle(
     problem: str | os.PathLike[str],
     target: str | os.PathLike[str],
     *,
-    course: Course | None = None,
     variants: int | None = None,
     seed: int | None = None,
+    course: Course | str | os.PathLike[str] | None = None,
+    tables: bool = False,
     engine: str | None = None,
     overwrite: bool = False,
     executor: Executor | None = None,
@@ -73,9 +75,10 @@ def export_moodle(
     """
     problem, target = Path(problem), Path(target)
     target = target if target.suffix.lower() == ".xml" else target / f"{problem.stem}.xml"
-    course = course or Course.nearest(problem)
+    course = course_for(problem, course, tables=tables)
     output.prepare(target.parent)
     record = None if variants is None else record_path(target, target.parent)
+    found = output.as_found(*[record] if record else [])
     with work.workers(executor, variants or 1) as pool:
         if record is None:
             with work.ONE_THREAD, working_under(course.conventions):
@@ -90,7 +93,8 @@ def export_moodle(
     first, scale = draws.views[0], _marks_per_point(questions)
     quiz = _quiz(first.title or _name(problem.stem), first.instructions, questions, scale, images)
     ElementTree.indent(quiz)
-    output.replace_files({target: ElementTree.tostring(quiz, encoding="UTF-8", xml_declaration=True) + b"\n", **files})
+    xml = ElementTree.tostring(quiz, encoding="UTF-8", xml_declaration=True) + b"\n"
+    output.replace_files({target: xml, **files}, found=found)
     by_hand = tuple(dict.fromkeys(id for question in questions for id in question.by_hand))
     return Bank(target, record, scale, by_hand, draws.duplicates)
 

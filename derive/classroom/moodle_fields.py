@@ -10,28 +10,16 @@ from fractions import Fraction
 from sympy import Basic, S
 
 from derive.classroom.moodle_numbers import is_markable
+from derive.classroom.scripts import points_of
 from derive.exam.exam import Exam, Question
 from derive.kernel import written as w
 from derive.kernel.meaning import meaning
 from derive.kernel.plain import plain
 from derive.kernel.solution import Answer
 from derive.marking.keys import Key
-from derive.marking.wording import compare_words, is_worded
+from derive.marking.wording import ALTERNATIVES, compare_words, is_worded
 
 _MOST_ENTRIES = 12
-# A key gets the first row in which the checker finds one choice right and all the others wrong.
-_CHOICES = (
-    ("reject", "do not reject"),
-    ("relevant", "irrelevant"),
-    ("coherent", "not coherent"),
-    ("capable", "not capable"),
-    ("reasonable", "not reasonable"),
-    ("agree", "disagree"),
-    ("component level", "system level", "either"),
-    ("IHR", "IHRA", "NBU", "NBUE", "DHR", "DHRA", "NWU", "NWUE", "IHR and DHR"),
-    ("increasing", "decreasing", "constant", "bathtub-shaped", "hump-shaped"),
-    ("yes", "no"),
-)
 
 
 @dataclass(frozen=True)
@@ -63,7 +51,7 @@ def fields(question: Question) -> list[Field]:
         field
         for part in question.parts
         for id, answer in part.answers.items()
-        for field in _fields(id, answer, (Fraction(1) if part.points is None else part.points) / len(part.answers))
+        for field in _fields(id, answer, points_of(part) / len(part.answers))
     ]
 
 
@@ -99,7 +87,8 @@ def origin(text: str) -> tuple[int, str] | None:
 def _fields(id: str, answer: Answer, points: Fraction) -> list[Field]:
     result, by_hand = answer.result, [Field(id, answer, points)]
     if is_worded(key := Key.of(answer)):
-        for choices in _CHOICES:
+        # A key gets the first row in which the checker finds one choice right and all the others wrong.
+        for choices in ALTERNATIVES:
             verdicts = [getattr(compare_words(choice, key), "status", "") for choice in choices]
             if verdicts.count("correct") == 1 and verdicts.count("wrong") == len(choices) - 1:
                 return [Field(id, answer, points, choices=choices, right=choices[verdicts.index("correct")])]

@@ -12,7 +12,7 @@ from pathlib import Path
 from derive.classroom.record import Record, Variant, record_path
 from derive.classroom.responses import same_id
 from derive.errors import InputError, Place
-from derive.exam.course import Course
+from derive.exam.course import Course, course_for
 from derive.exam.exam import Exam
 from derive.exam.loading import load_exam
 
@@ -29,10 +29,11 @@ class Papers:
     run: str = field(default_factory=lambda: uuid.uuid4().hex)
 
     @classmethod
-    def of(cls, problem: Path, course: Course, record: Path | None, seed: int) -> Papers:
+    def of(
+        cls, problem: Path, course: Course | str | os.PathLike[str] | None, record: Path | None, seed: int
+    ) -> Papers:
         printed = Record.load(record) if record else None
-        if printed:
-            course = replace(course, conventions=replace(course.conventions, table_mode=printed.tables))
+        course = course_for(problem, course, tables=bool(printed and printed.tables))
         return cls(Path(os.path.abspath(problem)), course, printed, seed)
 
     def __call__(self, code: str) -> Exam:

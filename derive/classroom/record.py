@@ -6,12 +6,12 @@ import json
 import math
 import os
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
 from derive.errors import InputError, Place
-from derive.exam.course import Course
+from derive.exam.course import Course, course_for
 from derive.exam.exam import Exam
 from derive.exam.loading import load_exam
 from derive.kernel.numbers import working_under
@@ -75,7 +75,7 @@ class Record:
 
     def exam(self, problem: str | os.PathLike[str], variant: Variant, course: Course) -> Exam:
         """The exam of a variant, as it was printed. Refuses if the problem file no longer gives its keys."""
-        course = replace(course, conventions=replace(course.conventions, table_mode=self.tables))
+        course = course_for(problem, course, tables=self.tables)
         exam = load_exam(problem, course, seed=variant.seed)
         if found := changes(variant.answers, keys_of(exam, course)):
             raise InputError(

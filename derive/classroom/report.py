@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from derive.classroom import output, work
-from derive.classroom.feedback_page import filled, outcome
+from derive.classroom.feedback_page import outcome
 from derive.classroom.feedback_text import Setter, marks, setters
 from derive.classroom.report_groups import Group, grouped
 from derive.classroom.scripts import Grades, Marked, Script
@@ -23,6 +23,7 @@ from derive.exam.course import Course
 from derive.exam.exam import Exam
 from derive.kernel.figures import Curve, Plot
 from derive.kernel.numbers import working_under
+from derive.typeset.document import render_named
 from derive.typeset.engine import TexError, compile_pdf, find_engine
 from derive.typeset.page import Page
 from derive.typeset.worked import exhibits
@@ -94,7 +95,8 @@ def write_report(
                 for x in grades.scripts
                 if x.problem
             ]
-            tex = filled("report", shared | {"tallies": tallies, "unmarked": unmarked}, next(iter(folders), None))
+            variables = shared | {"tallies": tallies, "unmarked": unmarked}
+            tex = render_named("report", variables, next(iter(folders), None)).tex
         return compile_pdf(tex, engine, inputs=folders).pdf
 
     *ways, plainest = setters(find_engine(engine).name)

@@ -15,7 +15,21 @@ from derive.errors import InputError, Place
 from derive.spreadsheets import Row, number
 
 FILE_NAME = "review.csv"
-_COLUMNS = ("id", "answer", "marks", "out of", "comment", "key", "why", "count", "students", "variant", "ref")
+VERSION = 1
+_COLUMNS = (
+    "id",
+    "answer",
+    "marks",
+    "out of",
+    "comment",
+    "key",
+    "why",
+    "count",
+    "students",
+    "variant",
+    "ref",
+    "version",
+)
 _REF = re.compile(r"r-[0-9a-f]{12}-[0-9a-f]{6}")
 # A third of a point is typed as 0.33.
 _ROUNDING = Fraction(1, 199)
@@ -105,7 +119,7 @@ class Review:
         for ref, entries in self._entries.items():
             if ref not in self._groups:
                 rows += [entry | {"count": "0", "students": ""} for entry in entries]
-        table = ([row.get(column, "") for column in self._columns] for row in rows)
+        table = ([(row | {"version": str(VERSION)}).get(column, "") for column in self._columns] for row in rows)
         return encoded([list(self._columns), *table], decimal_comma)
 
     def _read(self, path: Path) -> None:
@@ -124,6 +138,10 @@ class Review:
         own = ["marks", "comment", *(name for name in names if name not in _COLUMNS)]
         for row in rows:
             entry = {name: as_typed(row.cell(at)) for at, name in enumerate(names)}
+            # A row that the lecturer added has no version.
+            if (number(entry.get("version", "")) or VERSION) > VERSION:
+                message = f"this list has version {entry['version']}, and this derive reads up to {VERSION}"
+                raise InputError(f"{message}: upgrade derive-exams", Place(str(path), row.line))
             ref = entry.get("ref", "").lower()
             if not _REF.fullmatch(ref):
                 ref = _by_hand(entry["id"], entry["answer"], entry.get("variant", ""))

@@ -7,9 +7,15 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from derive.classroom.record import Record
+from derive.exam.exam import Part
 from derive.marking.verdict import Verdict
 
 BLANK = Verdict("blank", "No answer was given.")
+
+
+def points_of(part: Part) -> Fraction:
+    """A part with no points set counts 1."""
+    return Fraction(1) if part.points is None else part.points
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,12 +5,16 @@ from __future__ import annotations
 import textwrap
 from pathlib import Path
 
+from sympy import Basic
+
 from derive.classroom import output
-from derive.classroom.marker import points_of
 from derive.classroom.papers import Papers
+from derive.classroom.scripts import points_of
 from derive.classroom.sheets import as_marks, encoded
 from derive.errors import InputError, Place
 from derive.exam.exam import Exam
+from derive.kernel.plain import plain
+from derive.kernel.text import Text
 
 
 def write_template(papers: Papers, path: Path) -> str:
@@ -33,9 +37,13 @@ def _legend(exam: Exam) -> str:
     lines = []
     for part in (part for part in exam.parts if part.answers):
         text = part.text if part.letter else exam.questions[part.question - 1].text
-        lines.append(textwrap.shorten(f"Part {part.label}: {text}", 110, placeholder="…"))
+        lines.append(textwrap.shorten(f"Part {part.label}: {_in_plain(text)}", 110, placeholder="…"))
         worth = as_marks(points_of(part) / len(part.answers))
         for id, answer in part.answers.items():
             unit = f", in {answer.unit}" if answer.unit else ""
             lines.append(f"  {id:<{width}}  {answer.name}{unit} [{worth}]")
     return "\n".join(lines)
+
+
+def _in_plain(text: Text) -> Text:
+    return Text(tuple(plain(part) if isinstance(part, Basic) else part for part in text.parts))

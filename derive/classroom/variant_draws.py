@@ -15,14 +15,12 @@ from typing import Any
 
 from derive.classroom import work
 from derive.classroom.record import Variant, keys_of
-from derive.classroom.variant_roster import Seat, numbered
+from derive.classroom.variant_roster import Seat
 from derive.errors import DeriveError, InputError
 from derive.exam.course import Course
 from derive.exam.exam import Exam
 from derive.exam.loading import draw_exam
 from derive.kernel.numbers import working_under
-
-__all__ = ["Draws", "draw_variants", "failed", "numbered", "seat_of"]
 
 # With no vowels or digits, a code is never a word, and a spreadsheet never takes it for a number or a date.
 _LETTERS = "BCDFGHJKLMNPQRSTVWXZ"
@@ -54,7 +52,7 @@ def draw_variants(
 
     `view` is called in the worker, since an exam does not pickle.
     """
-    kept = {seat_of(variant).identity: variant for variant in printed}
+    kept = {_seat_of(variant).identity: variant for variant in printed}
     codes = {variant.code for variant in printed}
     plans = []
     for seat in seats:
@@ -89,7 +87,7 @@ def draw_variants(
     return Draws(variants, views, _duplicates(variants))
 
 
-def seat_of(variant: Variant) -> Seat:
+def _seat_of(variant: Variant) -> Seat:
     return Seat(variant.number, variant.student, variant.name)
 
 

@@ -9,7 +9,7 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from derive.classroom import output, variant_keys, work
@@ -18,7 +18,7 @@ from derive.classroom.variant_draws import Draws, draw_variants, failed
 from derive.classroom.variant_pages import Batch, Press
 from derive.classroom.variant_roster import numbered, read_roster
 from derive.errors import InputError
-from derive.exam.course import Course
+from derive.exam.course import Course, course_for
 from derive.typeset import bundle
 from derive.typeset.document import LAYOUTS
 from derive.typeset.engine import find_engine
@@ -45,7 +45,7 @@ def build_variants(
     roster: str | os.PathLike[str] | None = None,
     seed: int | None = None,
     layouts: Sequence[str] = ("paper", "solutions", "key"),
-    course: str | os.PathLike[str] | None = None,
+    course: Course | str | os.PathLike[str] | None = None,
     tables: bool = False,
     templates: str | os.PathLike[str] | None = None,
     engine: str | None = None,
@@ -63,14 +63,14 @@ def build_variants(
     if seed is not None and not hasattr(seed, "__index__"):
         raise InputError(f"the seed must be a whole number, not {seed!r}")
     seats = numbered(variants or 0) if roster is None else read_roster(roster)
-    chosen = Course.load(course) if course else Course.nearest(problem)
-    chosen = replace(chosen, conventions=replace(chosen.conventions, table_mode=tables))
+    chosen = course_for(problem, course, tables=tables)
     find_engine(engine)
     own = Path(templates).absolute() if templates else None
     press = Press(Path(problem).absolute(), chosen, tuple(dict.fromkeys(layouts)), own, engine)
     files = _Files(Path(folder), Path(problem))
     output.prepare(files.folder)
 
+    found = output.as_found(files.record)
     old = earlier_record(files.record, overwrite)
     seed = operator.index(seed) if seed is not None else old.seed if old else 0
     printed = old.variants if old and not overwrite else ()
@@ -80,7 +80,7 @@ def build_variants(
         draws = draw_variants(problem, chosen, seats, seed=seed, executor=pool, printed=printed, view=press.pages)
         recorded = merged(printed, draws.variants, files.record)
         record = Record(problem=files.problem.name, seed=seed, tables=tables, variants=recorded)
-        written = output.replace_files(_contents(files, press, draws, record, pool))
+        written = output.replace_files(_contents(files, press, draws, record, pool), found=found)
     if old and overwrite:
         files.remove_stale(old, set(written))
     paths = [files.shared(layout) for layout in press.layouts] + [x for x in written if x.parent == files.folder]

@@ -55,7 +55,6 @@ class Build:
             inputs=inputs,
         )
         pdf, tex = (self.folder / f"{problem.stem}.{suffix}" for suffix in ("pdf", "tex"))
-        # The PDF goes first: it is the one that a viewer may have locked.
         output.replace_files({pdf: compiled.pdf, tex: document.tex.encode()})
         return pdf
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 from pathlib import Path
 
 import click
@@ -43,11 +42,17 @@ def export(
     if not moodle:
         raise click.UsageError("name the format: --moodle")
     from derive.classroom.moodle import export_moodle
-    from derive.exam.course import Course
 
-    course = Course.load(course_file) if course_file else Course.nearest(file)
-    course = dataclasses.replace(course, conventions=dataclasses.replace(course.conventions, table_mode=tables))
-    bank = export_moodle(file, output, course=course, variants=variants, seed=seed, engine=engine, overwrite=overwrite)
+    bank = export_moodle(
+        file,
+        output,
+        course=course_file,
+        tables=tables,
+        variants=variants,
+        seed=seed,
+        engine=engine,
+        overwrite=overwrite,
+    )
     for path in filter(None, (bank.path, bank.record)):
         click.echo(path)
     for codes in bank.duplicates:

@@ -49,11 +49,10 @@ def grade(
     if responses is None and not template:
         raise click.UsageError("name the sheet of responses, or give --template for an empty one")
 
-    from derive.classroom.grading import GRADES, REVIEW, grade_papers, papers_of
+    from derive.classroom.grading import FEEDBACK, GRADES, REPORT, REVIEW, grade_papers, papers_of
     from derive.classroom.template import write_template
-    from derive.exam.course import Course
 
-    papers = papers_of(problem, folder, responses, Course.load(course_file) if course_file else None, record, seed)
+    papers = papers_of(problem, folder, responses, course_file, record, seed)
     sheet = responses or folder / "responses.csv"
     if template:
         click.echo(write_template(papers, sheet), err=True)
@@ -66,12 +65,12 @@ def grade(
     if not no_report:
         from derive.classroom.report import write_report
 
-        write_report(grades, papers, folder / "report.pdf", course=papers.course, engine=engine, templates=templates)
-        click.echo(folder / "report.pdf")
+        write_report(grades, papers, folder / REPORT, course=papers.course, engine=engine, templates=templates)
+        click.echo(folder / REPORT)
     if not no_feedback:
         from derive.classroom.feedback import write_feedback
 
-        target = folder / "feedback"
+        target = folder / FEEDBACK
         for warning in write_feedback(grades, papers, target, course=papers.course, engine=engine, templates=templates):
             click.echo(f"warning: {warning}", err=True)
         click.echo(target)

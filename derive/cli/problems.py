@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -77,9 +76,8 @@ def _refuse_unreadable(error: OSError) -> None:
 
 def load(problem: Path, course_file: Path | None, tables: bool, seed: int = 0) -> tuple[Exam, Course]:
     """A problem file's exam, and the course under which it was worked."""
-    from derive.exam.course import Course
+    from derive.exam.course import course_for
     from derive.exam.loading import load_exam
 
-    course = Course.load(course_file) if course_file else Course.nearest(problem)
-    course = dataclasses.replace(course, conventions=dataclasses.replace(course.conventions, table_mode=tables))
+    course = course_for(problem, course_file, tables=tables)
     return load_exam(problem, course, seed=seed), course

@@ -21,11 +21,11 @@ def tables(folder: Path, course_file: Path | None, templates: Path | None, engin
 
     They are the normal, chi-square, t, Poisson and binomial tables, with the digits that --tables uses.
     """
-    from derive.exam.course import Course
+    from derive.exam.course import course_for
     from derive.typeset.document import render_tables
 
     pdf = folder / "tables.pdf"
-    course = Course.load(course_file) if course_file else Course.nearest(pdf.name)
+    course = course_for(pdf.name, course_file)
     find_engine(engine)
     output.prepare(folder)
     tex = render_tables(course, templates).tex

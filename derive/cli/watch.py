@@ -153,7 +153,7 @@ class Watcher:
 
 def _serve(job: Build, pipe: Any, other_end: Any, scratch: str) -> None:
     """Builds each problem that is sent. It sends back the stamp of each file as it is opened, and then the outcome."""
-    from derive.typeset.standby import Standby
+    from derive.typeset.head_start import HeadStart
 
     other_end.close()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -174,19 +174,19 @@ def _serve(job: Build, pipe: Any, other_end: Any, scratch: str) -> None:
             pipe.send(_stamps([file]))
 
     sys.addaudithook(note_opening)
-    standbys: dict[Path, Standby] = defaultdict(Standby)
+    waiting: dict[Path, HeadStart] = defaultdict(HeadStart)
     try:
         with suppress(KeyboardInterrupt, EOFError, ConnectionError):
             while True:
                 problem = pipe.recv()
                 importlib.invalidate_caches()
                 # An author's preamble may load files of their own, so it cannot be read ahead.
-                quick = job if job.templates else dataclasses.replace(job, compile=standbys[problem.parent].compile)
+                quick = job if job.templates else dataclasses.replace(job, compile=waiting[problem.parent].compile)
                 pipe.send(attempt(quick, problem))
     finally:
         signal.signal(signal.SIGTERM, signal.SIG_IGN)
-        for standby in standbys.values():
-            standby.close()
+        for tex in waiting.values():
+            tex.close()
 
 
 def _unwind(number: int, frame: object) -> NoReturn:

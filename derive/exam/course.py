@@ -9,7 +9,7 @@ import re
 import stat
 import tomllib
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -80,6 +80,15 @@ class Course:
             if folder == home or os.path.exists(folder / ".git"):
                 break
         return cls()
+
+
+def course_for(
+    problem: str | os.PathLike[str], course: Course | str | os.PathLike[str] | None, *, tables: bool = False
+) -> Course:
+    """The course given, or that of the file given, or else the nearest to `problem`. `tables` sets table mode."""
+    if not isinstance(course, Course):
+        course = Course.load(course) if course else Course.nearest(problem)
+    return replace(course, conventions=replace(course.conventions, table_mode=tables))
 
 
 class _CourseFile:

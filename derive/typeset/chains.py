@@ -25,6 +25,14 @@ ROOM = TEXT_WIDTH - 2.5
 """For a display, in em: the line less its indent and the frame of an answer."""
 
 _WIDEST_LABEL = 11.0
+# Listed, since a final s need not make a plural, as in ms.
+_PLURALS = frozenset(
+    f"{word}s"
+    for word in (
+        *("second", "minute", "hour", "day", "week", "month", "year", "cycle", "mile", "kilometre", "metre"),
+        *("failure", "repair", "demand", "trial", "sample", "item", "unit", "lot", "defect", "component", "spare"),
+    )
+)
 _EXACT_WIDTH = 4.5
 _REASON_SCALE = 0.77
 _SIGN_WIDTH, _ASSUMED_WIDTH = 1.7, 4.0
@@ -74,7 +82,7 @@ class Display:
 
 
 @dataclass
-class _Link:
+class Link:
     sign: str
     line: Basic
     reasons: list[Text]
@@ -83,8 +91,8 @@ class _Link:
 
 def chain(working: Derivation, prose: Prose, reuse: Reuse, answer: Answer | None = None) -> Chain:
     """With an `answer`, the last line is boxed as that."""
-    unit = answer.unit if answer else None
-    links = _links(working, prose, reuse)
+    unit = unit_of(answer) if answer else None
+    links = links_of(working, prose, reuse)
     stacks = [_stacked(link.reasons) for link in links]
     signs = [
         max([_ASSUMED_WIDTH if link.assumed else _SIGN_WIDTH, *(_reason_width(line) + 0.9 for line in stack or [])])
@@ -146,6 +154,12 @@ def display(formulas: Sequence[Basic], boxed: bool = False) -> Display:
     return Display(lines, boxed)
 
 
+def unit_of(answer: Answer) -> str:
+    """The unit as it reads after the result: 1 hour, but 2 hours and 1.000 hours."""
+    word, space, rest = answer.unit.partition(" ")
+    return f"{word[:-1]}{space}{rest}" if word in _PLURALS and latex(answer.result) == "1" else answer.unit
+
+
 def with_unit(line: Basic, unit: str, room: float, prose: Prose) -> list[str]:
     """A formula broken to fit, its later lines indented."""
     first, *rest = broken(line, room - min(text_width(unit), room / 3))
@@ -168,18 +182,19 @@ def packed(widths: Iterable[float], room: float, most: int | None = None) -> lis
     return groups
 
 
-def _links(working: Derivation, prose: Prose, reuse: Reuse) -> list[_Link]:
-    links: list[_Link] = []
+def links_of(working: Derivation, prose: Prose, reuse: Reuse) -> list[Link]:
+    """The lines to show, without the steps that an earlier part took and those that print like the line before."""
+    links: list[Link] = []
     steps = working.steps
     if shortcut := reuse.shortcut(working):
         skipped, steps = steps[: shortcut.steps], steps[shortcut.steps :]
         shown = as_printed(working.start, shortcut.relation, skipped[-1].right)
-        links.append(_Link(*shown, [as_text(shortcut.source)], _assumed(*skipped)))
+        links.append(Link(*shown, [as_text(shortcut.source)], _assumed(*skipped)))
     for step in steps:
         shown = as_printed(step.left, step.relation, step.right)
-        links.append(_Link(*shown, _reasons(step, prose, reuse), _assumed(step)))
+        links.append(Link(*shown, _reasons(step, prose, reuse), _assumed(step)))
 
-    kept: list[_Link] = []
+    kept: list[Link] = []
     for link in links:
         if kept and _repeats(link, kept[-1].line):
             kept[-1] = _merged(kept[-1], link, kept[-1])
@@ -191,13 +206,13 @@ def _links(working: Derivation, prose: Prose, reuse: Reuse) -> list[_Link]:
     return kept
 
 
-def _repeats(link: _Link, before: Basic) -> bool:
+def _repeats(link: Link, before: Basic) -> bool:
     return link.sign in "=≈⇔" and latex(link.line) == latex(before)
 
 
-def _merged(first: _Link, second: _Link, shown: _Link) -> _Link:
+def _merged(first: Link, second: Link, shown: Link) -> Link:
     sign = "≈" if {first.sign, second.sign} == {"=", "≈"} else shown.sign
-    return _Link(sign, shown.line, list(dict.fromkeys(first.reasons + second.reasons)), first.assumed or second.assumed)
+    return Link(sign, shown.line, list(dict.fromkeys(first.reasons + second.reasons)), first.assumed or second.assumed)
 
 
 def _reasons(step: Step, prose: Prose, reuse: Reuse) -> list[Text]:

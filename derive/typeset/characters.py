@@ -95,8 +95,8 @@ def escaped(text: str) -> str:
 
 def mathematics(source: str) -> str:
     """Typed LaTeX mathematics, with its Unicode and its bare % and # turned into commands."""
-    for command, standby in _WITHOUT_AMSSYMB.items():
-        source = source.replace(command, standby)
+    for command, substitute in _WITHOUT_AMSSYMB.items():
+        source = source.replace(command, substitute)
     tex = "".join(map(_as_mathematics, _IN_MATHEMATICS.findall(unicodedata.normalize("NFC", source))))
     return tex if r"\begin" in tex else re.sub(r"(?<!\\)&", r"\\&", tex)
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+from jinja2.bccache import Bucket
 
 from derive.errors import InputError, Place
 from derive.exam.course import Course
@@ -23,7 +24,7 @@ from derive.typeset.page import Page
 from derive.typeset.prose import Prose
 from derive.typeset.text import unsettable
 
-__all__ = ["LAYOUTS", "Document", "render", "render_keys", "render_tables"]
+__all__ = ["LAYOUTS", "Document", "render", "render_keys", "render_named", "render_tables"]
 
 LAYOUTS = ("solutions", "paper", "key", "lecture")
 
@@ -82,6 +83,13 @@ def render_tables(course: Course = _NO_COURSE, templates: Path | None = None) ->
         return _filled("tables", page, templates)
 
 
+def render_named(name: str, variables: Mapping[str, Any], templates: Path | None) -> Document:
+    """The template `name`, from variables that are ready LaTeX and may have been made in another process."""
+    page = Page(Exam(""), name, _NO_COURSE)
+    page.variables |= {**variables, "layout": name}
+    return _filled(name, page, templates)
+
+
 def _filled(layout: str, page: Page, templates: Path | None) -> Document:
     if templates is not None and not Path(templates).is_dir():
         raise InputError("there is no such folder of templates", Place(str(templates)))
@@ -119,11 +127,29 @@ class _Loader(jinja2.BaseLoader):
         raise jinja2.TemplateNotFound(template)
 
 
+class _Compiled(jinja2.BytecodeCache):
+    """Templates are read afresh for each document, since they may have been edited, but compiled only if they were."""
+
+    def __init__(self) -> None:
+        self._code: dict[str, bytes] = {}
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        if bucket.key in self._code:
+            bucket.bytecode_from_string(self._code[bucket.key])
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        self._code[bucket.key] = bucket.bytecode_to_string()
+
+
+_COMPILED = _Compiled()
+
+
 class _Templates(jinja2.Environment):
     def __init__(self, own: Path | None) -> None:
         self._loader = _Loader(own)
         super().__init__(
             loader=self._loader,
+            bytecode_cache=_COMPILED,
             block_start_string=r"\BLOCK{",
             block_end_string="}",
             variable_start_string=r"\VAR{",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import importlib.util
 import os
 import platform
@@ -61,9 +62,9 @@ class Engine:
         log = folder / f"{texlog.JOB}.log"
         with (folder / "terminal.txt").open("w+b") as terminal:
             status = subprocess.run(
-                [self.program, *self._arguments()],
+                [self.program, *self.arguments()],
                 cwd=folder,
-                env=self._environment(folder, inputs),
+                env=self.environment(folder, inputs),
                 stdin=subprocess.DEVNULL,
                 stdout=terminal,
                 stderr=subprocess.STDOUT,
@@ -75,7 +76,7 @@ class Engine:
             said = log.read_bytes() if log.exists() else terminal.read()
         return status == 0, texlog.decoded(said)
 
-    def _arguments(self) -> list[str]:
+    def arguments(self) -> list[str]:
         source = f"{texlog.JOB}.tex"
         if self.name == "tectonic":
             return ["--untrusted", "--keep-logs", "--chatter=minimal", source]
@@ -85,7 +86,7 @@ class Engine:
         options = ["-no-shell-escape", "-interaction=batchmode", "-halt-on-error", "-file-line-error"]
         return [*options, f"-jobname={texlog.JOB}", source]
 
-    def _environment(self, folder: Path, inputs: Sequence[Path]) -> dict[str, str]:
+    def environment(self, folder: Path, inputs: Sequence[Path]) -> dict[str, str]:
         environment = dict(os.environ)
         if self.name == "embedded":
             # Settings and packages meant for another TeX on this machine would not suit this one.
@@ -158,10 +159,17 @@ def compile_pdf(
     except subprocess.TimeoutExpired:
         raise TexError(f"TeX was stopped after {time_limit:g} s: does a macro call itself?") from None
     except OSError as error:
-        raise TexError(f"could not run {chosen.program}: {error.strerror}") from None
+        reason = _full_disk() if error.errno == errno.ENOSPC else f"could not run {chosen.program}: {error.strerror}"
+        raise TexError(reason) from None
+    if not pdf and os.strerror(errno.ENOSPC) in log:
+        raise TexError(_full_disk())
     complaint = texlog.lost_character(log, tex, chosen.name) if pdf else texlog.failure(log, tex, chosen.name)
     if complaint is None:
         return Compiled(pdf, log)
     failure = TexError(complaint.message, place_of(complaint.line) if complaint.line else None)
     failure.log = log
     raise failure
+
+
+def _full_disk() -> str:
+    return f"TeX has no room to work in {tempfile.gettempdir()}: free some space, or set TMPDIR to another folder"

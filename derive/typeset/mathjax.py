@@ -13,13 +13,13 @@ from derive.kernel.solution import Answer
 from derive.kernel.text import Text, as_text, listed
 from derive.kernel.theorems import Theorem
 from derive.kernel.written import MatrixOf, Words, is_statement, written
-from derive.typeset.chains import ROOM, _links
+from derive.typeset.chains import ROOM, links_of, unit_of
 from derive.typeset.formula import Printer, relation
 from derive.typeset.linebreaks import broken, width
 from derive.typeset.pieces import unmarked
 from derive.typeset.prose import Prose, text_width
 from derive.typeset.text import segments
-from derive.typeset.worked import _stated
+from derive.typeset.worked import statement_of
 
 __all__ = ["chain", "display", "runs", "stated"]
 
@@ -45,7 +45,7 @@ def display(formula: Basic) -> str:
 
 def chain(working: Derivation, prose: Prose, reuse: Reuse) -> str:
     """The lines of the PDF, with their signs in a column and their reasons over the signs."""
-    links = _links(working, prose, reuse)
+    links = links_of(working, prose, reuse)
     if not links:
         return display(working.start)
     beside = width(working.start) <= _WIDEST_LABEL and not is_statement(working.start)
@@ -66,7 +66,7 @@ def chain(working: Derivation, prose: Prose, reuse: Reuse) -> str:
 
 def stated(answer: Answer) -> Text:
     """The result with its unit and, if it came by the tables, with the exact one after it."""
-    parts = [_stated(answer), *[f" {answer.unit}"] * bool(answer.unit)]
+    parts = [statement_of(answer), *[f" {unit_of(answer)}"] * bool(answer.unit)]
     if (exact := answer.exact_result) != answer.result and not isinstance(exact, MatrixOf):
         parts += [" (exact: ", exact, ")"]
     return Text(tuple(x for part in parts for x in as_text(part).parts))

@@ -69,14 +69,15 @@ class Prose:
         parts: list[Any] = []
         for part in as_text(text).parts:
             bracketed = bool(parts) and isinstance(parts[-1], str) and parts[-1].count("(") > parts[-1].count(")")
-            parts.append(self._in_sentence(part, bracketed) if isinstance(part, Theorem) else part)
+            parts.append(self.in_sentence(part, bracketed) if isinstance(part, Theorem) else part)
         return _set(Text(tuple(parts)))
 
     def reason(self, text: Text) -> Text:
         """Text for over a sign, with its citations spelt out."""
         return _cited(text, self.citation)
 
-    def _in_sentence(self, theorem: Theorem, bracketed: bool) -> str:
+    def in_sentence(self, theorem: Theorem, bracketed: bool) -> str:
+        """A citation as running text, with no brackets of its own if it is `bracketed` already."""
         citation = self.citation(theorem)
         if self.number(theorem):
             return re.sub(r"^\(([^()]*)\)$", r"\1", citation) if bracketed else citation

@@ -101,7 +101,7 @@ class WebPage:
         parts: list[Any] = []
         for part in text.parts:
             bracketed = bool(parts) and isinstance(parts[-1], str) and parts[-1].count("(") > parts[-1].count(")")
-            parts.append(self._prose._in_sentence(part, bracketed) if isinstance(part, Theorem) else part)
+            parts.append(self._prose.in_sentence(part, bracketed) if isinstance(part, Theorem) else part)
         return html(Text(tuple(parts)))
 
 

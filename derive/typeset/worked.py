@@ -17,7 +17,7 @@ from derive.kernel.figures import Diagram, Plot
 from derive.kernel.solution import Answer
 from derive.kernel.text import Text
 from derive.kernel.written import Claim, Collection, Listing, Words, is_statement
-from derive.typeset.chains import ROOM, Exact, chain, display, exact_beside, packed, with_unit
+from derive.typeset.chains import ROOM, Exact, chain, display, exact_beside, packed, unit_of, with_unit
 from derive.typeset.diagrams import WIDEST, Drawing, draw_diagram
 from derive.typeset.formula import latex
 from derive.typeset.linebreaks import width
@@ -108,12 +108,12 @@ def result(answer: Answer, prose: Prose, source: str = "") -> Result:
     if isinstance(answer.result, Words) and answer.label is None:
         text = f"{answer.result.text} {answer.unit}".strip()
         return Result(name, [], prose.statement(text), source, text_width(answer.name + text) < ROOM - 10)
-    line = _stated(answer)
+    line = statement_of(answer)
     room = ROOM - 2 - width(line)
     heading = 1.1 * text_width(f"{answer.name}: {answer.unit}") + 5 * bool(source)
     beside = heading < room
     exact = exact_beside(answer, room - beside * heading)
-    return Result(name, with_unit(line, answer.unit, ROOM - 2, prose), "", source, beside, exact)
+    return Result(name, with_unit(line, unit_of(answer), ROOM - 2, prose), "", source, beside, exact)
 
 
 def exhibits(items: Iterable[Any], set_text: Callable[[Any], str]) -> Iterator[Any]:
@@ -161,7 +161,8 @@ def _recalls(recalled: Iterable[Recalled], prose: Prose) -> Iterator[Recall]:
         yield Recall(source, entries)
 
 
-def _stated(answer: Answer) -> Basic:
+def statement_of(answer: Answer) -> Basic:
+    """The result, after its label if that adds anything."""
     if answer.label is None or is_statement(answer.result) or answer.label == answer.result:
         return answer.result
     return Claim(answer.label, answer.relation, answer.result)
@@ -175,7 +176,7 @@ def _shows(item: Item, answer: Answer) -> bool:
         return False
     if isinstance(answer.result, Collection | Listing) and len(item.formulas) == len(answer.result.args) > 0:
         return tuple(map(_right_side, item.formulas)) == answer.result.args
-    return item.formulas == (_stated(answer),)
+    return item.formulas == (statement_of(answer),)
 
 
 def _right_side(line: Basic) -> Basic:

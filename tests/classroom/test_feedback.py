@@ -14,7 +14,7 @@ from derive import Derivation, Exam, InputError, check
 from derive.classroom import report
 from derive.classroom.feedback import write_feedback
 from derive.classroom.feedback_files import file_names
-from derive.classroom.feedback_page import filled, set_script
+from derive.classroom.feedback_page import set_script
 from derive.classroom.feedback_text import Setter
 from derive.classroom.report_groups import grouped
 from derive.classroom.scripts import BLANK, Grades, Marked, Script
@@ -23,6 +23,7 @@ from derive.marking.verdict import Verdict
 from derive.systems import parallel
 from derive.typeset import bundle, engine
 from derive.typeset.characters import unsettable
+from derive.typeset.document import render_named
 
 POINTS = {"1": Fraction(2), "2": Fraction(1)}
 COMMANDS = r"\input{x} $ % & # _ ^ ~ \end{document} 'a' -- <b>"
@@ -143,7 +144,7 @@ def test_a_comment_that_tex_refuses_is_printed_as_typed_and_stops_nobody(tmp_pat
 def test_an_authors_template_extends_the_stock_one(tmp_path):
     own = r'\BLOCK{extends "feedback.tex"}\BLOCK{block welcome}Room 5.\BLOCK{endblock}'
     (tmp_path / "feedback.tex").write_text(own)
-    tex = filled("feedback", {"script": set_script(script("ana", "0.99"), POINTS, Setter())}, tmp_path)
+    tex = render_named("feedback", {"script": set_script(script("ana", "0.99"), POINTS, Setter())}, tmp_path).tex
     assert "Room 5." in tex and "Your marks" in tex and "tell your lecturer" not in tex
 
 

@@ -242,3 +242,17 @@ def test_the_template_names_each_column_and_never_replaces_responses():
     assert derive("--template").exit_code == 2 and len(table("responses")) == 2
     result = derive("out/responses.csv", "--no-feedback", "--no-report")
     assert result.exit_code == 0 and "pending review: 1" in result.output
+
+
+def test_the_legend_gives_a_decimal_as_the_paper_does():
+    Path("exam.py").write_text(f"from derive import say\n{PUMPS}".replace('"Two valves."', 'say("At {p}.", p=0.9)'))
+    assert "At 0.9." in CliRunner().invoke(main, ["grade", "exam.py", "--template"]).output
+
+
+def test_one_call_marks_and_writes_the_pdfs_under_a_path_with_spaces_and_accents():
+    Path("exam.py").write_text(DRAWN)
+    Path("turma ã.csv").write_text("student,1,2\nZoë,0.81,0.5\n", encoding="utf-8")
+    Path("curso é.toml").write_text("[conventions]\ndecimal_comma = true\n")
+    grade("exam.py", "turma ã.csv", "época 1", course="curso é.toml", feedback=True, report=True)
+    assert sorted(x.name for x in Path("época 1").rglob("*.pdf")) == ["Zoë.pdf", "report.pdf"]
+    assert "Zoë;1;0;1" in Path("época 1/grades.csv").read_text(encoding="utf-8")

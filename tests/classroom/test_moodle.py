@@ -20,7 +20,8 @@ from derive import Answer, Exam, Solution, check
 from derive.classroom import export_moodle, grade
 from derive.classroom.moodle_fields import answers_from, origin
 from derive.classroom.moodle_questions import moodle_question
-from derive.classroom.variant_draws import draw_variants, numbered
+from derive.classroom.variant_draws import draw_variants
+from derive.classroom.variant_roster import numbered
 from derive.cli import main
 from derive.errors import InputError
 from derive.exam.course import Course, Credit

@@ -242,3 +242,10 @@ def test_the_shipped_quiz_has_the_keys_that_its_text_implies():
     assert quiz.answers["1"].value == pytest.approx(valve * (1 - (1 - pump) ** 2))
     assert quiz.answers["2b"].value == pytest.approx(scale * math.log(2) ** (1 / shape))
     assert list(variant_keys.cells(quiz)) == ["1", "2a", "2b", "3", "4", "5"]
+
+
+def test_a_run_that_another_overtakes_does_not_replace_its_record(tmp_path):
+    overtake = f"open({str(tmp_path / 'out/quiz-variants.json')!r}, 'w').write('theirs')"
+    with pytest.raises(InputError, match="another run"):
+        build_variants(write(tmp_path, overtake), tmp_path / "out", variants=1, layouts=[])
+    assert list(contents(tmp_path / "out").values()) == [b"theirs"]

@@ -300,3 +300,18 @@ def test_a_lecture_states_each_theorem_once_before_its_first_use_and_shows_no_po
     assert tex.index("Example 1") < tex.index("A square is") < tex.index("the square") < tex.index("Example 2")
     assert "{7}" not in tex
     assert "Total" not in tex
+
+
+@pytest.mark.parametrize(
+    ("result", "unit", "shown"),
+    [(1, "hours", "hour"), (2, "hours", "hours"), (1, "ms", "ms"), (1, "failures per year", "failure per year")],
+)
+def test_a_result_of_one_takes_its_unit_in_the_singular(result, unit, shown):
+    worked = Answer.of(Derivation(hold(2 * result) / 2).evaluate(), "Life", unit)
+    assert rf"\unitname{{{shown}}}" in render(one_part(Solution(worked)), "key").tex
+
+
+def test_a_template_that_is_edited_is_compiled_again(exam, tmp_path):
+    for text in ("one", "two"):
+        (tmp_path / "key.tex").write_text(text)
+        assert render(exam, "key", templates=tmp_path).tex == text

@@ -1,3 +1,4 @@
+import os
 import platform
 import shutil
 import tempfile
@@ -124,3 +125,13 @@ def test_with_no_engine_at_all_the_message_says_what_to_install(monkeypatch):
 def test_an_installed_pdflatex_sets_the_same_text():
     tex = document("Época $x^2$")
     assert text_of(compile_pdf(tex, "pdflatex")) == text_of(compile_pdf(tex))
+
+
+@pytest.mark.skipif(os.name != "posix", reason="the stand-in for TeX is a shell script")
+def test_a_full_temporary_folder_is_not_blamed_on_the_document(tmp_path, monkeypatch):
+    program = tmp_path / "pdflatex"
+    program.write_text("#!/bin/sh\necho '!pdfTeX error: fflush() failed (No space left on device)'\nexit 1\n")
+    program.chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(TexError, match=r"no room .* TMPDIR"):
+        compile_pdf("", "pdflatex")

@@ -1,7 +1,7 @@
 import pytest
 
 from derive.errors import Place
-from derive.typeset import standby
+from derive.typeset import head_start
 from derive.typeset.engine import TexError, compile_pdf, find_engine
 
 pytestmark = pytest.mark.skipif(find_engine().name not in ("embedded", "pdflatex"), reason="needs a pdfLaTeX")
@@ -13,14 +13,14 @@ def page(body):
 
 @pytest.fixture
 def waiting():
-    tex = standby.Standby()
+    tex = head_start.HeadStart()
     tex.compile(page("First"))
     yield tex
     tex.close()
 
 
 def test_a_run_started_ahead_gives_the_bytes_of_an_ordinary_one(waiting, monkeypatch):
-    monkeypatch.delattr(standby, "compile_pdf")
+    monkeypatch.delattr(head_start, "compile_pdf")
     assert waiting.compile(page("Second $x^2$")).pdf == compile_pdf(page("Second $x^2$")).pdf
 
 

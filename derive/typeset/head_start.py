@@ -17,7 +17,7 @@ _BEGIN = "\\begin{document}\n"
 _WAIT = "\\scrollmode{\\read-1 to\\next}\\batchmode\\csname @@input\\endcsname body.tex\n"
 
 
-class Standby:
+class HeadStart:
     """`compile` gives the same PDF as `compile_pdf`, sooner if the preamble is that of the document before.
 
     The preamble is read early, so it must load no file that the author may change in the meantime.
@@ -61,9 +61,9 @@ class _Run:
         self._folder = folder = Path(self._temporary.name)
         (folder / f"{texlog.JOB}.tex").write_bytes((preamble + _WAIT).encode("utf-8", "replace"))
         self._process = subprocess.Popen(
-            [engine.program, *engine._arguments()],
+            [engine.program, *engine.arguments()],
             cwd=folder,
-            env=engine._environment(folder, inputs),
+            env=engine.environment(folder, inputs),
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
