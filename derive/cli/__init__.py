@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import io
 import sys
 from typing import Any
@@ -22,10 +24,14 @@ from derive.errors import DeriveError
 __all__ = ["main"]
 
 _INTERRUPTED = 130
+# At Python's own threshold, the collector goes over sympy's long-lived objects again and again.
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(_leave_quickly)
         for stream in (sys.stdout, sys.stderr):
             # A console that has no ≈ should still show the rest of the line.
             if isinstance(stream, io.TextIOWrapper):
@@ -40,6 +46,12 @@ class _Commands(click.Group):
             # click would exit with 1, which here means that the mathematics is wrong.
             click.echo("interrupted", err=True)
             ctx.exit(_INTERRUPTED)
+
+
+def _leave_quickly() -> None:
+    """Spares Python taking sympy apart. Garbage goes first, since it may hold a file that a problem left open."""
+    gc.collect()
+    gc.freeze()
 
 
 @click.group(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Any
@@ -117,7 +118,14 @@ class _Summary(Answer):
 
     @property
     def value(self) -> Any:
-        return frozenset(map(frozenset, self.family.sets))
+        # These sets hold no cycles, and the collector's passes over them would take longer than making them.
+        collecting = gc.isenabled()
+        gc.disable()
+        try:
+            return frozenset(map(frozenset, self.family.sets))
+        finally:
+            if collecting:
+                gc.enable()
 
 
 @lru_cache(maxsize=64)

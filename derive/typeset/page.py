@@ -49,9 +49,13 @@ class Page:
     """The `variables` of the templates, and the author's `places` by the comment that marks each in the .tex."""
 
     def __init__(self, exam: Exam, layout: str, course: Course) -> None:
-        self._exam, self._layout = exam, layout
+        self._layout = layout
         self._prose = prose = Prose(course)
         self._place = exam.place
+        self._before: list[Part] = []
+        worths = [part.points for part in exam.parts if part.points]
+        self._average_points = sum(worths) / len(worths) if worths else None
+        self._whole_points = all(worth.denominator == 1 for worth in worths)
         self.places: dict[str, Place | None] = {HEADING_MARK: exam.place, END_MARK: None}
         try:
             heading = {name: prose.statement(getattr(exam, name)) for name in ("title", "date", "duration")}
@@ -86,8 +90,8 @@ class Page:
         )
 
     def _part(self, part: Part) -> SetPart:
-        prose, parts = self._prose, self._exam.parts
-        before = parts[: [other.label for other in parts].index(part.label)]
+        prose, before = self._prose, self._before
+        self._before = [*before, part]
         return SetPart(
             self._marked(f"% Part {part.label}", part.place),
             part.label,
@@ -109,10 +113,9 @@ class Page:
 
     def _answer_lines(self, part: Part) -> int:
         """In proportion to the points, whatever the scale of marking."""
-        worths = [other.points for other in self._exam.parts if other.points]
-        if part.points is None or not worths:
+        if part.points is None or self._average_points is None:
             return _AVERAGE_ANSWER_LINES
-        return max(2, round(_AVERAGE_ANSWER_LINES * part.points * len(worths) / sum(worths)))
+        return max(2, round(_AVERAGE_ANSWER_LINES * part.points / self._average_points))
 
     def _points(self, points: Fraction | None) -> str:
         """All with a decimal place if any needs one: 1.0 and 2.5."""
@@ -120,8 +123,7 @@ class Page:
             return ""
         if points.denominator > 1:
             return plain_marked(f"{float(points):.2f}".removesuffix("0"))
-        whole = all(part.points is None or part.points.denominator == 1 for part in self._exam.parts)
-        return str(points) if whole else plain_marked(f"{points}.0")
+        return str(points) if self._whole_points else plain_marked(f"{points}.0")
 
 
 def _has_figures(pieces: list[Any]) -> bool:
