@@ -1,10 +1,12 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# The peers have pins of their own, so the benchmarks have an environment of their own.
+BENCH_VENV ?= $(VENV)/bench
 DEBIAN_TEX := texlive-latex-base texlive-latex-recommended texlive-pictures lmodern
 HAS_TEX := $(BIN)/python -c 'from derive.typeset.engine import find_engine; find_engine()' 2>/dev/null
 
-.PHONY: pdfs test tex clean
+.PHONY: pdfs test bench tex clean
 # Two pips must not install into one environment at once.
 .NOTPARALLEL:
 
@@ -18,9 +20,15 @@ test: $(VENV)/installed-for-tests tex
 	$(BIN)/mypy
 	$(BIN)/pytest -n 2 --dist loadgroup
 
+# docs/benchmarks.md explains ONLY, CASES and TENFOLD.
+bench: $(BENCH_VENV)/installed tex
+	$(BENCH_VENV)/bin/python tests/benchmarks $(ONLY) $(if $(CASES),--cases "$(CASES)") $(if $(TENFOLD),--tenfold)
+
 # Does nothing where the embedded engine runs, or where another TeX is installed.
 # The import comes first so that a broken installation is not mistaken for a missing TeX.
+# pip compiles what it installs, but not an editable checkout, and PYTHONDONTWRITEBYTECODE keeps Python from doing so.
 tex: $(VENV)/installed
+	@$(BIN)/python -m compileall -q derive
 	@$(BIN)/python -c 'import derive.typeset.engine'
 	@if ! $(HAS_TEX) && command -v apt-get >/dev/null; then \
 		root=; [ "$$(id -u)" = 0 ] || root="sudo -n"; \
@@ -55,3 +63,8 @@ $(VENV)/installed: pyproject.toml | $(BIN)/pip
 $(VENV)/installed-for-tests: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install --quiet --editable '.[test]'
 	@touch $@ $(VENV)/installed
+
+$(BENCH_VENV)/installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m venv $(BENCH_VENV)
+	$(BENCH_VENV)/bin/python -m pip install --quiet --editable '.[bench]'
+	@touch $@

@@ -1,25 +1,27 @@
-"""Accuracy and time of `derive.check` beside Math-Verify: python tests/benchmarks/checking.py FOLDER
+"""Accuracy and time of `derive.check` beside Math-Verify.
 
-FOLDER holds .jsonl files with one case a line: answer, key, expect, and perhaps exact and positive.
+A .jsonl file has one case a line: answer, key, expect, and perhaps exact and positive.
 """
 
-import argparse
 import json
 import logging
 import statistics
 import sys
 import time
 from contextlib import suppress
-from pathlib import Path
+from functools import partial
 
 import sympy
+from measuring import ROOT, Line, at_least, timed
 from sympy.core.cache import clear_cache
 
 import derive
 from derive.marking.reading import read
 from derive.typeset.formula import latex
 
-ON_LATEX = "Math-Verify, given LaTeX"
+SHIPPED = ROOT / "tests" / "marking" / "statistics.jsonl"
+TARGETED = "stack.jsonl"
+ROUNDS = 3
 CACHING = ("derive", "math_verify", "latex2sympy2_extended")
 
 
@@ -53,54 +55,47 @@ def caches():
     return [x for x in found if x.__wrapped__.__code__.co_argcount and "regex" not in x.__name__]
 
 
-def measure(checker, cases, repeats):
+def measure(checker, cases):
     """Each case's status, and its least processor time with every cache of results emptied first."""
     statuses = [checker(case) for case in cases]
     memoised, times = caches(), []
     for case in cases:
         runs = []
-        for _ in range(repeats):
+        for _ in range(ROUNDS):
             clear_cache()
             for function in memoised:
                 function.cache_clear()
-            started = time.process_time()
-            checker(case)
-            runs.append(time.process_time() - started)
+            runs.append(timed(partial(checker, case), time.process_time)[0])
         times.append(min(runs))
     return statuses, times
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path)
-    parser.add_argument("--repeats", type=int, default=3)
-    parser.add_argument("--alone", action="store_true", help="leave Math-Verify out")
-    parser.add_argument("--misses", action="store_true", help="list the cases that derive misses")
-    options = parser.parse_args()
+def beside_math_verify(folder):
     logging.disable(logging.CRITICAL)
-    checkers = {"derive": by_derive} | (
-        {} if options.alone else dict.fromkeys(("Math-Verify", ON_LATEX), by_math_verify)
-    )
-    print("| Cases | Checker | Agree | Wrong accepted | Right marked wrong | Median ms | Mean ms | Longest ms |")
-    print("|---" * 8 + "|")
-    for file in sorted(options.folder.glob("*.jsonl")):
+    files = {file.name: file for file in [SHIPPED, *(folder.glob("*.jsonl") if folder else ())]}
+    if TARGETED not in files:
+        yield Line(f"Checking `{TARGETED}`", "skipped: set CASES to a folder that holds it")
+    for name, file in sorted(files.items()):
         cases = [json.loads(line) for line in file.read_text(encoding="utf-8").splitlines() if line.strip()]
-        for name, checker in checkers.items():
-            statuses, times = measure(
-                checker, list(map(in_latex, cases)) if name == ON_LATEX else cases, options.repeats
-            )
-            pairs = [(case["expect"], status) for case, status in zip(cases, statuses, strict=True)]
-            # A wrong answer that could not be read counts as rejected for Math-Verify, which has no such verdict.
-            lenient = [("wrong", "unreadable"), ("unreadable", "wrong")] if checker is by_math_verify else []
-            agree = sum(expect == status or (expect, status) in lenient for expect, status in pairs)
-            accepted = sum(expect != "correct" == status for expect, status in pairs)
-            figures = " | ".join(f"{1000 * f(times):.2f}" for f in (statistics.median, statistics.mean, max))
-            rejected = pairs.count(("correct", "wrong"))
-            print(f"| {file.name} | {name} | {agree} of {len(cases)} | {accepted} | {rejected} | {figures} |")
-            for case, status in zip(cases, statuses, strict=True):
-                if options.misses and checker is by_derive and status != case["expect"]:
-                    print(f"{status}: {case}", file=sys.stderr)
+        ours, agrees, found = scored(by_derive, cases)
+        yield Line(f"Checking `{name}`: derive", found, "", "all agree", agrees)
+        for peer, given in (("Math-Verify", cases), ("Math-Verify, given LaTeX", list(map(in_latex, cases)))):
+            theirs, _, found = scored(by_math_verify, given)
+            row = f"Checking `{name}`: {peer}", found
+            yield at_least(10, *row, theirs / ours) if name == TARGETED else Line(*row, f"{theirs / ours:.2f}")
 
 
-if __name__ == "__main__":
-    main()
+def scored(checker, cases):
+    """The median time, whether every verdict agrees with its label, and the figures in words."""
+    statuses, times = measure(checker, cases)
+    pairs = [(case["expect"], status) for case, status in zip(cases, statuses, strict=True)]
+    # A wrong answer that could not be read counts as rejected for Math-Verify, which has no such verdict.
+    lenient = [("wrong", "unreadable"), ("unreadable", "wrong")] if checker is by_math_verify else []
+    agree = sum(expect == status or (expect, status) in lenient for expect, status in pairs)
+    accepted = sum(expect != "correct" == status for expect, status in pairs)
+    median = statistics.median(times)
+    found = (
+        f"{agree} of {len(cases)} agree, {accepted} wrong accepted, {pairs.count(('correct', 'wrong'))} right marked "
+        f"wrong; median {1000 * median:.2f} ms, mean {1000 * statistics.mean(times):.1f} ms"
+    )
+    return median, agree == len(cases), found

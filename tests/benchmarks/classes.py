@@ -1,17 +1,9 @@
-"""Time and memory of marking a class, in cold builds: python tests/benchmarks/marking.py [EXAM.py] [--students N …]
+"""Variants for a class, and the marking of its answers, in cold builds of the same exam."""
 
-Each run is a fresh `derive grade`, without its PDFs, on a simulated class. Needs a Unix.
-"""
-
-import argparse
 import csv
-import os
 import random
-import subprocess
-import sys
-import tempfile
-import time
-from pathlib import Path
+
+from measuring import GIGABYTE, RESIT, ROOT, Line, at_most, cold_build, derive
 
 from derive.exam.course import Course
 from derive.exam.loading import load_exam
@@ -20,8 +12,43 @@ from derive.kernel.meaning import meaning
 from derive.kernel.plain import plain
 from derive.kernel.rounding import is_known, value_of
 
-EXAM = Path(__file__).parents[2] / "problems" / "exams" / "resit_2017.py"
+QUIZ = ROOT / "problems" / "quizzes" / "five_topics.py"
 KINDS = {"right": 50, "carelessly rounded": 15, "slipped": 12, "stray": 15, "blank": 7, "unreadable": 1}
+
+
+def variants(folder, count, tenfold):
+    def keys(count):
+        return derive("build", QUIZ, "-o", folder / f"keys-{count}", "--variants", count, "--layout", "key")
+
+    cold = cold_build(QUIZ, folder).seconds
+    whole = derive("build", QUIZ, "-o", folder / "all", "--variants", count)
+    measured = f"{whole}; cold build {cold:.2f} s"
+    yield at_most(0.2, f"{count} variants, in cold builds each", measured, whole.seconds / count / cold)
+    yield from grown(f"Keys of {10 * count:,} variants", (keys(count), keys(10 * count)) if tenfold else None)
+
+
+def marking(folder, students, tenfold):
+    exam = load_exam(RESIT, Course.nearest(RESIT))
+
+    def marked(students):
+        sheet = folder / f"{students}.csv"
+        write_class(sheet, exam, students)
+        return derive("grade", RESIT, sheet, "-o", folder / str(students), "--no-feedback", "--no-report")
+
+    cold, usual = cold_build(RESIT, folder).seconds, marked(students)
+    benchmark = f"Marking {students} students × {len(exam.answers)} answers, in cold builds"
+    yield at_most(10, benchmark, f"{usual}; cold build {cold:.2f} s", usual.seconds / cold)
+    yield from grown(f"Marking {10 * students:,} students", (usual, marked(10 * students)) if tenfold else None)
+
+
+def grown(benchmark, costs):
+    if costs is None:
+        yield Line(benchmark, "skipped: set TENFOLD=1")
+        return
+    usual, large = costs
+    times = f"{large.seconds:.1f} s; {usual.seconds:.1f} s"
+    yield at_most(11, f"{benchmark}: time, against a tenth as many", times, large.seconds / usual.seconds)
+    yield at_most(1, f"{benchmark}: memory, in GB", f"{large.megabytes:.0f} MB", large.megabytes / GIGABYTE)
 
 
 def typed(answer, slips, rng):
@@ -56,39 +83,3 @@ def write_class(path, exam, students):
     rows = [[typed(answer, slips[id], rng) for id, answer in answers.items()] for _ in range(students)]
     with path.open("w", newline="", encoding="utf-8") as file:
         csv.writer(file).writerows([["student", *answers], *([f"{i:05}", *row] for i, row in enumerate(rows))])
-    return len({cell for row in rows for cell in enumerate(row)})
-
-
-def measured(*arguments):
-    """Seconds on the clock, seconds of processor, and the megabytes of the largest process."""
-    started = time.perf_counter()
-    process = subprocess.Popen([sys.executable, "-m", "derive", *map(str, arguments)], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"derive {arguments[0]} failed")
-    return time.perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
-
-
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("exam", nargs="?", type=Path, default=EXAM)
-    parser.add_argument("--students", nargs="+", type=int, default=[500, 5000])
-    options = parser.parse_args()
-    exam = load_exam(options.exam, Course.nearest(options.exam))
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        clock, processor, _ = sorted(measured("build", options.exam, "-o", folder) for _ in range(3))[1]
-        print(f"cold build: {clock:.1f} s, {processor:.1f} s of processor", flush=True)
-        for students in options.students:
-            sheet = folder / f"{students}.csv"
-            distinct = write_class(sheet, exam, students)
-            run = measured("grade", options.exam, sheet, "-o", folder / str(students), "--no-feedback", "--no-report")
-            print(
-                f"{students} × {len(exam.answers)} answers, {distinct} distinct: {run[0]:.1f} s = {run[0] / clock:.1f}"
-                f" builds; processor {run[1]:.1f} s = {run[1] / processor:.1f} builds; largest process {run[2]:.0f} MB",
-                flush=True,
-            )
-
-
-if __name__ == "__main__":
-    main()
