@@ -86,7 +86,7 @@ class KnownByClass(Lifetime):
         if self._order is not None:
             known = Claim(self._failure(self._known), "=", self._order)
         told = say(
-            "{declared} Its law is unknown, but for its ageing class and {known}.",
+            "{declared} We know only its ageing class, and that {known}.",
             declared=self._declaration,
             known=known,
         )

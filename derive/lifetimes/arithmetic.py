@@ -31,6 +31,9 @@ def put_in(chain: Derivation, values: Mapping[Basic, Basic], because: Any = None
     """Substitutes those of `values` that the line holds. A value of 1 leaves no t/1 or 1 × t behind."""
     used = {x: value for x, value in values.items() if contains(chain.last, x)}
     giving = without_idle(replace(chain.last, used)) if 1 in used.values() else None
+    line = replace(chain.last, used) if giving is None else giving
+    if isinstance(line, Claim) and line.has(Rounded) and [sign for _, sign, _ in line.links] == ["="]:
+        giving = Claim(line.args[0], "≈", line.args[-1])
     return chain.substitute(used, because, giving=giving)
 
 
@@ -76,6 +79,8 @@ def _gathered(power: Power) -> Basic:
     """exp(-x)³ as exp(-3x)."""
     (exponent,) = power.args[0].arguments[0].args
     factors = exponent.args if isinstance(exponent, Times) else [exponent]
+    if factors[0].is_Rational and exponent.free_symbols:
+        return Call(sp.exp, Minus(Times(power.args[1] * factors[0], *factors[1:])))
     return Call(sp.exp, Minus(Times(power.args[1], *factors)))
 
 

@@ -50,6 +50,26 @@ def standby_reliability(reliability: Basic, convolution: Basic) -> Any:
 
 
 @theorem(
+    "standby density",
+    r"If a unit with density $f_1$ is backed by an independent cold spare with density $f_2$, and the changeover "
+    r"succeeds with probability $s$, then $f_S(t) = (1 - s) f_1(t) + s \int_0^t f_1(u) f_2(t - u)\,du$. For a "
+    r"normal spare, which is not truncated, $1 - s$ becomes $1 - s R_2(0)$.",
+)
+def standby_density(density: Basic, convolution: Basic) -> Any:
+    return density, "=", convolution
+
+
+@theorem(
+    "units used",
+    r"In cold standby, let $T_{1:k}$ be the sum of the first $k$ of the $n$ lifetimes, and $s$ the probability that a "
+    r"changeover succeeds. Then $R_S(t) = \sum_{k=1}^{n-1} s^{k-1} (1 - s) R_{1:k}(t) + s^{n-1} R_{1:n}(t)$, and the "
+    "densities combine in the same way.",
+)
+def standby_by_units_used(function: Basic, weighted: Basic) -> Any:
+    return function, "=", weighted
+
+
+@theorem(
     "Poisson failures",
     r"Exponential units of rate $\lambda$ that are used one after another fail as a Poisson process. So $n$ of them "
     r"in cold standby have $R_S(t) = \sum_{k=0}^{n-1} s^k e^{-\lambda t} (\lambda t)^k/k!$, where $s$ is the "

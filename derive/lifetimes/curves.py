@@ -20,7 +20,7 @@ from derive.kernel.written import Call, Over, Written, replace
 from derive.lifetimes import theorems
 from derive.lifetimes.arithmetic import finished, minus_logarithm, tidied
 from derive.lifetimes.pieces import Piece, joined, piece_at
-from derive.lifetimes.questions import Working, in_range
+from derive.lifetimes.questions import Working, chain_of, in_range, set_out
 from derive.lifetimes.theorems import t
 
 if TYPE_CHECKING:
@@ -142,7 +142,22 @@ def hazard_working(law: Lifetime, chain: Derivation, piece: Piece) -> Working:
     slope = law._density_working(on_piece(law, law._density(x), piece, x), piece)
     chain = chain.by(theorems.hazard_is_ratio(chain.start, law._density(x), law._reliability(x)))
     chain = chain.equals(Over(slope.chain.last, piece.at(x)))
-    return Working(chain.equals(tidied(chain.last)), (*law._groundwork, *law.density().blocks))
+    tidy = tidied(chain.last)
+    # sympy multiplies a quotient out into several, each over a different multiple of its denominator.
+    is_split = sum(sp.denom(term).has(sp.exp) for term in sp.Add.make_args(meaning(tidy)) if sp.denom(term).is_Add) > 1
+    return Working(chain if is_split else chain.equals(tidy), (*law._groundwork, *law.density().blocks))
+
+
+def hazard_from_values(law: Lifetime, time: Basic) -> Solution:
+    """f(time)/R(time), each found by itself: for a law whose formulas are too long to carry through a quotient."""
+    above, below = law.density(time), law.reliability(time)
+    if below.expr == 0:
+        raise InputError(f"every unit has failed by time {time}, so the hazard rate is not defined there")
+    chain = law._chain(law._hazard(time), in_range(time), where=law._parameters)
+    chain = chain.by(theorems.hazard_is_ratio(chain.start, law._density(time), law._reliability(time)))
+    chain = chain.using(chain_of(above), chain_of(below))
+    chain = chain.equals(tidied(chain.last)) if chain.expr.free_symbols else chain.evaluate()
+    return set_out(law, Working(chain, (*below.blocks, *above.blocks)), "Hazard rate")
 
 
 def hazard_as_slope(law: Lifetime, chain: Derivation, total: Piece) -> Working:

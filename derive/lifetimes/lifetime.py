@@ -131,12 +131,12 @@ class Lifetime:
     @prone_to(slips.of_law)
     def density(self, at: Any = None) -> Solution:
         """f(at). With no `at`, the function of t."""
-        return self._once(curves.density, self._instant(at))
+        return self._once(type(self)._density_solution, self._instant(at))
 
     @prone_to(slips.of_hazard, slips.of_law)
     def hazard(self, at: Any = None) -> Solution:
         """The hazard rate λ(at) = f(at)/R(at). With no `at`, the function of t."""
-        return self._once(curves.hazard, self._instant(at))
+        return self._once(type(self)._hazard_solution, self._instant(at))
 
     @prone_to(slips.of_law)
     def cumulative_hazard(self, at: Any = None) -> Solution:
@@ -184,13 +184,13 @@ class Lifetime:
         """The standard deviation over the mean."""
         return self._once(questions.coefficient_of_variation)
 
-    def reliability_plot(self, *, until: Any = None) -> Plot:
+    def reliability_figure(self, *, until: Any = None) -> Plot:
         """A figure of R(t), from 0 until nearly every unit has failed."""
-        return plots.reliability_plot(self, until)
+        return plots.reliability_figure(self, until)
 
-    def hazard_plot(self, *, until: Any = None) -> Plot:
+    def hazard_figure(self, *, until: Any = None) -> Plot:
         """A figure of the hazard rate, from 0 until nearly every unit has failed."""
-        return plots.hazard_plot(self, until)
+        return plots.hazard_figure(self, until)
 
     @prone_to(slips.AGEING_REVERSED)
     def ageing(self) -> Solution:
@@ -238,6 +238,11 @@ class Lifetime:
         raise NotImplementedError
 
     @property
+    def _has_negative_tail(self) -> bool:
+        """Whether it rests on a normal law, whose moments are not quite the areas under R(t) from 0."""
+        return False
+
+    @property
     def _groundwork(self) -> tuple[Block, ...]:
         """The blocks after which the reader knows R(t)."""
         return self.reliability().blocks
@@ -257,6 +262,12 @@ class Lifetime:
     def _reliability_working(self, chain: Derivation, time: Basic) -> questions.Working:
         """Takes a chain that ends in a formula in R(time) to its result."""
         return curves.reliability_working(self, chain, time)
+
+    def _density_solution(self, time: Basic) -> Solution:
+        return curves.density(self, time)
+
+    def _hazard_solution(self, time: Basic) -> Solution:
+        return curves.hazard(self, time)
 
     def _density_working(self, chain: Derivation, piece: Piece) -> questions.Working:
         """Takes f(t) to its formula on one piece."""

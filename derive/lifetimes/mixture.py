@@ -20,11 +20,11 @@ from derive.kernel.plain import plain
 from derive.kernel.slips import Asked, Slip
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import say
-from derive.kernel.written import Over, Plus, Times, Words, written
+from derive.kernel.written import Over, Times, Words, Written, written
 from derive.lifetimes import construction_theorems as theorems
 from derive.lifetimes import slips
 from derive.lifetimes.arithmetic import finished
-from derive.lifetimes.construction import Construction, all_elementary, titled
+from derive.lifetimes.construction import Construction, all_elementary, titled, weighted
 from derive.lifetimes.lifetime import Lifetime
 from derive.lifetimes.questions import Working, chain_of, in_range
 from derive.lifetimes.theorems import area_under, mean_is_area, t
@@ -68,7 +68,7 @@ class Mixture(Construction):
         return [x for weight in self._weights.values() if weight.free_symbols for x in (weight > 0, weight < 1)]
 
     def _weighted(self, quantity: Callable[[Lifetime], Any]) -> Basic:
-        return Plus(*(Times(self._weights[name], quantity(law)) for name, law in self._laws.items()))
+        return weighted((self._weights[name], quantity(law)) for name, law in self._laws.items())
 
     @cached_property
     def _survival(self) -> Basic:
@@ -84,9 +84,19 @@ class Mixture(Construction):
         table = Table(("Source", "Probability", "Lifetime, given the source"), rows)
         return (*self._parts_introduced, Block(self._whose("Mixture"), told, table))
 
+    @property
+    def _mean(self) -> Written:
+        return self._named("E(T@)", self._weighted(lambda law: law._mean)) if self._has_negative_tail else super()._mean
+
+    @property
+    def _second_moment(self) -> Written:
+        if self._has_negative_tail:
+            return self._named("E(T@^2)", self._weighted(lambda law: law._second_moment))
+        return super()._second_moment
+
     def _reliability_working(self, chain: Derivation, time: Basic) -> Working:
-        line, weighted = chain.last, self._weighted(lambda law: law._reliability(time))
-        chain = chain.by(theorems.mixture_reliability(self._reliability(time), weighted))
+        line, mixed = chain.last, self._weighted(lambda law: law._reliability(time))
+        chain = chain.by(theorems.mixture_reliability(self._reliability(time), mixed))
         if elementary := all_elementary(self._distinct):
             return Working(self._with_numbers(chain.by(*(law._cite_reliability(time) for law in elementary))))
         return self._by_pieces(chain, line, time) or self._with_parts(chain, time)

@@ -21,25 +21,32 @@ if TYPE_CHECKING:
     from derive.lifetimes.lifetime import Lifetime
 
 _POINTS = 160
-_LAST_SURVIVORS = sp.Rational(2, 100)
+LAST_SURVIVORS = sp.Rational(2, 100)
 
 
-def reliability_plot(law: Lifetime, until: Any) -> Plot:
-    survival = _in_numbers(law)
+def reliability_figure(law: Lifetime, until: Any) -> Plot:
+    survival = in_numbers(law)
     end = _end(law, survival, until)
-    return _plot(law, _traced(law, survival, end), law._reliability(law._time), end, 1.0)
+    return of_reliability(law, _traced(law, survival, end), end)
 
 
-def hazard_plot(law: Lifetime, until: Any) -> Plot:
-    survival = _in_numbers(law)
+def hazard_figure(law: Lifetime, until: Any) -> Plot:
+    survival = in_numbers(law)
     end = _end(law, survival, until)
-    points = _traced(law, -sp.diff(survival, t) / survival, end)
+    return of_hazard(law, _traced(law, -sp.diff(survival, t) / survival, end), end)
+
+
+def of_reliability(law: Lifetime, points: tuple[Point, ...], end: float) -> Plot:
+    return _plot(law, points, law._reliability(law._time), end, 1.0)
+
+
+def of_hazard(law: Lifetime, points: tuple[Point, ...], end: float) -> Plot:
     # A hazard rate may be infinite at either end, and would flatten the rest of the picture.
     top = 1.25 * max(y for x, y in points if 0.02 * end <= x <= 0.95 * end) or 1.0
     return _plot(law, tuple((x, y) for x, y in points if y <= top), law._hazard(law._time), end, top)
 
 
-def _in_numbers(law: Lifetime) -> Basic:
+def in_numbers(law: Lifetime) -> Basic:
     if symbols := set().union(*(meaning(x).free_symbols for p in law._pieces for x in (p.formula, p.lower))) - {t}:
         raise InputError(f"a plot needs numbers, and this lifetime holds {', '.join(sorted(map(str, symbols)))}")
     return meaning(law._reliability(t), tuple(law._parameters.items()))
@@ -50,7 +57,11 @@ def _end(law: Lifetime, survival: Basic, until: Any) -> float:
         return float(givens.number(until, "until", above=0))
     if law._pieces[-1].is_over:
         return float(meaning(law._pieces[-1].lower))
-    time = float(meaning(inverse("R^{-1}(#1)", survival)(_LAST_SURVIVORS)))
+    return rounded_up(float(meaning(inverse("R^{-1}(#1)", survival)(LAST_SURVIVORS))))
+
+
+def rounded_up(time: float) -> float:
+    """A round number at which to end the axis of time."""
     step = 10 ** math.floor(math.log10(time)) / 2
     return math.ceil(time / step) * step
 

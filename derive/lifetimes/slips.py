@@ -51,12 +51,12 @@ def of_weibull(asked: Asked) -> Iterator[Slip]:
         return lambda _: asked.again(type(law)(**parameters))
 
     if law._stated_mean is not None:
-        sentence = "The mean has been used as the scale δ. Find δ first, from E(T) = δ Γ(1 + 1/α)."
+        sentence = "The mean has been used as the scale. Find the scale first, from the formula for the Weibull mean."
         yield Slip("mean-for-scale", sentence, read_as(scale=law._stated_mean, shape=shape))
     else:
-        sentence = "The scale δ has been taken for the mean, which is δ Γ(1 + 1/α)."
+        sentence = "The scale has been taken for the mean, which also has a gamma function of the shape as a factor."
         yield Slip("scale-for-mean", sentence, read_as(mean=scale, shape=shape))
-    sentence = "This treats the hazard rate as constant. The shape α belongs in the exponent: R(t) = exp[−(t/δ)^α]."
+    sentence = "This treats the hazard rate as constant. Time over scale must be raised to the power of the shape."
     yield Slip("shape-left-out", sentence, read_as(scale=law._stated_mean or scale, shape=1))
 
 
@@ -108,7 +108,7 @@ def of_mixture(asked: Asked) -> Iterator[Slip]:
 
 
 def of_variance(asked: Asked) -> Iterator[Slip]:
-    sentence = "This is E(T²). The variance is E(T²) − [E(T)]²."
+    sentence = "This is the second moment. Subtract the square of the mean to get the variance."
     yield Slip("second-moment-for-variance", sentence, lambda answer: answer.expr + asked.owner.mean().expr ** 2)
 
 

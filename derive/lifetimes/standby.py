@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -19,6 +19,7 @@ from derive.kernel.figures import Plot
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import function
 from derive.kernel.plain import plain
+from derive.kernel.solution import Solution
 from derive.kernel.text import Text, say
 from derive.kernel.written import (
     Bar,
@@ -35,13 +36,15 @@ from derive.kernel.written import (
     written,
 )
 from derive.lifetimes import construction_theorems as theorems
-from derive.lifetimes import standby_numerics
+from derive.lifetimes import curves, standby_numerics
 from derive.lifetimes.arithmetic import finished
-from derive.lifetimes.construction import NUMERICALLY, SYSTEM, Construction
+from derive.lifetimes.construction import NUMERICALLY, SYSTEM, Construction, weighted
+from derive.lifetimes.family import Family
 from derive.lifetimes.laws import Exponential
 from derive.lifetimes.lifetime import Lifetime
 from derive.lifetimes.pieces import Piece
-from derive.lifetimes.questions import Working, chain_of
+from derive.lifetimes.questions import Working, chain_of, in_range, set_out
+from derive.lifetimes.standby_totals import distributed, how_they_add, total_law
 from derive.lifetimes.theorems import exponential_survival, t
 
 
@@ -59,23 +62,20 @@ class Standby(Construction):
         self._take(dict(enumerate(units, 1)), "unit", self._switch)
         self._need_known_laws("cold standby")
 
-    def reliability_plot(self, *, until: Any = None) -> Plot:
+    def reliability_figure(self, *, until: Any = None) -> Plot:
         """A figure of R(t), from 0 until nearly every system has failed."""
-        return super().reliability_plot(until=self._horizon(until))
+        if self._is_integral:
+            return standby_numerics.reliability_figure(self, until)
+        return super().reliability_figure(until=until)
 
-    def hazard_plot(self, *, until: Any = None) -> Plot:
+    def hazard_figure(self, *, until: Any = None) -> Plot:
         """A figure of the hazard rate, from 0 until nearly every system has failed."""
-        return super().hazard_plot(until=self._horizon(until))
-
-    def _horizon(self, until: Any) -> Any:
-        if until is not None or not self._is_integral:
-            return until
-        return float(f"{float(standby_numerics.time_at(self, sp.Rational(2, 100))):.2g}")
+        return standby_numerics.hazard_figure(self, until) if self._is_integral else super().hazard_figure(until=until)
 
     @property
     def _is_integral(self) -> bool:
         """Whether R(t) is known, but only as a convolution."""
-        return not self._rates and self._survival is not None
+        return not self._rates and not self._totals and self._survival is not None
 
     @cached_property
     def _units(self) -> tuple[Lifetime, ...]:
@@ -92,6 +92,32 @@ class Standby(Construction):
         rates = [letters.setdefault(x._values["rate"], x._rate) for x in self._units if isinstance(x, Exponential)]
         return rates if len(rates) == len(self._units) else []
 
+    @cached_property
+    def _totals(self) -> dict[Lifetime, Basic]:
+        """If the units' lives add up within a family: the law of the first k, and the chance that just k are used."""
+        units, n = self._units, len(self._units)
+        if self._rates or total_law(units) is None:
+            return {}
+        totals = {}
+        for k in range(1, n + 1):
+            chance = self._switched(k - 1, *([1 - hold(self._switch)] if k < n else []))
+            if meaning(chance) != 0 and (law := total_law(units[:k])):
+                part = self._part(law, f"1:{k}", f"1{k}", f"units 1 {'and' if k == 2 else 'to'} {k}")
+                totals[part if k > 1 else units[0]] = S.One if meaning(chance) == 1 else chance
+        return totals
+
+    @cached_property
+    def _parameters(self) -> dict[Basic, Basic]:
+        return {x: value for law in (*self._distinct, *self._totals) for x, value in law._parameters.items()}
+
+    @property
+    def _totals_introduced(self) -> tuple[Block, ...]:
+        sums = [law for law in self._totals if isinstance(law, Family) and law not in self._units]
+        if not sums:
+            return ()
+        lead = f"Let $T_{{1:k}}$ be the total life of the first $k$ units. {how_they_add(sums[0])}"
+        return (Block("Total life", lead, *(distributed(law) for law in sums)),)
+
     @property
     def _conditions(self) -> list[Any]:
         return [self._switch > 0, self._switch < 1] if self._switch.free_symbols else []
@@ -100,6 +126,8 @@ class Standby(Construction):
     def _survival(self) -> Basic | None:
         if self._rates:
             return _exponential_units(self._rates, self._switch)
+        if self._totals:
+            return weighted((chance, law._reliability(t)) for law, chance in self._totals.items())
         return self._convolution(0, t, self._units[1]._reliability) if len(self._units) == 2 else None
 
     @cached_property
@@ -120,22 +148,22 @@ class Standby(Construction):
     @cached_property
     def _introduction(self) -> tuple[Block, ...]:
         n = len(self._units)
-        told: Text | str = f"The {n} units have independent lifetimes"
+        units: Text | str = f"The {n} units have independent lifetimes"
         if len(self._distinct) == 1:
-            told = say("{told}, each distributed as {T}", told=told, T=self._units[0]._variable)
+            units = say("{units}, each distributed as {T}", units=units, T=self._units[0]._variable)
         if self._switch == 1:
             rule = say("So together they last {lasts}.", lasts=Claim(self._variable, "=", Plus(*self._lives)))
         else:
             rule = say(
-                "Each changeover succeeds with probability {s}, and their joint life {T} ends if one does not.",
+                "Each changeover succeeds with probability {s}, and a failed one ends the system's life {T}.",
                 s=self._switch,
                 T=self._variable,
             )
-        sentence = "{told}. One works at a time, and a spare does not age while it waits. {rule}"
+        sentence = "{units}. One works at a time, and a spare does not age while it waits. {rule}"
         differ = None
         if len(set(self._rates)) > 1 and meaning(Plus(*self._rates), tuple(self._parameters.items())).free_symbols:
             differ = "Rates that are written differently are taken to be unequal."
-        return (*self._parts_introduced, Block("Cold standby", say(sentence, told=told, rule=rule), differ))
+        return (*self._parts_introduced, Block("Cold standby", say(sentence, units=units, rule=rule), differ))
 
     @property
     def _changeover(self) -> Basic:
@@ -156,10 +184,12 @@ class Standby(Construction):
     def _reliability_working(self, chain: Derivation, time: Basic) -> Working:
         if self._survival is None:
             raise InputError(
-                "for three or more units in standby, R(t) is worked only if they are exponential; "
-                "the mean and the variance can still be found"
+                "for three or more units in standby, R(t) is worked only if they are exponential, normal, or gamma "
+                "with one rate; the mean and the variance can still be found"
             )
         sought = self._reliability(time)
+        if self._totals:
+            return self._by_totals(chain, sought, lambda law: law.reliability(time))
         if len(set(self._rates)) == 1:
             chain = chain.by(theorems.exponential_standby(sought, self._poisson_sum(time)))
             return Working(self._with_numbers(chain))
@@ -187,7 +217,33 @@ class Standby(Construction):
         rests_on = (*first._groundwork, *first.density().blocks, *second._groundwork)
         return Working(chain.evaluate(), rests_on, None if chain.expr.free_symbols else NUMERICALLY)
 
+    def _by_totals(self, chain: Derivation, sought: Basic, ask: Callable[[Lifetime], Solution]) -> Working:
+        found = {law: ask(law) for law in self._totals}
+        mixed = weighted((chance, chain_of(found[law]).start) for law, chance in self._totals.items())
+        chain = chain.substitute(self._parameters, "", giving=chain.last)
+        chain = chain.by(theorems.standby_by_units_used(sought, mixed)).using(*map(chain_of, found.values()))
+        blocks = (x for law, solution in found.items() for x in solution.blocks if x not in law._introduction)
+        return Working(chain.evaluate(), (*self._totals_introduced, *blocks))
+
+    def _density_solution(self, time: Basic) -> Solution:
+        chain = self._chain(self._density(time), in_range(time), where=self._parameters)
+        if self._totals:
+            return set_out(self, self._by_totals(chain, chain.start, lambda law: law.density(time)), "Density")
+        if self._is_integral and time != 0:
+            return set_out(self, standby_numerics.density(self, chain, time), "Density")
+        return super()._density_solution(time)
+
+    def _hazard_solution(self, time: Basic) -> Solution:
+        if self._totals or (self._is_integral and time != 0):
+            return curves.hazard_from_values(self, time)
+        return super()._hazard_solution(time)
+
     def _solved(self, chain: Derivation, level: Basic, relation: str) -> Working:
+        if len(self._totals) == 1:
+            (total,) = self._totals
+            chain = chain.substitute(self._parameters, "", giving=chain.last)
+            chain = chain.by(theorems.standby_by_units_used(self._reliability(t), total._reliability(t)))
+            return Working(total._solved(chain, level, relation).chain, self._totals_introduced)
         if self._is_integral:
             return standby_numerics.solved(self, chain, level, relation)
         return super()._solved(chain, level, relation)

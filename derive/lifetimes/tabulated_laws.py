@@ -167,6 +167,10 @@ class Normal(Family):
             )
 
     @property
+    def _has_negative_tail(self) -> bool:
+        return True
+
+    @property
     def _below_zero(self) -> Basic:
         return NormalCdf(-self._values["mean"] / self._values["sd"])
 
@@ -184,6 +188,8 @@ class Normal(Family):
             remark = say("Negative values have a probability below one in a million, which we neglect.")
         else:
             remark = say("Negative values have probability {p}, which we neglect.", p=Claim(below, "≈", rounded(below)))
+        if self._peers is not None and self in self._peers:  # the block is a table that other laws share
+            return block, Block(self._whose("Negative values"), remark)
         return (Block(block.title, *block.items, remark),)
 
     @property

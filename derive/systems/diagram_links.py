@@ -35,7 +35,7 @@ def linked_diagram(
     wires += [Wire((_between(a), _between(b))) for a, b in plain if a != b]
     met = [point for wire in wires for point in wire.points]
     junctions = tuple(point for point in dict.fromkeys(met) if met.count(point) > 2)
-    caption = "An arrow is passed in its direction only." if any(wire.arrow for wire in wires) else ""
+    caption = "Arrows mark one-way connections." if any(wire.arrow for wire in wires) else ""
     return Diagram(tuple(boxes), tuple(wires), junctions, ends, caption)
 
 

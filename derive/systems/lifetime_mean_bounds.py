@@ -207,9 +207,7 @@ def _strictest(life: SystemLifetime, kind: str, bound: Callable[[Members], Basic
     if count == 1:
         sentence = "There is only {set}."
     elif life._common is not None and len(structure.path_sizes if kind == "path" else structure.cut_sizes) == 1:
-        sentence = (
-            f"Each of the {count} has {len(members)} like component{'s' * (len(members) > 1)}, so we may take {{set}}."
-        )
+        sentence = "They are all of one size, so we may take {set}."
     elif life._common is not None:
         sentence = "The strictest comes from a smallest one, such as {set}."
     elif len(structure.path_sizes if kind == "path" else structure.cut_sizes) == 1 and "fewest" in sentence:

@@ -64,7 +64,7 @@ def structure_by_pivoting(structure: Structure, states: States, name: Component)
         .by(theorems.pivotal_decomposition(phi, x, *(case.start for case in cases)))
         .using(*cases, giving=weighted([(x, cases[0].last), (1 - x, cases[1].last)]))
     )
-    plan = say("We take the cases in which component {name} works and has failed in turn.", name=label(name))
+    plan = say("There are two cases: component {name} works, or it has failed.", name=label(name))
     opening = Block("Pivotal decomposition", say("{states} {plan}", states=meaning_of(states), plan=plan))
     return Solution(opening, *blocks, Block("Structure function", working), Answer.of(working, "Structure function"))
 

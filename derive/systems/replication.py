@@ -17,6 +17,7 @@ from derive.kernel.figures import Diagram
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import Named
 from derive.kernel.numbers import conventions
+from derive.kernel.plain import plain
 from derive.kernel.rounding import as_shown, rounded
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import Text, say
@@ -32,6 +33,7 @@ from derive.systems.reliability import INDEPENDENT
 from derive.systems.replicas import stacked
 from derive.systems.structure import Structure
 
+_LONGEST_RECALLED = 60
 _MOST_BOXES = 60
 
 
@@ -112,7 +114,7 @@ class Replication:
         working = working.equals(self._formula_at(improved), because="formula for $r$").evaluate()
         sentence = f"Each component is put in parallel with {self._replicas} of its own."
         title = "Replication at the component level"
-        block = Block(f"{title} (RCL)", sentence, self._diagram(arrangement), working)
+        block = Block(f"{title} (RCL)", sentence, self._diagram(arrangement), self._recalled, working)
         return Solution(*self.original.blocks, block, Answer.of(working, title))
 
     def gain(self, replicated: Solution) -> Solution:
@@ -149,12 +151,23 @@ class Replication:
         )
         return say(sentence, gain=gain.result(), before=rounded(before), after=rounded(after))
 
+    @property
+    def _in_common(self) -> Basic:
+        """The original system's reliability as a formula in the one p of its components."""
+        return [step.right for step in self.r.steps if self.given.common in step.right.free_symbols][-1]
+
+    @property
+    def _recalled(self) -> Text:
+        if self.given.common is None or len(plain(self._in_common)) > _LONGEST_RECALLED:
+            return say("The formula for {r} still applies, with each component's reliability raised.", r=self.r.start)
+        formula = Claim(self.r.start, "=", self._in_common)
+        return say("The formula {r} still applies, with each component's reliability raised.", r=formula)
+
     def _formula_at(self, improved: dict[Component, Basic]) -> Basic:
         """The line that gave the original system's reliability, at the improved values."""
         given = self.given
         if given.common is not None:
-            lines = [step.right for step in self.r.steps if given.common in step.right.free_symbols]
-            return replace(lines[-1], {given.common: next(iter(improved.values()))})
+            return replace(self._in_common, {given.common: next(iter(improved.values()))})
         formula = reliability_formula(self.structure, improved, pairs=given.are_numbers)
         if formula is None:
             return rounded(self.structure.probability({name: meaning(x) for name, x in improved.items()}))

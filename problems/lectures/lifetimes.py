@@ -13,7 +13,7 @@ seal = Lifetime.from_hazard(t / 8, unit="years")
 q = exam.question(
     r"The seal of a water pump wears steadily: at the age of $t$ years its hazard rate is $\lambda(t) = t/8$.",
     title="A family recognised from its hazard rate",
-    figure=seal.reliability_plot(),
+    figure=seal.reliability_figure(),
 )
 q.part("Name the law of its lifetime, and find the mean.", seal.mean())
 q.part("For how long can it be guaranteed, if 95% of seals are to outlast the guarantee?", seal.reliable_life(0.95))
@@ -23,7 +23,7 @@ lamp = Lifetime.from_hazard(Piecewise((0.1, t < 2), (0.5, True)), unit="years")
 q = exam.question(
     "A beacon has hazard rate 0.1 a year for the two years that its coating lasts, and 0.5 a year from then on.",
     title="A hazard rate in two pieces",
-    figure=lamp.hazard_plot(),
+    figure=lamp.hazard_figure(),
 )
 q.part("Find its reliability function.", lamp.reliability())
 q.part("Find its expected lifetime.", lamp.mean())
@@ -41,7 +41,7 @@ weld = Lognormal(mu=2, sigma=0.5, unit="years")
 q = exam.question(
     "The logarithm of the fatigue life of a weld, in years, is normal with mean 2 and standard deviation 0.5.",
     title="A lognormal life",
-    figure=weld.hazard_plot(until=40),
+    figure=weld.hazard_figure(until=40),
 )
 q.part("Find the chance that a weld lasts five years.", weld.reliability(at=5))
 q.part("Find the coefficient of variation of its life.", weld.coefficient_of_variation())
@@ -53,7 +53,7 @@ q = exam.question(
     "Nine circuit boards in ten are sound, and fail at the constant rate of 0.02 a week. The rest have a weak joint, "
     "and fail at the rate of 1 a week. The two kinds look the same.",
     title="A mixture, and burn-in",
-    figure=board.hazard_plot(until=10),
+    figure=board.hazard_figure(until=10),
 )
 q.part("Find the mean life of a board.", board.mean())
 q.part("What share of the boards that still work after three weeks are weak?", board.source_probability("weak", age=3))
@@ -93,7 +93,7 @@ q = exam.question(
     "A motor drives two pumps, of which one is enough. The three fail independently, at constant rates: 0.1 a year "
     "for the motor, 0.4 for pump 1 and 0.5 for pump 2.",
     title="A system of unlike components",
-    figure=[station.diagram(), station_life.hazard_plot()],
+    figure=[station.diagram(), station_life.hazard_figure()],
 )
 q.part("Find the station's mean life, in years.", station_life.mean())
 q.part("Find its mean residual life after two years.", station_life.mean_residual_life(at=2))

@@ -62,9 +62,9 @@ def test_times_outside_the_support_have_reliability_one_or_zero():
 
 def test_plots_follow_the_law():
     law, reference = Weibull(scale=10, shape=0.5), stats.weibull_min(0.5, scale=10)
-    for time, height in law.reliability_plot().curves[0].points[1::40]:
+    for time, height in law.reliability_figure().curves[0].points[1::40]:
         assert height == pytest.approx(reference.sf(time))
-    for time, height in law.hazard_plot(until=20).curves[0].points[::40]:
+    for time, height in law.hazard_figure(until=20).curves[0].points[::40]:
         assert height == pytest.approx(reference.pdf(time) / reference.sf(time))
 
 
@@ -79,7 +79,7 @@ def test_plots_follow_the_law():
         (lambda: Gamma(shape=2), "exactly one of rate= and scale="),
         (lambda: Pareto(scale=1, shape=1).variance(), "infinite mean"),
         (lambda: Pareto(scale=1, shape=2).coefficient_of_variation(), "infinite variance"),
-        (lambda: Exponential(rate=a).hazard_plot(), "needs numbers"),
+        (lambda: Exponential(rate=a).hazard_figure(), "needs numbers"),
     ],
 )
 def test_a_question_without_an_answer_is_refused_with_the_reason(make, reason):
