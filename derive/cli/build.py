@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from contextlib import closing, suppress
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -57,6 +59,18 @@ class Build:
         pdf, tex = (self.folder / f"{problem.stem}.{suffix}" for suffix in ("pdf", "tex"))
         output.replace_files({pdf: compiled.pdf, tex: document.tex.encode()})
         return pdf
+
+    def with_head_start(self, problem: Path) -> Path:
+        """The same, while TeX reads on another core the preamble that the problem is likely to need."""
+        from derive.typeset.document import render_blank
+        from derive.typeset.head_start import HeadStart
+
+        with closing(HeadStart()) as start:
+            with suppress(OSError):
+                draws = problem.is_file() and re.search(rb"figure|diagram|plot", problem.read_bytes())
+                blank = render_blank(self.layout, has_figures=bool(draws), by_table=self.tables)
+                start.expect(blank.tex, self.engine, [problem.parent])
+            return replace(self, compile=start.compile)(problem)
 
     def _place_in_templates(self, tex: str, line: int) -> Place | None:
         """The one line of the author's templates that holds this line of `tex`, if there is just one."""
@@ -145,7 +159,8 @@ def build(
         # One file at a time, since the variants of each take all the cores.
         outcomes = (batch.attempt(whole_class, problem) for problem in problems)
     else:
-        outcomes = batch.each(job, problems)
+        # Several files keep the cores busy as it is, and an author's preamble cannot be foreseen.
+        outcomes = batch.each(job if problems[1:] or templates else job.with_head_start, problems)
     for outcome in outcomes:
         if isinstance(outcome, Failure):
             note(outcome, failures)

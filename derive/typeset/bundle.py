@@ -45,11 +45,6 @@ def bundled(sources: Sequence[str], engine: str | None = None, *, inputs: Sequen
     return [found[index] for index in range(len(sources))]
 
 
-def compile_many(sources: Sequence[str], engine: str | None = None, *, inputs: Sequence[Path] = ()) -> list[bytes]:
-    """A PDF for each source, on the terms of `bundled`."""
-    return [joined([document]) for document in bundled(sources, engine, inputs=inputs)]
-
-
 def whole(pdf: bytes) -> Bundled:
     import pypdfium2
 

@@ -24,7 +24,7 @@ from derive.typeset.page import Page
 from derive.typeset.prose import Prose
 from derive.typeset.text import unsettable
 
-__all__ = ["LAYOUTS", "Document", "render", "render_keys", "render_named", "render_tables"]
+__all__ = ["LAYOUTS", "Document", "render", "render_blank", "render_keys", "render_named", "render_tables"]
 
 LAYOUTS = ("solutions", "paper", "key", "lecture")
 
@@ -66,6 +66,13 @@ def render(
         page = Page(exam, layout, course)
         page.variables |= {"variant": escaped(variant), "holder": escaped(holder)}
         return _filled(layout, page, templates)
+
+
+def render_blank(layout: str, *, has_figures: bool, by_table: bool) -> Document:
+    """No questions, under the stock preamble of an exam with or without figures and values read from tables."""
+    page = Page(Exam(""), layout, _NO_COURSE)
+    page.variables |= {"has_figures": has_figures, "by_table": by_table}
+    return _filled(layout, page, None)
 
 
 def render_keys(heading: Exam, panels: list[Any], course: Course, templates: Path | None) -> Document:

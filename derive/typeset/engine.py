@@ -157,7 +157,7 @@ def compile_pdf(
             output = folder / f"{texlog.JOB}.pdf"
             pdf = output.read_bytes() if succeeded and output.exists() else b""
     except subprocess.TimeoutExpired:
-        raise TexError(f"TeX was stopped after {time_limit:g} s: does a macro call itself?") from None
+        raise out_of_time(time_limit) from None
     except OSError as error:
         reason = _full_disk() if error.errno == errno.ENOSPC else f"could not run {chosen.program}: {error.strerror}"
         raise TexError(reason) from None
@@ -169,6 +169,10 @@ def compile_pdf(
     failure = TexError(complaint.message, place_of(complaint.line) if complaint.line else None)
     failure.log = log
     raise failure
+
+
+def out_of_time(time_limit: float) -> TexError:
+    return TexError(f"TeX was stopped after {time_limit:g} s: does a macro call itself?")
 
 
 def _full_disk() -> str:

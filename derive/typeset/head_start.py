@@ -10,7 +10,7 @@ from pathlib import Path
 
 from derive.errors import Place
 from derive.typeset import texlog
-from derive.typeset.engine import TIME_LIMIT, Compiled, Engine, compile_pdf, find_engine
+from derive.typeset.engine import TIME_LIMIT, Compiled, Engine, compile_pdf, find_engine, out_of_time
 
 _BEGIN = "\\begin{document}\n"
 # TeX reads from the terminal only in an interactive mode.
@@ -43,10 +43,16 @@ class HeadStart:
             # An ordinary run reports whatever is amiss, with the right line numbers.
             return compiled or compile_pdf(tex, engine, place_of=place_of, inputs=inputs)
         finally:
-            self.close()
-            if begin and chosen.name in ("embedded", "pdflatex"):
-                with suppress(OSError):
-                    self._waiting = _Run(*opening)
+            self.expect(tex, engine, inputs)
+
+    def expect(self, tex: str, engine: str | None, inputs: Sequence[Path]) -> None:
+        """Starts TeX on the preamble of `tex`. If the next document has another, only time is lost."""
+        self.close()
+        chosen = find_engine(engine)
+        preamble, begin, _ = tex.partition(_BEGIN)
+        if begin and chosen.name in ("embedded", "pdflatex"):
+            with suppress(OSError):
+                self._waiting = _Run(chosen, preamble + begin, tuple(inputs))
 
     def close(self) -> None:
         if self._waiting:
@@ -76,7 +82,9 @@ class _Run:
             self._process.communicate(b"\n", TIME_LIMIT)
             log = texlog.decoded((self._folder / f"{texlog.JOB}.log").read_bytes())
             pdf = (self._folder / f"{texlog.JOB}.pdf").read_bytes()
-        except (OSError, subprocess.TimeoutExpired):
+        except subprocess.TimeoutExpired:
+            raise out_of_time(TIME_LIMIT) from None
+        except OSError:
             return None
         amiss = texlog.asks_for_another_pass(log) or texlog.lost_character(log, body, self.opening[0].name)
         return None if self._process.returncode or amiss else Compiled(pdf, log)

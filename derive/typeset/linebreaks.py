@@ -38,8 +38,8 @@ def broken(node: Any, room: float) -> list[str]:
     A line is wider only if it holds something that cannot be broken, such as one very long name.
     """
     form = written(node)
-    if width(form) <= room:
-        return [latex(form)]
+    if _width(whole := latex(form)) <= room:
+        return [whole]
     attempts = []
     for margin in _BESIDE_A_FRACTION:
         printer = Printer(room=max(room / _SAFETY - margin, 4.0))

@@ -90,3 +90,8 @@ def test_an_unusable_command_line_exits_2_with_the_reason(derive, problem, tmp_p
     result = derive("build", *arguments)
     assert result.exit_code == 2
     assert words in result.stderr
+
+
+def test_a_single_file_is_set_by_the_run_of_tex_that_was_started_ahead(derive, problem, monkeypatch):
+    monkeypatch.delattr("derive.typeset.head_start.compile_pdf")
+    assert derive("build", problem("test.py")).exit_code == 0

@@ -28,3 +28,10 @@ def test_an_error_is_placed_on_its_line_of_the_whole_document(waiting):
     with pytest.raises(TexError, match="Undefined control sequence") as caught:
         waiting.compile(page(r"\nonsense"), place_of=lambda line: Place("test.py", line))
     assert caught.value.place == Place("test.py", 3)
+
+
+def test_an_endless_loop_is_not_waited_for_a_second_time(waiting, monkeypatch):
+    monkeypatch.delattr(head_start, "compile_pdf")
+    monkeypatch.setattr(head_start, "TIME_LIMIT", 0.1)
+    with pytest.raises(TexError, match="stopped after"):
+        waiting.compile(page(r"\def\a{\a}\a"))
