@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,56 +11,16 @@ from sympy import Basic, Dummy, Integer, S, Symbol, binomial, exp, factorial, oo
 
 from derive.kernel.distributions import BinomialCdf, PoissonCdf
 from derive.kernel.evaluation import precision
+from derive.kernel.masses import binomial_mass, poisson_mass
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import Notation, function
 from derive.kernel.rounding import as_fraction
 from derive.kernel.text import Text, say
 from derive.kernel.written import Call, Minus, Written, hold
 
-
-def _mass(first: Any, last: Any, mode: Any, term: Callable[[Any], Any], ratio: Callable[[Any], Any]) -> Any:
-    """The sum of `term` from `first` to `last`, outwards from the largest. `ratio(k)` is term(k + 1)/term(k)."""
-    if first > last:
-        return mp.zero
-    peak = min(max(mode, first), last)
-    total = top = term(peak)
-    for step, end in ((1, last), (-1, first)):
-        k, current = peak, top
-        while k != end and current > total * mp.eps:
-            current = current * ratio(k) if step > 0 else current / ratio(k - 1)
-            k, total = k + step, total + current
-    return total
-
-
-def _binomial_mass(n: Any, p: Any, first: Any, last: Any) -> Any:
-    if not 0 <= p <= 1:
-        raise ValueError("no binomial distribution")
-    if p in (0, 1):
-        return mp.mpf(first <= n * p <= last)
-    with mp.extraprec(40):
-        return _mass(
-            first,
-            min(last, n),
-            mp.floor(n * p),
-            lambda k: mp.binomial(n, k) * p**k * (1 - p) ** (n - k),
-            lambda k: (n - k) * p / ((k + 1) * (1 - p)),
-        )
-
-
-def _poisson_mass(mean: Any, first: Any, last: Any) -> Any:
-    if mean < 0:
-        raise ValueError("a negative mean")
-    if mean == 0:
-        return mp.mpf(first <= 0 <= last)
-    with mp.extraprec(40):
-        return _mass(
-            first, last, mp.floor(mean), lambda k: mp.exp(-mean) * mean**k / mp.factorial(k), lambda k: mean / (k + 1)
-        )
-
-
 # Events are defined by adding up the probability function, so that the step to the distribution function is tested.
-_BINOMIAL_MASS = Notation("P", routine=_binomial_mass)
-_POISSON_MASS = Notation("P", routine=_poisson_mass)
+_BINOMIAL_MASS = Notation("P", routine=binomial_mass)
+_POISSON_MASS = Notation("P", routine=poisson_mass)
 _BINOMIAL = Notation(r"\text{Binomial}(#1,\,#2)")
 _POISSON = Notation(r"\text{Poisson}(#1)")
 Y = Symbol("y", integer=True, nonnegative=True)
@@ -114,8 +73,9 @@ class CountLaw:
         """P(Y = count), P(Y ≤ count) or P(Y > count), with all its digits however small it is."""
         ends = {"=": (count, count), "≤": (0, count), ">": (count + 1, mp.inf)}[relation]
         with precision(100):
-            values = (mp.mpf(x.numerator) / x.denominator for x in map(as_fraction, self.parameters))
-            return float((_binomial_mass if self.is_binomial else _poisson_mass)(*values, *map(mp.mpf, ends)))
+            values = [mp.mpf(x.numerator) / x.denominator for x in map(as_fraction, self.parameters)]
+        with mp.workdps(15):
+            return float((binomial_mass if self.is_binomial else poisson_mass)(*values, *map(mp.mpf, ends)))
 
     def cdf(self, count: Any) -> Written:
         return Call(BinomialCdf if self.is_binomial else PoissonCdf, *self.parameters, count)

@@ -12,6 +12,8 @@ from mpmath import mp
 from sympy import Expr, Float, Function, Rational, S, exp, gamma, pi, sqrt
 from sympy.core.function import ArgumentIndexError
 
+from derive.kernel.masses import binomial_mass, poisson_mass
+
 
 class Tabulated(Function):
     """A function that students look up. Its last argument is the point or level; the others are parameters.
@@ -113,15 +115,8 @@ class BinomialCdf(Tabulated):
     @staticmethod
     def compute(*arguments: Any) -> Any:
         n, p, x = arguments
-        if not (0 <= p <= 1 and n >= 0 and mp.isint(n)):
-            raise ValueError("no binomial distribution")
-        if x < 0 or x >= n or p == 1:
-            return mp.mpf(x >= n)
-        term = total = (1 - p) ** n
-        for k in range(int(mp.floor(x))):
-            term *= (n - k) * p / ((k + 1) * (1 - p))
-            total += term
-        return total
+        total = binomial_mass(n, p, mp.zero, mp.floor(x))
+        return mp.one if x >= n else total
 
 
 class PoissonCdf(Tabulated):
@@ -144,11 +139,7 @@ class PoissonCdf(Tabulated):
         count = int(mp.floor(x))
         if count >= mean:
             return 1 - _gamma_cdf(mp.mpf(count + 1), mean)
-        term = total = mp.exp(-mean)
-        for k in range(1, count + 1):
-            term *= mean / k
-            total += term
-        return total
+        return poisson_mass(mean, mp.zero, mp.mpf(count))
 
 
 class HypergeometricCdf(Tabulated):
