@@ -7,7 +7,8 @@ from derive.charts.ewma import Ewma
 from derive.charts.joint import JointScheme
 from derive.charts.mean_charts import IndividualsChart, XbarChart
 from derive.charts.normal_cusum import NormalCusum
-from derive.charts.spread_charts import MovingRangeChart, RChart, SChart, VarianceChart
+from derive.charts.range_charts import MovingRangeChart, RChart
+from derive.charts.spread_charts import SChart, VarianceChart
 
 __all__ = [
     "BinomialCusum",

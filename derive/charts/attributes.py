@@ -13,7 +13,7 @@ from derive.charts import slips
 from derive.charts.attribute_limits import COUNT, Limits, Statistic, given_limits, probability_limits, sigma_limits
 from derive.charts.counts import CountLaw
 from derive.charts.digits import given, stated_in_full, with_number
-from derive.charts.monitoring import CONVENTION, Reading, entries, monitored
+from derive.charts.monitoring import CONVENTION, Reading, entries, first_number, monitored, retained
 from derive.charts.run_length import RunLength
 from derive.charts.shewhart import SIDES, ShewhartChart, target_arl
 from derive.errors import InputError
@@ -90,7 +90,7 @@ class AttributeChart(ShewhartChart):
         `n` is the sample size, or for a p or u chart a list of sizes. A c chart has none.
         """
         samples = cls._samples(counts, n)
-        kept = _kept(samples, exclude)
+        kept = retained(samples, exclude)
         total, inspected = (Add(*column) for column in zip(*kept.values(), strict=True))
         if total == 0 or (cls._binomial and total == inspected):
             what = "every count is 0" if total == 0 else "every item is defective"
@@ -138,17 +138,17 @@ class AttributeChart(ShewhartChart):
         )
         return Solution(*attained.blocks, Block("ARL attained", comment), *limits.answers)
 
-    def monitor(self, counts: Iterable[Any] | None = None, *, n: Any = None) -> Solution:
-        """The chart run over `counts`, or over its preliminary samples. The value is the set of those that signal.
+    def monitor(self, data: Iterable[Any] | None = None, *, n: Any = None, first: int = 1) -> Solution:
+        """The chart run over the counts in `data`, or over its preliminary samples. The value is the set that signal.
 
         A p or u chart takes counts too, and not ratios. `n` gives their sample sizes if these are not the chart's.
         """
-        if counts is None:
+        if data is None:
             if not self._preliminary or n is not None:
                 raise InputError("give the counts to plot; only a chart made by from_samples has its own")
             samples = self._preliminary
         else:
-            samples = self._samples(counts, self._only_size() if n is None and self._is_sized() else n)
+            samples = self._samples(data, self._only_size() if n is None and self._is_sized() else n)
         sizes = {size for _, size in samples}
         if sizes == set(self._sizes) and len(sizes) == 1:
             blocks = self._limits(self._sizes[0]).solution.blocks
@@ -160,7 +160,9 @@ class AttributeChart(ShewhartChart):
             Reading(count / size if self._per_unit else count, *self._ends(size), meaning(self._statistic(size).centre))
             for count, size in samples
         ]
-        return monitored(blocks, [_without_open_end(x, self._watched) for x in readings], self._label)
+        return monitored(
+            blocks, [_without_open_end(x, self._watched) for x in readings], self._label, first=first_number(first)
+        )
 
     @abstractmethod
     def _moments(self, parameter: Written, n: Written) -> tuple[Written, Written]:
@@ -253,7 +255,8 @@ class AttributeChart(ShewhartChart):
     @cached_property
     def _groundwork(self) -> tuple[Block, ...]:
         size = stated_in_full(given("n", self._sizes[0])) if len(self._sizes) == 1 else "$n$"
-        known = "" if self._estimate else say(" In control, {x}.", x=stated_in_full(self._parameter))
+        sentence = " The parameter in control is {x}." if self._value.free_symbols else " In control, {x}."
+        known = "" if self._estimate else say(sentence, x=stated_in_full(self._parameter))
         model = Block("Control statistic", say(self._model + "{known}", n=size, known=known))
         return (model, self._estimate) if self._estimate else (model,)
 
@@ -374,18 +377,6 @@ class UChart(AttributeChart):
 
     def _moments(self, parameter: Written, n: Written) -> tuple[Written, Written]:
         return parameter, Root(Over(parameter, n))
-
-
-def _kept(samples: list[tuple[Basic, Basic]], exclude: Iterable[int]) -> dict[int, tuple[Basic, Basic]]:
-    numbered = dict(enumerate(samples, 1))
-    if isinstance(exclude, str) or not isinstance(exclude, Iterable):
-        raise InputError(f"exclude must be a list of sample numbers, not {exclude!r}")
-    excluded = list(exclude)
-    if unknown := [x for x in excluded if x not in list(numbered)]:
-        raise InputError(f"there is no sample {unknown[0]} to exclude: they are numbered from 1 to {len(samples)}")
-    if not (kept := {number: sample for number, sample in numbered.items() if number not in excluded}):
-        raise InputError("every sample is excluded, so none is left to estimate from")
-    return kept
 
 
 def _without_open_end(reading: Reading, side: str) -> Reading:

@@ -12,9 +12,10 @@ from sympy import Basic, Dummy, Interval, Symbol, oo
 from derive.charts import slips
 from derive.charts.mean_charts import XbarChart
 from derive.charts.process import NORMAL, worked_out
+from derive.charts.range_charts import RChart
 from derive.charts.run_length import RunLength
 from derive.charts.shewhart import ShewhartChart
-from derive.charts.spread_charts import RChart, SChart, VarianceChart
+from derive.charts.spread_charts import SChart, VarianceChart
 from derive.errors import InputError
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation

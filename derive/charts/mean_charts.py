@@ -260,11 +260,18 @@ class XbarChart(_MeanChart):
 
     @classmethod
     def from_samples(
-        cls, samples: Any, *, spread: str = "range", width: Any = None, arl0: Any = None, side: str = "both"
+        cls,
+        samples: Any,
+        *,
+        spread: str = "range",
+        exclude: Iterable[int] = (),
+        width: Any = None,
+        arl0: Any = None,
+        side: str = "both",
     ) -> Self:
         """From preliminary samples, with σ estimated by their mean "range", "sd" or "variance"."""
         spread = givens.one_of(spread, "spread", "range", "sd", "variance")
-        return cls._from(preliminary.from_samples(samples, spread, with_mean=True), width, arl0, side)
+        return cls._from(preliminary.from_samples(samples, spread, exclude, with_mean=True), width, arl0, side)
 
     @classmethod
     def from_summary(
@@ -296,6 +303,8 @@ class IndividualsChart(_MeanChart):
         self._design(Process.known(mean, sd, 1), width, arl0, side)
 
     @classmethod
-    def from_samples(cls, observations: Any, *, width: Any = None, arl0: Any = None, side: str = "both") -> Self:
+    def from_samples(
+        cls, samples: Any, *, exclude: Iterable[int] = (), width: Any = None, arl0: Any = None, side: str = "both"
+    ) -> Self:
         """From preliminary observations in order, with σ estimated by their mean moving range."""
-        return cls._from(preliminary.from_observations(observations, with_mean=True), width, arl0, side)
+        return cls._from(preliminary.from_observations(samples, exclude, with_mean=True), width, arl0, side)

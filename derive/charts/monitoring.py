@@ -9,6 +9,7 @@ from typing import Any
 from sympy import Basic, oo
 
 from derive.errors import InputError
+from derive.kernel import givens
 from derive.kernel.blocks import Block, Table
 from derive.kernel.figures import Curve, Label, Plot
 from derive.kernel.rounding import as_fraction, is_known, rounded
@@ -20,6 +21,7 @@ CONVENTION = "The chart signals when its statistic is strictly beyond a limit; a
 
 _MOST_TABULATED = 60
 _MOST_QUOTED = 4
+_MOST_NAMED = 6
 _ROWS = 10
 
 
@@ -56,7 +58,25 @@ def entries(data: Any, name: str) -> list[Any]:
     return items
 
 
-def monitored(blocks: Iterable[Block], readings: Sequence[Reading], statistic: Label, *, first: int = 1) -> Solution:
+def retained(samples: Sequence[Any], exclude: Iterable[int]) -> dict[int, Any]:
+    """The samples by their numbers from 1, without those in `exclude`."""
+    numbered = dict(enumerate(samples, 1))
+    if isinstance(exclude, str) or not isinstance(exclude, Iterable):
+        raise InputError(f"exclude must be a list of sample numbers, not {exclude!r}")
+    excluded = list(exclude)
+    if unknown := [x for x in excluded if x not in list(numbered)]:
+        raise InputError(f"there is no sample {unknown[0]} to exclude: they are numbered from 1 to {len(samples)}")
+    if not (kept := {number: sample for number, sample in numbered.items() if number not in excluded}):
+        raise InputError("every sample is excluded, so none is left to estimate from")
+    return kept
+
+
+def first_number(first: Any) -> int:
+    """The checked number of the first sample."""
+    return int(givens.count(givens.number(first, "first"), "first"))
+
+
+def monitored(blocks: Iterable[Block], readings: Sequence[Reading], statistic: Label, *, first: int) -> Solution:
     """`blocks`, then the readings in a table and a plot. The answer is the set of samples that signal."""
     numbered = dict(enumerate(readings, first))
     signals = [number for number, reading in numbered.items() if reading.breach]
@@ -72,12 +92,15 @@ def monitored(blocks: Iterable[Block], readings: Sequence[Reading], statistic: L
 
 def control_plot(readings: Mapping[int, Reading], statistic: Label) -> Plot:
     """The statistic by sample number, with the limits dashed and the signals ringed."""
-    points = {number: (float(number), float(as_fraction(x.value))) for number, x in readings.items()}
+    # A numerical axis as short as this would have ticks between samples, so its few samples are named.
+    names = tuple(map(str, readings)) if len(readings) <= _MOST_NAMED else ()
+    offset = min(readings) - 1 if names else 0
+    points = {number: (float(number - offset), float(as_fraction(x.value))) for number, x in readings.items()}
     curves = [Curve(tuple(points.values()), "joined")]
     for field, label in (("upper", "UCL"), ("centre", "centre line"), ("lower", "LCL")):
         levels = {number: getattr(x, field) for number, x in readings.items()}
         line = tuple(
-            (number + half, float(as_fraction(level)))
+            (number - offset + half, float(as_fraction(level)))
             for number, level in levels.items()
             if level not in (None, oo, -oo)
             for half in (-0.5, 0.5)
@@ -90,9 +113,8 @@ def control_plot(readings: Mapping[int, Reading], statistic: Label) -> Plot:
     margin = (max(heights) - min(heights)) / 10 or 1.0
     # A margin keeps a limit from being drawn on the frame, where it could not be seen.
     up = (min(heights) - margin, max(heights) + margin)
-    # An axis at least five samples long has its ticks at whole numbers.
-    across = (min(readings) - 1, max(max(readings) + 1, min(readings) + 4))
-    return Plot(tuple(curves), "Sample", statistic, across, up)
+    across = (min(readings) - offset - 0.6, max(readings) - offset + 0.6)
+    return Plot(tuple(curves), "Sample", statistic, across, up, categories=names)
 
 
 def comment(readings: Mapping[int, Reading]) -> Text:

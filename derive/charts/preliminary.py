@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Container, Iterable
 from itertools import pairwise
 from typing import Any
 
 from sympy import Add, Basic, Integer, sqrt
 
 from derive.charts.constants import LARGEST_RANGE_SAMPLE, c4, c4_formula, d2
-from derive.charts.monitoring import entries
+from derive.charts.monitoring import entries, retained
 from derive.charts.process import MU0, SIGMA0, SIZE, Given, Process, observations
 from derive.errors import InputError
 from derive.kernel import givens
@@ -16,6 +17,7 @@ from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.notation import named
 from derive.kernel.rounding import rounded
+from derive.kernel.text import listed, say
 from derive.kernel.written import Elided, Plus, Root, abridged, hold, replace
 
 _MEANS = {"range": r"\bar{R}", "sd": r"\bar{S}", "variance": r"\overline{S^2}", "moving range": r"\overline{MR}"}
@@ -63,8 +65,8 @@ def check_size(n: Basic, spread: str) -> None:
         raise InputError(f"the range is worked out for n up to {LARGEST_RANGE_SAMPLE}; use the standard deviation")
 
 
-def from_samples(data: Any, spread: str, *, with_mean: bool) -> Process:
-    """From samples of one size, by their mean "range", "sd" or "variance"."""
+def from_samples(data: Any, spread: str, exclude: Iterable[int], *, with_mean: bool) -> Process:
+    """From samples of one size, by the mean "range", "sd" or "variance" of those not numbered in `exclude`."""
     samples = [observations(x, f"sample {i}") for i, x in enumerate(entries(data, "the samples"), 1)]
     n = len(samples[0])
     for number, sample in enumerate(samples, 1):
@@ -72,15 +74,35 @@ def from_samples(data: Any, spread: str, *, with_mean: bool) -> Process:
             raise InputError(f"the samples must have one size: sample 1 has {n} and sample {number} has {len(sample)}")
     check_size(Integer(n), spread)
     measure = {"range": sample_range, "sd": sample_sd, "variance": sample_variance}[spread]
-    mean = _average(r"\overline{\overline{X}}", [sample_mean(x) for x in samples]) if with_mean else None
-    return _estimated(mean, _average(_MEANS[spread], [measure(x) for x in samples]), spread, Integer(n))
+    kept = retained(samples, exclude)
+    mean = _average(r"\overline{\overline{X}}", [sample_mean(x) for x in kept.values()]) if with_mean else None
+    process = _estimated(mean, _average(_MEANS[spread], [measure(x) for x in kept.values()]), spread, Integer(n))
+    return _with_data(process, samples, kept, "sample")
 
 
-def from_observations(data: Any, *, with_mean: bool) -> Process:
-    """From single observations in order, by their mean moving range."""
+def from_observations(data: Any, exclude: Iterable[int], *, with_mean: bool) -> Process:
+    """From single observations in order, by their mean moving range. An excluded one takes both its ranges with it."""
     series = observations(data, "the observations")
-    spread = _average(_MEANS["moving range"], moving_ranges(series))
-    return _estimated(_average(r"\bar{X}", series) if with_mean else None, spread, "moving range", Integer(1))
+    kept = retained(series, exclude)
+    ranges = [x for number, x in enumerate(moving_ranges(series), 1) if number in kept and number + 1 in kept]
+    if not ranges:
+        raise InputError("no two successive observations are left, so there is no moving range to estimate from")
+    mean = _average(r"\bar{X}", list(kept.values())) if with_mean else None
+    process = _estimated(mean, _average(_MEANS["moving range"], ranges), "moving range", Integer(1))
+    return _with_data(process, series, kept, "observation")
+
+
+def _with_data(process: Process, data: list[Any], kept: Container[int], noun: str) -> Process:
+    blocks = process.blocks
+    if excluded := [str(number) for number in range(1, len(data) + 1) if number not in kept]:
+        sentence = say(
+            "The estimates leave out {noun} {which}{ranges}.",
+            noun=noun if len(excluded) == 1 else noun + "s",
+            which=listed(excluded),
+            ranges=", and the moving ranges on either side" if noun == "observation" else "",
+        )
+        blocks = (Block("Revised estimates", sentence), *blocks)
+    return Process(process.mean, process.sd, process.n, blocks, tuple(data))
 
 
 def from_summary(mean: Any, average: Any, spread: str, n: Any) -> Process:

@@ -9,7 +9,7 @@ from typing import Any, Self
 
 from sympy import Basic, Symbol
 
-from derive.charts.monitoring import Reading, entries, monitored
+from derive.charts.monitoring import Reading, entries, first_number, monitored
 from derive.charts.shewhart import SIDES, ShewhartChart, target_arl
 from derive.errors import InputError
 from derive.kernel import givens
@@ -74,6 +74,8 @@ class Process:
     sd: Given
     n: Given
     blocks: tuple[Block, ...] = ()
+    preliminary: tuple[Any, ...] = ()
+    """The samples or observations that the estimates came from, with any that were excluded."""
 
     @classmethod
     def known(cls, mean: Any, sd: Any, n: Any) -> Process:
@@ -112,7 +114,8 @@ class Process:
     def _shift(self, size: Symbol, formula: Written, moved: Symbol, value: Basic, title: str) -> tuple[Given, Block]:
         new = Given.of(moved, value)
         chain = Derivation.define("\\" + size.name, replace(formula, {moved: new.symbol}))
-        chain = worked_out(chain, new, self.mean, self.sd, self.n)
+        # θ is worked without the mean, so that a joint scheme's two charts give the same block, printed once.
+        chain = worked_out(chain, new, *((self.mean, self.sd, self.n) if size == DELTA else (self.sd,)))
         return Given.of(size, chain.last), Block(title, chain)
 
 
@@ -152,12 +155,15 @@ class VariablesChart(ShewhartChart):
         self._width = givens.positive(3 if width is None else width, "width")
         self._arl0 = None if arl0 is None else Given.of(ARL0, target_arl(arl0))
 
-    def monitor(self, data: Any, *, first: int = 1) -> Solution:
+    def monitor(self, data: Any = None, *, first: int = 1) -> Solution:
         """The chart run over `data`: samples, or the statistic of each, numbered from `first`.
 
-        The value is the set of samples that signal.
+        With no `data` it is run over its preliminary samples. The value is the set of samples that signal.
         """
-        first = int(givens.count(givens.number(first, "first"), "first"))
+        first = first_number(first)
+        if data is None and not self._process.preliminary:
+            raise InputError("give the data to plot; only a chart made by from_samples has its own")
+        data = self._process.preliminary if data is None else data
         limits = self.limits()
         lower, upper = (answer.expr for answer in limits.answers)
         lower, upper = None if self._side == "upper" else lower, None if self._side == "lower" else upper

@@ -8,8 +8,7 @@ from typing import Any
 
 from sympy import Basic
 
-from derive.charts.monitoring import Reading, comment, control_plot
-from derive.kernel import givens
+from derive.charts.monitoring import Reading, comment, control_plot, first_number
 from derive.kernel.blocks import Block, Table
 from derive.kernel.derivation import Derivation
 from derive.kernel.notation import sequence
@@ -41,7 +40,7 @@ def observed(
     first: Any,
 ) -> Solution:
     """The `columns` as a table and the `series` in one plot. The answer is the set of samples that signal."""
-    first = int(givens.count(givens.number(first, "the first sample's number"), "the first sample's number"))
+    first = first_number(first)
     furthest = (max(x, key=lambda reading: abs(as_fraction(reading.value))) for x in zip(*series, strict=True))
     readings = dict(enumerate(furthest, first))
     signals = [number for number, reading in readings.items() if reading.breach]

@@ -56,9 +56,9 @@ class ShewhartChart(ABC):
         return self._under(shift).sdrl()
 
     @prone_to(slips.of_shift)
-    def run_length_quantile(self, p: Any, /, **shift: Any) -> Solution:
-        """The least m with P(RL ≤ m) ≥ p."""
-        return self._under(shift).quantile(p)
+    def run_length_quantile(self, level: Any, **shift: Any) -> Solution:
+        """The least m with P(RL ≤ m) ≥ level."""
+        return self._under(shift).quantile(level)
 
     @prone_to(slips.of_run_length, slips.of_shift, slips.of_chart)
     def run_length_probability(

@@ -1,20 +1,19 @@
-"""Shewhart charts for the spread of a normal process: S², S, R and the moving range."""
+"""Shewhart charts for the spread of a normal process: what they share, and those of S² and S."""
 
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, Self
 
 from sympy import Basic, Max, Symbol, oo
 
 from derive.charts import preliminary, slips
-from derive.charts.constants import c4, c4_formula, d2, d3, range_above, range_below, range_quantile
+from derive.charts.constants import c4, c4_formula
 from derive.charts.monitoring import CONVENTION
 from derive.charts.process import (
     NORMAL,
-    SIZE,
     THETA,
     Given,
     Process,
@@ -46,10 +45,6 @@ _PURPOSES = {
     "lower": "Only a fall in spread is to be detected, so the chart is lower one-sided.",
     "upper": "Only a rise in spread is to be detected, so the chart is upper one-sided.",
 }
-_OVERLAP = (
-    "successive moving ranges share an observation, so they do not signal independently and the run length "
-    "is not geometric; ask for signal_probability, or for the run length of the IndividualsChart"
-)
 Points = dict[str, Written]
 """Something for each limit, "lower" or "upper", that a chart has."""
 
@@ -57,11 +52,6 @@ Points = dict[str, Written]
 @theorem("chi-square law", r"For a normal sample of size $n$, $(n - 1)S^2/\sigma^2 \sim \chi^2_{(n-1)}$.", NORMAL)
 def sample_variance_is_chi_square(outside: Written, n: Written, points: Points) -> Any:
     return outside, "=", _chi_square_outside(n, points)
-
-
-@theorem("relative range", r"For a normal sample, $R/\sigma$ is the range $W_n$ of $n$ standard normals.", NORMAL)
-def relative_range(outside: Written, n: Written, points: Points) -> Any:
-    return outside, "=", _range_outside(n, points)
 
 
 def _degrees(n: Written) -> Written:
@@ -75,12 +65,7 @@ def _chi_square_outside(n: Written, points: Points) -> Written:
     return 1 - (below["upper"] - below["lower"] if "lower" in below else below["upper"])
 
 
-def _range_outside(n: Written, points: Points) -> Written:
-    tails = [(range_below if end == "lower" else range_above)(n, x) for end, x in points.items()]
-    return tails[0] if len(tails) == 1 else tails[0] + tails[1]
-
-
-class _SpreadChart(VariablesChart):
+class SpreadChart(VariablesChart):
     """Each limit is a multiple of σ₀ or of σ₀², by a constant that the width or the target fixes."""
 
     _least_value = 0
@@ -102,9 +87,11 @@ class _SpreadChart(VariablesChart):
         return [slips.N_DEGREES]
 
     @classmethod
-    def from_samples(cls, samples: Any, *, width: Any = None, arl0: Any = None, side: str = "both") -> Self:
+    def from_samples(
+        cls, samples: Any, *, exclude: Iterable[int] = (), width: Any = None, arl0: Any = None, side: str = "both"
+    ) -> Self:
         """From preliminary samples, with σ estimated by the mean of this chart's statistic."""
-        return cls._from(preliminary.from_samples(samples, cls._spread, with_mean=False), width, arl0, side)
+        return cls._from(preliminary.from_samples(samples, cls._spread, exclude, with_mean=False), width, arl0, side)
 
     @prone_to(slips.of_chart)
     def limits(self) -> Solution:
@@ -273,7 +260,7 @@ class _SpreadChart(VariablesChart):
         return RunLength(tuple(filter(None, blocks)), chain, r"\sigma", state, not scaled)
 
 
-class VarianceChart(_SpreadChart):
+class VarianceChart(SpreadChart):
     """The S² chart. `arl0` gives it chi-square limits, with equal tails if it has two."""
 
     _statistic, _spread = "S^2", "variance"
@@ -297,7 +284,7 @@ class VarianceChart(_SpreadChart):
         return point if theta is None else point / theta**2
 
 
-class SChart(_SpreadChart):
+class SChart(SpreadChart):
     """The chart of sample standard deviations. `arl0` gives it chi-square limits, with equal tails if it has two."""
 
     _statistic, _spread = "S", "sd"
@@ -328,77 +315,3 @@ class SChart(_SpreadChart):
     def _point(self, constant: Written, theta: Written | None) -> Written:
         point = constant if self._arl0 else (self._size.symbol - 1) * constant**2
         return point if theta is None else point / theta**2
-
-
-class _RangeChart(_SpreadChart):
-    _spread = "range"
-    _factor_names = ("D_1", "D_2")
-    _law = relative_range
-    _outside = staticmethod(_range_outside)
-    _of_sample = staticmethod(preliminary.sample_range)
-    _moments = (
-        r"In control the statistic has mean $d_2(n)\,\sigma_0$ and standard deviation $d_3(n)\,\sigma_0$, where "
-        "$d_2(n)$ and $d_3(n)$ are those of $W_n$."
-    )
-    _aside = r" Dividing the statistic by $\sigma$ gives the range $W_n$ of $n$ standard normals."
-
-    def _unit_moments(self, n: Written) -> tuple[Written, Written]:
-        return d2(n), d3(n)
-
-    def _tabled(self, n: Basic) -> list[Derivation]:
-        return [Derivation(x(n)).evaluate() for x in (d2, d3)]
-
-    def _quantile(self, n: Written, level: Written) -> Written:
-        return range_quantile(n, level)
-
-    def _limit(self, constant: Written) -> Written:
-        return constant * self._process.sd.symbol
-
-    def _pivot(self, statistic: Written, sd: Written) -> Written:
-        return statistic / sd
-
-    def _point(self, constant: Written, theta: Written | None) -> Written:
-        return constant if theta is None else constant / theta
-
-
-class RChart(_RangeChart):
-    """The chart of sample ranges. Its probabilities come from the range's own distribution."""
-
-    _statistic = "R"
-    _plotted = "the range $R$ of each sample of size {n}"
-
-    @classmethod
-    def from_summary(cls, *, mean_range: Any, n: Any, width: Any = None, arl0: Any = None, side: str = "both") -> Self:
-        """From the mean range of preliminary samples."""
-        return cls._from(preliminary.from_summary(None, mean_range, "range", n), width, arl0, side)
-
-
-class MovingRangeChart(_RangeChart):
-    """The chart of |Xᵢ − Xᵢ₋₁|, which goes with an individuals chart. Its run length is not geometric."""
-
-    _statistic, _unplotted = "MR", 1
-    _plotted = "the moving range $MR = |X_i - X_{i-1}|$, which is the range of two observations"
-
-    def __init__(self, *, sd: Any = None, width: Any = None, side: str = "both") -> None:
-        super().__init__(sd=sd, n=2, width=width, side=side)
-
-    @classmethod
-    def from_samples(cls, samples: Any, *, width: Any = None, arl0: Any = None, side: str = "both") -> Self:
-        """From preliminary observations in order, with σ estimated by their mean moving range."""
-        if arl0 is not None:
-            raise InputError(_OVERLAP)
-        return cls._from(preliminary.from_observations(samples, with_mean=False), width, None, side)
-
-    @property
-    def _size(self) -> Given:
-        return Given.of(SIZE, 2)
-
-    def signal_probability(self, **shift: Any) -> Solution:
-        """The probability that one moving range signals."""
-        return super()._under(shift).signal_probability()
-
-    def _under(self, shift: Mapping[str, Any]) -> RunLength:
-        raise InputError(_OVERLAP)
-
-    def _observed(self, data: Any) -> list[Basic]:
-        return preliminary.moving_ranges(data)
