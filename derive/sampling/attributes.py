@@ -15,7 +15,7 @@ from derive.sampling import slips
 from derive.sampling.counts import MODELS
 from derive.sampling.design import RiskPoints, by_chi_square, by_search
 from derive.sampling.outgoing_limit import outgoing_limit
-from derive.sampling.plan import Design, Plan, fraction
+from derive.sampling.plan import Design, Plan, curves_figure, fraction
 from derive.sampling.quantities import Worked
 from derive.sampling.stages import Stages
 from derive.sampling.working import Working
@@ -47,7 +47,7 @@ class AttributesPlan(Plan):
     def aoql(self) -> Solution:
         """The largest average outgoing quality. A second answer says where it is reached."""
         self._require_numbers("the search for the AOQL")
-        return outgoing_limit(self._stages, lambda p: self._work("aoq", p), self.plot(of="aoq").blocks[0].items[0])
+        return outgoing_limit(self._stages, lambda p: self._work("aoq", p), curves_figure([self], "aoq"))
 
     def _working(self, p: Basic, primed: bool = False) -> Working:
         key = (p, primed, conventions())

@@ -87,7 +87,7 @@ class Plan(ABC):
             raise InputError("the table of an OC curve needs at least one fraction defective")
         worked = [self._work("acceptance", x) for x in fractions]
         table = Table(["$p$", "$P_a(p)$"], [(x, row.chain.last) for x, row in zip(fractions, worked, strict=True)])
-        plot = _plot([self], "acceptance", float(max(fractions)))
+        plot = curves_figure([self], "acceptance", float(max(fractions)))
         block = Block("OC curve", "Working in the same way at each fraction defective gives:", table, plot)
         example = next((row for x, row in zip(fractions, worked, strict=True) if 0 < x < 1), worked[0])
         return Solution(*example.blocks, block, Answer("OC curve", Listing(*(row.chain.last for row in worked))))
@@ -95,7 +95,9 @@ class Plan(ABC):
     def plot(self, *others: Plan, of: str = "acceptance") -> Solution:
         """The curve of "acceptance", "asn", "aoq" or "ati" against p, with those of `others` on the same axes."""
         measure = givens.one_of(of, "of", *MEASURES)
-        return Solution(Block(MEASURES[measure][1] + " against $p$", _plot([self, *map(_plan, others)], measure)))
+        return Solution(
+            Block(MEASURES[measure][1] + " against $p$", curves_figure([self, *map(_plan, others)], measure))
+        )
 
     @prone_to(slips.of_asn)
     def compare(
@@ -115,7 +117,7 @@ class Plan(ABC):
             caution = "This alone does not settle the choice, since the plans' OC curves matter too: here {a} and {b}."
             ours, theirs = (stated(x.chain.start, x.chain.last) for x in pairs["acceptance"])
             sentences.append(say(caution, a=ours, b=theirs))
-        figures = [_plot(list(plans), x, float(at)) for x in measures if plot]
+        figures = [curves_figure(list(plans), x, float(at)) for x in measures if plot]
         return Solution(
             *(block for side in (0, 1) for x in measures for block in pairs[x][side].blocks),
             Block("Comparison", *sentences, *figures),
@@ -168,7 +170,7 @@ def _round_numbers() -> Iterable[Basic]:
     return (digit * Rational(10) ** place for place in range(-13, 1) for digit in (1, 2, 5))
 
 
-def _plot(plans: list[Plan], measure: str, including: float = 0) -> Plot:
+def curves_figure(plans: list[Plan], measure: str, including: float = 0) -> Plot:
     end = min(1.0, max(1.05 * including, *(plan._reach() for plan in plans)))
     curves = []
     for index, plan in enumerate(plans):

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from sympy import Add, Basic, S, binomial, exp, factorial
+from sympy import Add, Basic, Rational, S, binomial, exp, factorial
 
 from derive.kernel.meaning import power
 from derive.sampling.counts import mass
@@ -59,8 +59,7 @@ class Stages:
     def acceptance(self, p: Basic, stage: int) -> Basic:
         if stage == 1 and self.model == "binomial" and self.n1.is_number:
             # With the large power taken out, no fractions of thousands of digits have to be added.
-            terms = (binomial(self.n1, d) * p**d * (1 - p) ** (self.c1 - d) for d in range(self.c1 + 1))
-            return power(1 - p, self.n1 - self.c1) * Add(*terms)
+            return power(1 - p, self.n1 - self.c1) * _reduced_terms(int(self.n1), self.c1, p)
         return Add(*(self.chance(p, *counts) for counts in self.accepting(stage)))
 
     def second_sample(self, p: Basic) -> Basic:
@@ -103,3 +102,15 @@ class Stages:
         if finite:
             return sum(chance * (marked - found) for chance, _, found in accepted) / lot
         return p * sum(chance * (1 - seen / lot if lot else 1) for chance, seen, _ in accepted)
+
+
+def _reduced_terms(n: int, c: int, p: Basic) -> Basic:
+    """The sum of C(n, d) p^d (1 - p)^(c - d) for d up to c."""
+    if not p.is_Rational:
+        return Add(*(binomial(n, d) * p**d * (1 - p) ** (c - d) for d in range(c + 1)))
+    # Horner's rule in whole numbers reduces one fraction, and not one for each term.
+    total = ways = 1
+    for d in range(c):
+        ways = ways * (n - d) // (d + 1) * p.p
+        total = total * (p.q - p.p) + ways
+    return Rational(total, p.q**c)

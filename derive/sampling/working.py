@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -96,7 +97,7 @@ class Working:
         chain = self._start("P_a", definition, "I" if plan.is_double else "")
         chain = self._numbers(chain.by(result(chain.start, few)).equals(self.first.at_most(self.c1)))
         all_defective = self.exact == 1 and plan.model == "binomial"
-        chain = self._finished(chain, S.Zero if all_defective else self.first.terms(0, plan.c1), plan.c1 + 1)
+        chain = self._finished(chain, lambda: S.Zero if all_defective else self.first.terms(0, plan.c1), plan.c1 + 1)
         return self._worked("Probability of acceptance" + (" at the first stage" if plan.is_double else ""), chain)
 
     @cached_property
@@ -144,8 +145,11 @@ class Working:
         chain = chain.by(theorems.average_sample_number(chain.start, self.n1, self.n2, undecided))
         between = self.first.at_most(self.last_undecided) - self.first.at_most(self.c1)
         chain = self._numbers(chain.equals(self.n1 + self.n2 * between))
-        terms = hold(plan.n1) + hold(plan.n2) * self.first.terms(plan.c1 + 1, plan.r1 - 1)
-        chain = self._finished(chain, terms, len(plan.undecided))
+        chain = self._finished(
+            chain,
+            lambda: hold(plan.n1) + hold(plan.n2) * self.first.terms(plan.c1 + 1, plan.r1 - 1),
+            len(plan.undecided),
+        )
         return self._worked(name, chain, "Each sample that is taken is inspected in full.")
 
     @cached_property
@@ -231,15 +235,15 @@ class Working:
         }
         return chain.equals(replace(line, calls), reason_for(self.p))
 
-    def _finished(self, chain: Derivation, terms: Basic, count: int) -> Derivation:
+    def _finished(self, chain: Derivation, terms: Callable[[], Basic], count: int) -> Derivation:
         """A few terms are written out, as they would be by hand. Otherwise the values are looked up."""
         if self._is_symbolic:
-            return chain.equals(terms)
+            return chain.equals(terms())
         looked_up = conventions().tables_in_use and not self.finite
         if looked_up or count > _MOST_TERMS_SHOWN or self.exact in (0, 1) or self.shown.has(Rounded):
             return chain.evaluate()
         # The number comes from the line of look-ups, so that it also knows its value by the tables.
-        return chain.equals(terms).equals(chain.result())
+        return chain.equals(terms()).equals(chain.result())
 
     def _title(self, name: str, joint: str = "for") -> str:
         if not self.primed:
