@@ -223,7 +223,7 @@ class Derivation(Displayed):
         return self._add(relation, giving, because, **basis)
 
     def _add(self, relation: str, expr: Any, because: Because, **basis: Any) -> Derivation:
-        right = written(expr)
+        right = _with_rounding_marked(written(expr))
         if right == self.last and relation in "=⇔" and (self.steps or not because):
             return self
         if relation == "=" and (right.has(Rounded) or self.last.has(Rounded)):
@@ -248,6 +248,16 @@ class Derivation(Displayed):
 
     def __repr__(self) -> str:
         return "\n".join([plain(self.start), *(f"  {step.relation} {plain(step.right)}" for step in self.steps)])
+
+
+def _with_rounding_marked(line: Basic) -> Basic:
+    """An equation into which a rounded number is put takes ≈."""
+    if not isinstance(line, Claim) or not line.has(Rounded):
+        return line
+    parts = [line.args[0]]
+    for left, sign, right in line.links:
+        parts += ["≈" if sign == "=" and (left.has(Rounded) or right.has(Rounded)) else sign, right]
+    return Claim(*parts)
 
 
 def _overall(relations: list[str]) -> str:

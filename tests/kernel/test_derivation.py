@@ -143,6 +143,12 @@ def test_a_step_that_held_in_one_domain_is_checked_again_in_another():
         Derivation(sp.Abs(x)).equals(x)
 
 
+def test_an_equation_takes_approximately_once_a_rounded_number_is_put_in():
+    found = Derivation(exp(-1)).evaluate()
+    chain = Derivation(Claim(t, "=", 2 * hold(rate))).substitute({rate: found.last})
+    assert str(chain.last) == "t ≈ 2*0.367879"
+
+
 def test_a_solved_equation_answers_with_its_right_side():
     chain = Derivation(sp.Eq(6 / rate, 2931)).iff(Claim(rate, "=", hold(6) / 2931)).evaluate(scientific=True)
     answer = Answer.of(chain, "Rate")
