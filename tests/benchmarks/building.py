@@ -59,7 +59,7 @@ def await_pdf(watching):
     for line in watching.stdout:
         if ".pdf" in line:
             return
-        if "error" in line.lower():
+        if f"{RESIT.name}:" in line:
             sys.exit(line)
     sys.exit("derive build --watch stopped")
 
