@@ -270,7 +270,8 @@ def _specification(lsl: Any, usl: Any, target: Any) -> tuple[Any, Any, Any]:
 
 def _summary(data: Iterable[Any]) -> tuple[Basic, Basic, Basic]:
     """The mean, the standard deviation with divisor n - 1, and n."""
-    values = [givens.number(x, f"measurement {i}") for i, x in enumerate(entries(data, "data"), 1)]
+    rows = (x if isinstance(x, Iterable) and not isinstance(x, str) else [x] for x in entries(data, "data"))
+    values = [givens.number(x, f"measurement {i}") for i, x in enumerate((x for row in rows for x in row), 1)]
     if len(set(values)) < 2:
         raise InputError("the spread cannot be estimated without at least two different measurements")
     mean = Add(*values) / len(values)

@@ -102,7 +102,7 @@ class SinglePlan(AttributesPlan):
         """A plan that rejects lots at `aql` with probability at most `alpha`, and accepts those at `ltpd` with at
         most `beta`. `method` is "exact" or "chi-square". The value is (n, c), and `.plan` is the plan.
         """
-        points = RiskPoints.of(aql, alpha, ltpd, beta)
+        points = RiskPoints.of(aql, alpha, ltpd, beta, by_counting=method == "exact")
         model, size = _setting(model, lot)
         if size is not None:
             givens.number(size, "the lot size")

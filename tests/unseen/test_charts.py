@@ -7,6 +7,7 @@ from scipy import stats
 from sympy import symbols
 
 from derive.charts import (
+    Capability,
     CChart,
     Ewma,
     IndividualsChart,
@@ -113,3 +114,7 @@ def test_a_joint_scheme_with_a_range_chart_works_each_shift_once():
     range_quiet = stats.studentized_range.cdf(4.698175 / 1.5, 4, np.inf)
     assert solution.value == pytest.approx(1 / (1 - mean_quiet * range_quiet))
     assert sum("Shift in the standard deviation" in str(block.title) for block in solution.blocks) == 1
+
+
+def test_capability_from_samples_merges_their_measurements():
+    assert Capability(lsl=73.9, usl=74.2, data=RINGS).cp().value == pytest.approx(0.05 / RINGS.to_numpy().std(ddof=1))

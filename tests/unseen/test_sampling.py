@@ -56,3 +56,8 @@ def test_a_design_for_a_small_lot_is_the_first_plan_that_meets_both_points():
 
 def test_tied_measurements_exactly_k_deviations_inside_the_limit_are_accepted():
     assert VariablesPlan(n=4, k=2, sigma=0.5).decision(pd.Series([9, 9, 9, 9]), upper=10).value == "accept"
+
+
+@pytest.mark.parametrize(("model", "n"), [("binomial", np.log(0.1) / np.log(0.95)), ("poisson", np.log(10) / 0.05)])
+def test_a_design_for_an_aql_of_zero_tolerates_no_defective(model, n):
+    assert SinglePlan.design(aql=0, ltpd=0.05, model=model).value == (np.ceil(n), 0)
