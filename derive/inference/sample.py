@@ -12,7 +12,7 @@ from derive.errors import InputError, StepError
 from derive.inference import sample_theorems as theorems
 from derive.inference import slips
 from derive.inference.sample_estimators import Estimator, scaled, tidy
-from derive.inference.sample_law import law_of
+from derive.inference.sample_law import Law, law_of
 from derive.inference.sample_likelihood import Likelihood
 from derive.inference.sample_moments import matched_moments, root_as_estimator
 from derive.inference.sample_statistics import INDEX, Observations, View, hatted
@@ -22,7 +22,7 @@ from derive.kernel.derivation import Derivation
 from derive.kernel.notation import Notation, named
 from derive.kernel.slips import SD_FOR_VARIANCE, prone_to
 from derive.kernel.solution import Answer, Solution
-from derive.kernel.text import listed, say
+from derive.kernel.text import Text, listed, say
 from derive.kernel.written import Call, Claim, DerivativeOf, Listing, Minus, Over, Plus, Power, Span, abridged, hold
 
 
@@ -161,14 +161,11 @@ class Sample:
     @cached_property
     def _model(self) -> Block:
         law, sample = self._law, self._sample
-        lower, upper = law.support
-        support = Claim(law.x, "∈", Span(lower, upper, bool(lower.is_infinite), bool(upper.is_infinite)))
         sentence = say(
-            "The observations are independent, with {kind} {f} for {whole}{support}, where {ranges} {verb} unknown.",
+            "The observations are independent, with {kind} {f} for {support}, where {ranges} {verb} unknown.",
             kind="mass function" if law.discrete else "density",
             f=Claim(law.f(law.x), "=", law.density),
-            whole="whole " if law.discrete else "",
-            support=support,
+            support=_support(law),
             ranges=listed(Claim(name, "∈", Span(*ends, True, True)) for name, ends in law.ranges.items()),
             verb="is" if len(law.ranges) == 1 else "are",
         )
@@ -269,3 +266,16 @@ class Sample:
 
     def __repr__(self) -> str:
         return f"<Sample of {self._sample.size} from {self._law.density}>"
+
+
+def _support(law: Law) -> Text:
+    """x ∈ [0, θ] for a density, and k = 1, 2, … for a mass function."""
+    lower, upper = law.support
+    if not law.discrete or lower.is_infinite:
+        span = Claim(law.x, "∈", Span(lower, upper, bool(lower.is_infinite), bool(upper.is_infinite)))
+        return say("whole {span}" if law.discrete else "{span}", span=span)
+    first = Claim(law.x, "=", lower)
+    if upper - lower in (1, 2):
+        return listed([first, *(lower + k + 1 for k in range(upper - lower))], ", ")
+    last = [] if upper.is_infinite else [upper]
+    return listed([first, lower + 1, r"$\ldots$", *last], ", ")

@@ -138,6 +138,8 @@ class Likelihood:
                 )
         if self.sample.data:
             best = {name: self.sample.value(x) for name, x in found.estimators.items()}
+            # An estimate may be a sum over the whole sample, which is not to be worked again at each point.
+            best |= {name: sp.Float(ev.number(x), 30) for name, x in best.items() if x.is_number and not x.is_Rational}
             points = set(self.sample.data)
             if self.sample.is_long:
                 points &= {self.sample.ordered[0], self.sample.ordered[-1], S.Zero}
@@ -247,8 +249,7 @@ class Likelihood:
         edge = None
         if self.law.discrete and sample.data is None:
             edge = say(
-                "This supposes a root inside the range of {name}. If the formula gives an end of it, the "
-                "likelihood is greatest at that end.",
+                "If the data put this root at an end of the range of {name}, the likelihood is greatest at that end.",
                 name=parameter,
             )
         return [self._derivative(parameter, score), "The score equation has one root:", equation, *check, edge], root
@@ -307,7 +308,8 @@ class Likelihood:
                 continue
             profile = {rest[0]: stage[1]} if stage else {}
             height = sample.value(sample.put(self.log, profile) if profile else self.log)
-            best, peaks = highest_point(height, free, law.ranges[free], sample.data)
+            is_location = any(x.has(free) and x.has(law.x) for x in law.density.atoms(sp.Add))
+            best, peaks = highest_point(height, free, law.ranges[free], sample.data if is_location else ())
             score = self._derivative(free, sample.slope(self.log, free))
             opening = (
                 say("With {other} at that value, the score equation", other=rest[0]) if rest else "The score equation"

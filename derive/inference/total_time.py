@@ -98,12 +98,12 @@ def _area_under_units_running(data: Data) -> Basic:
 def _with_numbers(data: Data) -> list[Written]:
     end = rounded(_end(data))
     if data.replacement or not data.times:
-        return [Times(data.units, end)]
+        return [hold(end) if data.units == 1 else Times(data.units, end)]
     times = data.times
     failed = _added(times)
     if data.kind is Kind.COMPLETE:
         return [failed]
     lines = [Plus(failed, (hold(data.units) - data.failures) * end)]
-    if not any(x.free_symbols for x in (*times, data.units, end)):
+    if data.units != data.failures and not any(x.free_symbols for x in (*times, data.units, end)):
         lines.append(Plus(rounded(Add(*times)), rounded((data.units - data.failures) * _end(data))))
     return lines
