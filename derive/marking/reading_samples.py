@@ -20,7 +20,7 @@ class SampleNames:
 
 def with_sample_sums(found: list[Mark], sample: SampleNames, symbols: set[str]) -> list[Mark]:
     """`found` with an index on each observation and limits on each sum. The question's `symbols` are left alone."""
-    indices = [x for x in _INDICES if x == "i" or x not in symbols]
+    indices = [x for x in _INDICES if x == "i" or x not in {*symbols, sample.letter}]
     letters = {sample.letter.lower(), sample.letter.upper()} - (symbols - {sample.letter})
     joined = {letter + index for letter in letters for index in indices}
     used = [x.text[-1] for i, x in enumerate(found) if x.text in joined or (x.text in indices and i)]
@@ -30,7 +30,7 @@ def with_sample_sums(found: list[Mark], sample: SampleNames, symbols: set[str]) 
     for i, mark in enumerate(found):
         if skipped:
             skipped -= 1
-        elif mark.text in ("sum", "Sigma"):
+        elif mark.text in ("sum", "Sigma", "prod", "Pi"):
             summing, lone = True, _lone_index(found, i + 1, index)
             unlimited = lone or (text_at(found, i + 1) not in ("_", "^") and not _lists_limits(found, i + 1))
             done += [mark, *_typed(f"_{{{index}=1}}^{{{sample.size}}}" if unlimited else "", mark)]

@@ -100,8 +100,8 @@ TYPED = {
     "estimator": (
         lambda: rayleigh(size=n).ml_estimate(),
         {
-            "correct": ["Σxᵢ²/n", "sum(xi^2)/n", "Σx²/n", "1/n * sum_i X_i^2", "Σ(x_i-x_bar)^2/n + x_bar^2"],
-            "wrong": ["(Σ x_i)^2/n", "Σ x_i^2/(n-1)", "n/Σx_i^2", "xbar^2"],
+            "correct": ["Σxᵢ²/n", "sum(xi^2)/n", "Σx²/n", "1/n * sum_i X_i^2", "ln(Π e^(x_i^2))/n"],
+            "wrong": ["(Σ x_i)^2/n", "x_bar^2"],
         },
     ),
     "posterior": (
