@@ -17,6 +17,7 @@ from derive.inference.total_time import TotalTime
 from derive.kernel.blocks import Block, Table
 from derive.kernel.derivation import Derivation
 from derive.kernel.notation import Notation, named, sequence
+from derive.kernel.plain import plain
 from derive.kernel.rounding import rounded
 from derive.kernel.solution import Solution
 from derive.kernel.text import say
@@ -62,7 +63,7 @@ def _spacings(data: Data) -> list[Basic]:
     spacings = []
     for failed, (start, end) in enumerate(pairwise((S.Zero, *data.times))):
         if start == end:
-            tie = f"two failures are tied at {written(end)}" if failed else "the first failure is at time 0"
+            tie = f"two failures are tied at {plain(written(end))}" if failed else "the first failure is at time 0"
             raise InputError(
                 f"Bartlett's test takes the logarithm of each time between failures, and {tie}: give the times with "
                 "more digits, or judge the model by `ttt_plot()`"

@@ -144,14 +144,15 @@ def last_place(number: Fraction, decimals: int) -> int:
     """The power of ten of the last digit that a result shows.
 
     That is `decimals` decimals, and more where fewer digits would be significant than the conventions ask or where a
-    number just below 1 would not show two digits of its distance from 1. From a billion up, at least seven digits show.
+    number just below 1 would not show two digits of its distance from 1. From a million up, each further digit
+    costs a decimal, and from a billion up at least seven digits show.
     """
     if number == 0:
         return -decimals
     first, least = leading_place(number), conventions().significant_digits
     if first >= 9:
         return first - max(least, 7) + 1
-    place = min(-decimals, first - least + 1)
+    place = min(-decimals + max(0, min(first - 5, decimals)), first - least + 1)
     if 0 < number < 1:
         place = min(place, leading_place(1 - number) - 1)
     return place

@@ -21,6 +21,7 @@ LEVELS = (*(1 - x for x in reversed(_UPPER_LEVELS)), Fraction(1, 2), *_UPPER_LEV
 """The columns of a table of quantiles."""
 
 QUANTILE_OF = {d.ChiSquareCdf: d.ChiSquareQuantile, d.StudentCdf: d.StudentQuantile, d.FisherCdf: d.FisherQuantile}
+_MOST_DEGREES = 200
 _FINEST_HEADING = Fraction(1, 10_000)
 _FURTHEST_Z = Fraction(10)
 _PROBABILITIES = (d.NormalCdf, d.PoissonCdf, d.BinomialCdf)
@@ -125,7 +126,7 @@ def _are_headings(function: type[d.Tabulated], arguments: tuple[Fraction, ...]) 
         return _FINEST_HEADING / 2 <= last <= 1 - _FINEST_HEADING / 2
     if function in (d.PoissonCdf, d.BinomialCdf):
         return all(x % _FINEST_HEADING == 0 for x in parameters)
-    whole = all(x.denominator == 1 for x in parameters)
+    whole = all(x.denominator == 1 and x <= _MOST_DEGREES for x in parameters)
     return function in QUANTILE_OF.values() and whole and 0 < last < 1 and last % _FINEST_HEADING == 0
 
 

@@ -19,6 +19,7 @@ from derive.kernel.plain import plain
 from derive.kernel.slips import Asked, Slip
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import Text, say
+from derive.kernel.units import singular
 from derive.kernel.written import (
     Bar,
     Cases,
@@ -42,8 +43,6 @@ from derive.lifetimes.mixture import Mixture
 from derive.lifetimes.pieces import Piece
 from derive.lifetimes.questions import Working, chain_of
 from derive.lifetimes.theorems import exponential_survival, mean_is_area, t
-
-_PLURALS = frozenset({"seconds", "minutes", "hours", "days", "weeks", "months", "years", "cycles"})
 
 
 class Survivors(Construction):
@@ -93,7 +92,7 @@ class Survivors(Construction):
     @property
     def _length(self) -> Text:
         length = Claim(self._end, "=", self._duration) if self._end in self._parameters else self._end
-        unit = self._unit.removesuffix("s") if self._duration == 1 and self._unit in _PLURALS else self._unit
+        unit = singular(self._unit) if self._duration == 1 else self._unit
         return say("{length}{unit}", length=length, unit=f" {unit}" if unit else "")
 
     @property

@@ -126,10 +126,6 @@ class Structure:
     def least_path_size(self) -> int:
         return min(self.path_sizes)
 
-    @property
-    def least_cut_size(self) -> int:
-        return min(self.cut_sizes)
-
     def best_path(self, weights: Mapping[Component, Any]) -> tuple[Component, ...]:
         """A minimal path set over which the product of these non-negative numbers is greatest."""
         return self._best(self._paths, weights)

@@ -16,6 +16,7 @@ from derive.kernel.lookups import reads_table, written_lookups
 from derive.kernel.solution import Answer
 from derive.kernel.steps import Evidence, Step
 from derive.kernel.text import Text, as_text, listed
+from derive.kernel.units import singular
 from derive.kernel.written import Claim, MatrixOf, is_statement
 from derive.typeset.formula import latex, relation
 from derive.typeset.linebreaks import broken, width
@@ -26,13 +27,6 @@ ROOM = TEXT_WIDTH - 2.5
 
 _WIDEST_LABEL = 11.0
 # Listed, since a final s need not make a plural, as in ms.
-_PLURALS = frozenset(
-    f"{word}s"
-    for word in (
-        *("second", "minute", "hour", "day", "week", "month", "year", "cycle", "mile", "kilometre", "metre"),
-        *("failure", "repair", "demand", "trial", "sample", "item", "unit", "lot", "defect", "component", "spare"),
-    )
-)
 _EXACT_WIDTH = 4.5
 _REASON_SCALE = 0.77
 _SIGN_WIDTH, _ASSUMED_WIDTH = 1.7, 4.0
@@ -130,9 +124,9 @@ def chain(working: Derivation, prose: Prose, reuse: Reuse, answer: Answer | None
 
 
 def exact_beside(answer: Answer, room: float) -> Exact | None:
-    """`room` is what the result leaves of its line. None if the result is exact itself, or is a whole matrix."""
+    """`room` is what the result leaves of its line. None if the result shows the exact digits, or is a matrix."""
     exact = answer.exact_result
-    if exact == answer.result or isinstance(exact, MatrixOf):
+    if latex(exact) == latex(answer.result) or isinstance(exact, MatrixOf):
         return None
     if isinstance(exact, Claim) and all(sign in "=≈" for _, sign, _ in exact.links[1:]):
         exact = exact.args[-1]
@@ -156,8 +150,7 @@ def display(formulas: Sequence[Basic], boxed: bool = False) -> Display:
 
 def unit_of(answer: Answer) -> str:
     """The unit as it reads after the result: 1 hour, but 2 hours and 1.000 hours."""
-    word, space, rest = answer.unit.partition(" ")
-    return f"{word[:-1]}{space}{rest}" if word in _PLURALS and latex(answer.result) == "1" else answer.unit
+    return singular(answer.unit) if latex(answer.result) == "1" else answer.unit
 
 
 def with_unit(line: Basic, unit: str, room: float, prose: Prose) -> list[str]:

@@ -66,6 +66,7 @@ def test_making_a_float_exact_moves_it_by_no_more_than_arithmetic_noise(value):
         (exp(-1000), "5.076e-435"),
         (Rational(12345675, 10**7), "1.234568"),
         (-sqrt(2), "-1.414214"),
+        (exp(20), "485165195.410"),
         (exp(30), "1.068647e+13"),
         (sp.sin(1) ** 2 + sp.cos(1) ** 2, "1"),
         (1 - BinomialCdf(100, Rational(1, 10**9), 19), "5.360e-160"),
