@@ -17,9 +17,9 @@ PACKAGES = {
 }
 OPENING = """# Theorems
 
-The results that solutions cite. A key is what the [course file](course-file.md) maps to your own number; without one, the
-name stands over the sign. A theorem refuses unless each fact under "Needs" is established. Its other conditions, such as
-the family of a law, hold by the way the question is built.
+The results that solutions cite. A key is what the [course file](course-file.md) maps to your own number; without one,
+the name stands over the sign. A theorem refuses unless each fact under "Needs" is established. Its other conditions,
+such as the family of a law, hold by the way the question is built.
 
 `python -m tests.theorem_page` writes this page from the code.
 """
