@@ -21,7 +21,8 @@ q = exam.question(
     f"As falhas deram-se ao fim de {', '.join(map(str, cycles))} ciclos."
 )
 q.part(
-    f"Classifique o ensaio, e teste ao nível de {significance:.0%} se o modelo exponencial serve para estes dados.",
+    f"Classifique o ensaio, e teste ao nível de {significance:.0%} se o modelo exponencial serve para estes dados. "
+    "Indique também o valor-p.",
     gaskets.bartlett_test(significance=significance),
     points=2,
 )
@@ -69,8 +70,8 @@ q.part(
     points=1.5,
 )
 q.part(
-    f"Com componentes positivamente associadas e $p_i = p = {p}$, enquadre a fiabilidade do sistema o melhor que "
-    "puder, e comente.",
+    f"Com componentes positivamente associadas e $p_i = p = {p}$, dê dois pares de limites para a fiabilidade do "
+    "sistema, e diga qual é o mais estreito.",
     linked.bounds(p=p),
     points=1.5,
 )

@@ -67,7 +67,7 @@ q = exam.question(
     f"{', '.join(map(str, cycles))} ciclos."
 )
 q.part(
-    f"Ao nível de {significance:.0%}, pode admitir-se que a vida de uma bomba é exponencial?",
+    f"Ao nível de {significance:.0%}, pode admitir-se que a vida de uma bomba é exponencial? Qual é o valor-p?",
     pumps.bartlett_test(significance=significance),
     points=2.5,
 )
