@@ -116,9 +116,7 @@ def _operators_worked(chain: Derivation) -> tuple[Derivation, list[Text]]:
             chain = chain.then(take_limits if isinstance(node, w.LimitOf) else differentiate)
             continue
         working = (integrals if isinstance(node, w.IntegralOf) else sums).work(chain)
-        if working.diverges and working.chain.last.has(type(node)):
-            raise InputError(f"{chain.last} diverges, and has no value")
-        chain = working.chain
+        chain = working.with_a_value(chain.last, type(node))
         notes += [note for note in working.notes if note not in notes]
     return chain, notes
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +11,7 @@ import sympy as sp
 from sympy import Basic, S
 
 from derive.calculus.algebra import tidied
-from derive.calculus.rewriting import innermost
+from derive.calculus.rewriting import definition_of, innermost, outermost
 from derive.errors import InputError
 from derive.kernel.arrange import is_negative
 from derive.kernel.blocks import Block
@@ -59,6 +59,12 @@ class Working:
     closed: bool = True
     diverges: bool = False
 
+    def with_a_value(self, asked: Basic, kind: type) -> Derivation:
+        """The chain, unless the `kind` of operator in `asked` diverges to no value, not even ±∞."""
+        if self.diverges and self.chain.last.has(kind):
+            raise InputError(f"{asked} diverges, and has no value")
+        return self.chain
+
     def solution(self, title: str) -> Solution:
         """The working as a whole solution, ending in a number where there is one."""
         if self.diverges and self.chain.last.has(Binder):
@@ -84,7 +90,7 @@ class Setting:
         """Ordinary sympy, in which notation that is free of `variable` stays as a symbol."""
         kept = {}
         while varying := {
-            name: _definition(name)
+            name: definition_of(name)
             for name in outermost(node, lambda x: isinstance(x, Named))
             if name.notation.definition is not None and variable in meaning(name).free_symbols
         }:
@@ -156,14 +162,6 @@ def linear(expr: Basic, x: Basic) -> tuple[Basic, Basic] | None:
     return None if slope.has(x) or slope == 0 else (slope, expr.subs(x, 0))
 
 
-def outermost(node: Basic, wanted: Callable[[Basic], bool]) -> Iterator[Basic]:
-    if wanted(node):
-        yield node
-    else:
-        for part in node.args:
-            yield from outermost(part, wanted)
-
-
 def scaled(constant: Basic, node: Any) -> Basic:
     """`constant` times a written node, with any minus sign in front."""
     if is_negative(constant):
@@ -193,19 +191,15 @@ def put(node: Basic, results: Mapping[Basic, Basic]) -> Basic:
     return written(node.func(*parts))
 
 
-def unfolded(chain: Derivation, kind: type) -> Derivation:
+def with_definitions(chain: Derivation, kind: type) -> Derivation:
     """The chain with each name that stands for an integral, or a sum, replaced by its definition."""
     names = outermost(chain.last, lambda x: isinstance(x, Named))
     if not isinstance(chain.last, Named) and chain.last.has(kind):
         return chain
     definitions = {
-        x: _definition(x) for x in names if x.notation.definition is not None and x.notation.definition.has(kind)
+        x: definition_of(x) for x in names if x.notation.definition is not None and x.notation.definition.has(kind)
     }
     return _follow(chain, put(chain.last, definitions), None) if definitions else chain
-
-
-def _definition(name: Any) -> Basic:
-    return replace(name.notation.definition, dict(zip(name.notation.parameters, name.arguments, strict=True)))
 
 
 Line = tuple[Basic, list[Move], list[Basic]]

@@ -15,7 +15,7 @@ from derive.calculus.integral_moves import (
     Working,
     followed,
     planned,
-    unfolded,
+    with_definitions,
 )
 from derive.calculus.integral_rules import next_move
 from derive.calculus.rewriting import innermost
@@ -38,15 +38,12 @@ _SYMPY_WORK = 700_000
 
 def integrate(chain: Derivation) -> Derivation:
     """The chain with every integral in its last line worked. See `work` for the sentences that go with it."""
-    working = work(chain)
-    if working.diverges and working.chain.last.has(IntegralOf):
-        raise InputError(f"{chain.last} diverges, and has no value")
-    return working.chain
+    return work(chain).with_a_value(chain.last, IntegralOf)
 
 
 def work(chain: Derivation) -> Working:
     """As `integrate`, and says whether a closed form was found, on what conditions, or why there is none."""
-    chain = unfolded(chain, IntegralOf)
+    chain = with_definitions(chain, IntegralOf)
     if not chain.last.has(IntegralOf, Bar):
         return Working(chain)
     worked = _attempt(chain, by_rules=True)

@@ -11,8 +11,9 @@ import sympy as sp
 from sympy import Basic, S
 
 from derive.calculus import integrals, sums, theorems
-from derive.calculus.integral_moves import Setting, Working, outermost, scaled, shortened
+from derive.calculus.integral_moves import Setting, Working, scaled, shortened
 from derive.calculus.probability_laws import Law, law_of, stretches
+from derive.calculus.rewriting import outermost
 from derive.errors import InputError
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation

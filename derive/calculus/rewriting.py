@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -44,6 +44,15 @@ def innermost(node: Basic, wanted: Callable[[Basic], bool]) -> list[Any]:
     """The wanted parts of a line that hold no other."""
     inner = [found for part in node.args for found in innermost(part, wanted)]
     return list(dict.fromkeys(inner)) or ([node] if wanted(node) else [])
+
+
+def outermost(node: Basic, wanted: Callable[[Basic], bool]) -> Iterator[Any]:
+    """The wanted parts of a line that lie in no other."""
+    if wanted(node):
+        yield node
+    else:
+        for part in node.args:
+            yield from outermost(part, wanted)
 
 
 def side_by_side(line: Basic, workings: dict[Basic, list[Line]]) -> list[Line]:
@@ -114,9 +123,8 @@ class Ordinary:
 
 
 def _opaque_parts(node: Basic) -> list[Basic]:
-    if isinstance(node, Named | w.Rounded | w.Binder | w.DerivativeOf):
-        return [node]
-    return list(dict.fromkeys(found for part in node.args for found in _opaque_parts(part)))
+    opaque = outermost(node, lambda x: isinstance(x, Named | w.Rounded | w.Binder | w.DerivativeOf))
+    return list(dict.fromkeys(opaque))
 
 
 def with_assumed_signs(expr: Basic, chain: Derivation) -> dict[Basic, Basic]:
@@ -148,14 +156,18 @@ def sign_of(chain: Derivation, quantity: Any) -> int | None:
     return 1 if holds(chain, quantity, ">", 0) else -1 if holds(chain, quantity, "<", 0) else None
 
 
+def definition_of(name: Named) -> Basic:
+    """What a defined notation stands for, at its arguments."""
+    return w.replace(name.notation.definition, dict(zip(name.notation.parameters, name.arguments, strict=True)))
+
+
 def unfolded(node: Basic, variable: Basic, chain: Derivation) -> Basic:
     """`node` with the notation and the given values that hide `variable` written out."""
     values = dict(chain.bindings)
     if node in values and node != variable and meaning(node, chain.bindings).has(variable):
         return unfolded(values[node], variable, chain)
     if isinstance(node, Named) and node.notation.definition is not None and meaning(node).has(variable):
-        arguments = dict(zip(node.notation.parameters, node.arguments, strict=True))
-        return unfolded(w.replace(node.notation.definition, arguments), variable, chain)
+        return unfolded(definition_of(node), variable, chain)
     if not isinstance(node, w.Written) or isinstance(node, w.Rounded | w.Words):
         return node
     return w.written(node.func(*(unfolded(part, variable, chain) for part in node.args)))

@@ -17,7 +17,7 @@ from derive.calculus.integral_moves import (
     linear,
     planned,
     scaled,
-    unfolded,
+    with_definitions,
 )
 from derive.calculus.rewriting import innermost
 from derive.errors import InputError, StepError
@@ -49,15 +49,12 @@ _MOST_WRITTEN_OUT = 300
 
 def add_up(chain: Derivation) -> Derivation:
     """The chain with every sum and product in its last line worked. See `work` for the sentences."""
-    working = work(chain)
-    if working.diverges and working.chain.last.has(SumOver):
-        raise InputError(f"{chain.last} diverges, and has no value")
-    return working.chain
+    return work(chain).with_a_value(chain.last, SumOver)
 
 
 def work(chain: Derivation) -> Working:
     """As `add_up`, and says whether a closed form was found, on what conditions, or why there is none."""
-    chain = unfolded(chain, SumOver)
+    chain = with_definitions(chain, SumOver)
     for rule in (_next_move, _in_one_step):
         setting = Setting(chain)
         try:
