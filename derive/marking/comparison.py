@@ -24,7 +24,7 @@ from derive.marking.keys import Key
 from derive.marking.quantities import cannot_tell, compare_quantities
 from derive.marking.regions import Piece, is_infinite, pieces, subject
 from derive.marking.restating import has_foreign_names, members, name_of, restated
-from derive.marking.verdict import EQUAL, Verdict, best, undecided, worst, wrong
+from derive.marking.verdict import EQUAL, NEARLY_RIGHT, Verdict, best, undecided, worst, wrong
 from derive.marking.wording import compare_words, is_worded
 
 _COMPOUND = (w.Span, w.Listing, w.Collection, w.UnionOf, w.Claim, w.AllOf, w.AnyOf)
@@ -99,7 +99,7 @@ def _chain(answer: w.Claim, key: Key) -> Verdict:
     verdict = _compare(last, key)
     sides = (x for x in earlier if not (x.is_Symbol or isinstance(x, Named)))
     others = [_compare(x, key) for x in sides]
-    if len({x.correct or x.fault in ("digits", "inexact", "form") for x in [*others, verdict]}) > 1:
+    if len({x.correct or x.fault in NEARLY_RIGHT for x in [*others, verdict]}) > 1:
         return undecided("The sides of this chain are not all equal, and only some are right. Give one answer.")
     return verdict
 

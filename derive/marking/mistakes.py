@@ -20,7 +20,7 @@ from derive.kernel.written import Listing, Percent, Span
 from derive.marking.comparison import compare
 from derive.marking.digits import Typed
 from derive.marking.keys import Key
-from derive.marking.verdict import Verdict
+from derive.marking.verdict import NEARLY_RIGHT, Verdict
 
 _SECONDS = 0.5
 _BEYOND_ROUNDING = 0.02
@@ -29,7 +29,7 @@ _BEYOND_ROUNDING = 0.02
 
 def name_mistake(verdict: Verdict, key: Key) -> Verdict:
     """A wrong verdict with the slips that give the student's answer. An answer that is nearly right is left alone."""
-    if verdict.status != "wrong" or verdict.fault in ("digits", "inexact", "form"):
+    if verdict.status != "wrong" or verdict.fault in NEARLY_RIGHT:
         return verdict
     slipped = key.answer.slipped if key.answer else _throughout(key.parts)
     if verdict.reading is None or not slipped:

@@ -15,7 +15,6 @@ from derive.marking.reading_faults import Forks, TooLarge, Unreadable
 from derive.marking.reading_limits import MOST_CHARACTERS, guard
 from derive.marking.reading_marks import Mark, marks
 from derive.marking.reading_names import Vocabulary, vocabulary
-from derive.marking.reading_numbers import TypedNumber, typed_number
 from derive.marking.reading_repairs import repaired
 from derive.marking.reading_samples import SampleNames, with_sample_sums
 from derive.marking.reading_tokens import Tokens
@@ -35,13 +34,11 @@ __all__ = [
     "Reading",
     "SampleNames",
     "TooLarge",
-    "TypedNumber",
     "Unreadable",
     "canonical_words",
     "guard",
     "read",
     "readings",
-    "typed_number",
 ]
 
 _MOST_PASSES = 8

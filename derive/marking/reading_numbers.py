@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from typing import NamedTuple
 
 import sympy as sp
 from sympy import Basic, Integer
@@ -14,14 +13,6 @@ from derive.marking.reading_limits import MOST_TYPED_DIGITS
 from derive.marking.reading_marks import Mark
 
 _NUMBER = re.compile(r"(\d*)\.?(\d*)(?:e([-+]?\d+))?")
-
-
-class TypedNumber(NamedTuple):
-    """A number whose last digit is worth 10^place, and which has so many significant `digits`."""
-
-    value: Basic
-    place: int
-    digits: int
 
 
 def numeral(digits: int, place: int, scientific: bool) -> w.Rounded:
@@ -37,17 +28,3 @@ def number(mark: Mark) -> Basic:
     if not decimals and not power:
         return Integer(int(whole))
     return numeral(int(whole + decimals), int(power or 0) - len(decimals), bool(power))
-
-
-def typed_number(node: Basic) -> TypedNumber | None:
-    """The digits of an answer that is one number, with or without a sign or %. None for any other answer."""
-    if isinstance(node, w.Minus | w.Percent):
-        if (inner := typed_number(node.args[0])) is None:
-            return None
-        if isinstance(node, w.Minus):
-            return inner._replace(value=-inner.value)
-        return TypedNumber(inner.value / 100, inner.place - 2, inner.digits)
-    if not (node.is_Integer or isinstance(node, w.Rounded)):
-        return None
-    value, place = (node, 0) if node.is_Integer else (node.shown, node.place)
-    return TypedNumber(value, place, len(str(abs(int(value / Integer(10) ** place))).lstrip("0")))

@@ -49,6 +49,8 @@ class Verdict:
 
 
 EQUAL = Verdict("correct", "This is right.")
+NEARLY_RIGHT = ("digits", "inexact", "form")
+"""The faults of an answer that has the right value, or a rounding of it."""
 
 
 def wrong(reason: str, fault: str = "value") -> Verdict:
@@ -60,7 +62,7 @@ def undecided(reason: str) -> Verdict:
 
 
 def _merit(verdict: Verdict) -> tuple[int, bool]:
-    nearly = verdict.fault in ("digits", "inexact", "form")
+    nearly = verdict.fault in NEARLY_RIGHT
     return ("wrong", "unreadable", "undecided", "correct").index(verdict.status), nearly or verdict == EQUAL
 
 

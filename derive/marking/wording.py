@@ -87,9 +87,8 @@ def _phrase(text: str) -> str:
 
 
 def _items(phrase: str) -> frozenset[str]:
-    return frozenset(re.split(r"[\s,;{}]+", re.sub(r"\b(and|components?|samples?)\b", " ", phrase))) - {
-        ""
-    } or frozenset([phrase])
+    items = re.split(r"[\s,;{}]+", re.sub(r"\b(and|components?|samples?)\b", " ", phrase))
+    return frozenset(filter(None, items)) or frozenset([phrase])
 
 
 def _key_classes(key: Key) -> frozenset[str]:

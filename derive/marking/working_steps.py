@@ -94,7 +94,7 @@ def _unlike(left: Basic, right: Basic) -> Judgement | None:
     unknown = names_in(left) ^ names_in(right)
     if not unknown:
         return None
-    return Judgement(UNCHECKED, "nothing defines " + ", ".join(sorted(map(plain, unknown))[:4]))
+    return Judgement(UNCHECKED, "nothing defines " + _listed(unknown))
 
 
 def _on_states(left: Basic, right: Basic) -> bool:

@@ -13,7 +13,8 @@ from derive.kernel import written as w
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import function, named, sequence
 from derive.kernel.plain import plain
-from derive.marking.reading import Ambiguous, Context, TooLarge, Unreadable, read, readings, typed_number
+from derive.marking.digits import Typed
+from derive.marking.reading import Ambiguous, Context, TooLarge, Unreadable, read, readings
 
 k, n, p, t, x, rate, sigma_0 = sp.symbols("k n p t x lambda sigma_0", real=True)
 half = Rational(1, 2)
@@ -151,11 +152,12 @@ def test_the_kind_of_answer_settles_a_reading(text, expects, meant):
     ],
 )
 def test_a_number_keeps_its_digits(text, value, place, digits):
-    assert typed_number(read(text)) == (Rational(value), place, digits)
+    typed = Typed.of(read(text))
+    assert (Rational(typed.value), typed.place, typed.digits) == (Rational(value), place, digits)
 
 
 def test_a_formula_is_no_typed_number():
-    assert typed_number(read("1 - 0.5")) is None
+    assert Typed.of(read("1 - 0.5")) is None
 
 
 OWN = sp.symbols("E I N S beta gamma e X1 X2 mu_0 t p_1 p_2", positive=True)
