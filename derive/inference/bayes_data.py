@@ -12,6 +12,7 @@ from derive.errors import InputError
 from derive.inference import parameters
 from derive.inference.life_test import LifeTest
 from derive.inference.parameters import MODEL, RATE
+from derive.inference.recorded_test import total_time_of
 from derive.kernel import givens
 from derive.kernel.blocks import Block
 from derive.kernel.domain import Domain
@@ -94,7 +95,7 @@ def observed(quantity: Quantity, test: Any, failures: Any, demands: Any, time: A
         raise InputError("give either a LifeTest alone, or `failures=` with `demands=` or `time=`")
     if not quantity.is_rate:
         raise InputError(f"a life test is about a failure rate, but this prior is about a {quantity.name}")
-    total = test._total
+    total = total_time_of(test)
     count, exposure = total.data.failures, total.working.expr
     quantity.apart(count, exposure)
     story = say(

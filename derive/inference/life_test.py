@@ -12,9 +12,9 @@ from derive.inference.estimates import estimate
 from derive.inference.goodness_of_fit import read_p_value
 from derive.inference.intervals import interval
 from derive.inference.rate_test import rate_test
+from derive.inference.recorded_test import RecordedTest
 from derive.inference.recording import recorded, right_censored, summarised
 from derive.inference.survival_curves import KaplanMeier, NelsonAalen
-from derive.inference.total_time import TotalTime
 from derive.inference.ttt_plot import TttPlot, obstacle
 from derive.inference.weibull_fit import WeibullFit
 from derive.kernel.figures import Plot
@@ -23,7 +23,7 @@ from derive.kernel.solution import Solution
 from derive.lifetimes import Weibull
 
 
-class LifeTest:
+class LifeTest(RecordedTest):
     """`units` put on test, and the times of their `failures`, counted from its start.
 
     With `stopped_at` the test is of Type I. Without, it ended at the last failure: it is of Type II, or a complete
@@ -208,10 +208,6 @@ class LifeTest:
     @cached_property
     def _nelson_aalen(self) -> NelsonAalen:
         return NelsonAalen(self._data)
-
-    @cached_property
-    def _total(self) -> TotalTime:
-        return TotalTime.of(self._data)
 
     @cached_property
     def _plot(self) -> TttPlot:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -19,10 +20,15 @@ from derive.kernel.blocks import Block
 from derive.kernel.figures import Plot
 from derive.kernel.notation import Notation
 from derive.kernel.numbers import exact
-from derive.kernel.slips import ENDS_SWAPPED, F_FOR_R, SD_FOR_VARIANCE, prone_to
+from derive.kernel.slips import ENDS_SWAPPED, F_FOR_R, SD_FOR_VARIANCE, Asked, Slip, prone_to
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import say
 from derive.kernel.written import Claim, Percent, Span
+
+
+def _not_updated(asked: Asked) -> Iterator[Slip]:
+    before = asked.owner._belief.before
+    return slips.of_posterior(asked, None if before is None else type(asked.owner)(before))
 
 
 class Prior:
@@ -78,25 +84,25 @@ class Prior:
             raise InputError(f"the earlier data give a rate {self._unit}, and these {outcome.unit}: use one unit")
         return Prior(self._belief.update(outcome), self._unit or outcome.unit)
 
-    @prone_to(slips.of_posterior)
+    @prone_to(_not_updated)
     def distribution(self) -> Solution:
         """The value is the two parameters of a gamma or beta, or the probabilities of a table in the order given."""
         return Solution(*self._belief.blocks, *self._belief.answers)
 
-    @prone_to(slips.of_posterior)
+    @prone_to(_not_updated)
     def mean(self) -> Solution:
         """The Bayes estimate under squared error."""
         return self._estimate("mean", self._belief.mean())
 
-    @prone_to(SD_FOR_VARIANCE, slips.of_posterior)
+    @prone_to(SD_FOR_VARIANCE, _not_updated)
     def variance(self) -> Solution:
         return self._belief.solution(f"{self._belief.stage} variance", self._belief.variance())
 
-    @prone_to(slips.of_posterior)
+    @prone_to(_not_updated)
     def mode(self) -> Solution:
         return self._estimate("mode", self._belief.mode())
 
-    @prone_to(ENDS_SWAPPED, slips.of_tails, slips.of_posterior)
+    @prone_to(ENDS_SWAPPED, slips.of_tails, _not_updated)
     def credible_interval(self, *, level: Any, side: str = "both") -> Solution:
         """Limits with equal tails, or with `side` "lower" or "upper" that one limit."""
         belief, inside = self._belief, givens.level(level, "the level")
@@ -122,7 +128,7 @@ class Prior:
             answer = Answer.of(chains[0], name, self._unit)
         return Solution(*belief.blocks, Block(title, sentence, *(x for items, _ in found for x in items)), answer)
 
-    @prone_to(F_FOR_R, slips.of_predictive, slips.of_posterior)
+    @prone_to(F_FOR_R, slips.of_predictive, _not_updated)
     def reliability(self, *, at: Any = None, demands: Any = None) -> Solution:
         """The predictive probability of no failure up to the time `at`, or in a number of `demands`."""
         if self._belief.quantity.is_rate and demands is None:

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from typing import Any
 
 from sympy import Add, Basic, exp, log
 
-from derive.inference.total_time import TotalTime
+from derive.inference.recorded_test import data_of, miscounted, total_time_of
 from derive.kernel.distributions import ChiSquareCdf, ChiSquareQuantile
 from derive.kernel.numbers import exact
 from derive.kernel.rounding import value_of
@@ -26,40 +24,35 @@ SCALE_SHAPE_SWAPPED = Slip(
 _CENSORED = "censored-left-out", "The units that did not fail have been left out. The time that they ran counts too."
 
 
-def _with_data(test: Any, **changes: Any) -> Any:
-    twin = copy.copy(test)
-    twin._total = TotalTime.of(replace(test._data, **changes))
-    return twin
-
-
 def of_total_time(asked: Asked) -> Iterator[Slip]:
     test = asked.owner
-    data = test._data
+    data = data_of(test)
     if data.times and data.total is None and not data.replacement:
-        yield Slip(*_CENSORED, lambda _: asked.again(_with_data(test, total=Add(*data.times))))
+        yield Slip(*_CENSORED, lambda _: asked.again(miscounted(test, total=Add(*data.times))))
 
 
 def of_estimate(asked: Asked) -> Iterator[Slip]:
     test = asked.owner
+    data = data_of(test)
 
     def counting(failures: Basic) -> Solution:
-        return asked.again(_with_data(test, failures=failures, total=test._total.working.expr, estimate=None))
+        return asked.again(miscounted(test, failures=failures, total=total_time_of(test).working.expr, estimate=None))
 
     yield from of_total_time(asked)
-    if test._data.units.is_number and not test._data.replacement:
+    if data.units.is_number and not data.replacement:
         sentence = "The number of units on test has been used for r, which counts only the failures."
-        yield Slip("n-for-r", sentence, lambda _: counting(test._data.units))
+        yield Slip("n-for-r", sentence, lambda _: counting(data.units))
     if asked["method"] != "umvu":
         sentence = "This is the unbiased estimate, and the maximum likelihood one was asked for."
         yield Slip("umvu-for-ml", sentence, lambda _: asked.again(method="umvu"))
         return
-    has_one_less = test._data.fixed_failures and asked.method.__name__ in ("rate_estimate", "reliability_estimate")
+    has_one_less = data.fixed_failures and asked.method.__name__ in ("rate_estimate", "reliability_estimate")
     if has_one_less:
         sentence = "With the number of failures fixed in advance, the unbiased estimate has r − 1 where this has r."
-        yield Slip("r-for-r-1", sentence, lambda _: counting(test._data.failures + 1))
+        yield Slip("r-for-r-1", sentence, lambda _: counting(data.failures + 1))
     elif asked.method.__name__ == "reliability_estimate":
         sentence = "With the duration fixed in advance, the unbiased estimate has r where this has r − 1."
-        yield Slip("r-1-for-r", sentence, lambda _: counting(test._data.failures - 1))
+        yield Slip("r-1-for-r", sentence, lambda _: counting(data.failures - 1))
     sentence = "This is the maximum likelihood estimate, and the unbiased one was asked for."
     yield Slip("ml-for-umvu", sentence, lambda _: asked.again(method="ml"))
 
@@ -92,7 +85,7 @@ def of_tails(asked: Asked) -> Iterator[Slip]:
 
 
 def of_interval(asked: Asked) -> Iterator[Slip]:
-    data = asked.owner._data
+    data = data_of(asked.owner)
     r = data.failures
 
     def two_more_above(degrees: Basic, level: Basic) -> tuple[Basic, Basic]:
@@ -129,7 +122,7 @@ def of_test(asked: Asked) -> Iterator[Slip]:
 
 
 def of_bartlett(asked: Asked) -> Iterator[Slip]:
-    r = asked.owner._data.failures
+    r = data_of(asked.owner).failures
 
     def one_more(answer: Answer) -> Basic | None:
         below = next((ChiSquareCdf(r, call.args[1]) for call in answer.expr.atoms(ChiSquareCdf)), None)
@@ -146,7 +139,7 @@ def of_curve(asked: Asked) -> Iterator[Slip]:
     test = asked.owner
 
     def of_failures(censored_too: bool) -> Solution:
-        times, censored = test._data.lifetimes("this estimate")
+        times, censored = data_of(test).lifetimes("this estimate")
         more = [age for age, count in censored.items() for _ in range(count)] if censored_too else []
         return asked.again(type(test)(failures=[*times, *more]))
 
@@ -156,16 +149,16 @@ def of_curve(asked: Asked) -> Iterator[Slip]:
 
 def of_ttt_table(asked: Asked) -> Iterator[Slip]:
     def unscaled(answer: Answer) -> Any:
-        return answer.expr.func(*(x * asked.owner._total.working.expr for x in answer.expr))
+        return answer.expr.func(*(x * total_time_of(asked.owner).working.expr for x in answer.expr))
 
     yield Slip("not-scaled", "These totals have still to be divided by the last one.", unscaled).only("Ordinates")
 
 
-def of_posterior(asked: Asked) -> Iterator[Slip]:
-    before = asked.owner._belief.before
+def of_posterior(asked: Asked, before: Any) -> Iterator[Slip]:
+    """`before` is the prior that was updated, if there was one."""
 
     def from_prior(answer: Answer) -> Any:
-        ours, theirs = asked.again().answers, asked.again(type(asked.owner)(before)).answers
+        ours, theirs = asked.again().answers, asked.again(before).answers
         return dict(zip((x.name for x in ours), theirs, strict=False)).get(answer.name)
 
     if before is not None:
