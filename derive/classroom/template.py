@@ -21,13 +21,14 @@ def write_template(papers: Papers, path: Path) -> str:
     """Writes the sheet, with a row for each student of a roster, and its legend beside it. Returns the legend."""
     exam, variants = papers(next(iter(papers.variants), "")), papers.variants.values()
     ids = list(dict.fromkeys([*exam.answers, *(key.id for variant in variants for key in variant.answers)]))
-    header = ["student", *["variant"] * (bool(variants) or papers.is_drawn), *ids]
+    varies = bool(variants) or papers.is_drawn
+    header = ["student", *["variant"] * varies, *ids]
     rows = ([x.student, x.code, *[""] * len(ids)] for x in variants if x.student)
     sheet = encoded([header, *rows], papers.course.conventions.decimal_comma)
     if path.is_file() and path.read_bytes() != sheet:
         raise InputError("this file may hold responses, so it is left as it is: name another", Place(str(path)))
     output.prepare(path.parent)
-    legend = _legend(exam)
+    legend = "The statements are those of one variant; the columns serve for all.\n" * varies + _legend(exam)
     output.replace_files({path: sheet, path.with_name(f"{path.stem}-columns.txt"): f"{legend}\n".encode()})
     return legend
 
