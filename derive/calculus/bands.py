@@ -13,7 +13,7 @@ from derive.kernel import written as w
 from derive.kernel.domain import Domain
 from derive.kernel.meaning import meaning
 
-TURNED = {"=": "=", "<": ">", "≤": "≥", ">": "<", "≥": "≤"}
+TURNED = {"=": "=", **w.REVERSED}
 
 
 class End(NamedTuple):

@@ -11,7 +11,7 @@ import sympy as sp
 from sympy import Basic, S
 
 from derive.calculus.algebra import tidied
-from derive.calculus.rewriting import definition_of, innermost, outermost
+from derive.calculus.rewriting import innermost, outermost
 from derive.errors import InputError
 from derive.kernel.arrange import is_negative
 from derive.kernel.blocks import Block
@@ -19,7 +19,7 @@ from derive.kernel.derivation import Derivation
 from derive.kernel.domain import Domain
 from derive.kernel.logic import always
 from derive.kernel.meaning import meaning
-from derive.kernel.notation import Named
+from derive.kernel.notation import Named, definition_of
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import Text, listed, say
 from derive.kernel.theorems import Instance

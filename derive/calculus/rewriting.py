@@ -14,7 +14,7 @@ from derive.kernel import written as w
 from derive.kernel.derivation import Because, Derivation
 from derive.kernel.logic import always
 from derive.kernel.meaning import has_unknowns, meaning
-from derive.kernel.notation import Named
+from derive.kernel.notation import Named, definition_of
 from derive.kernel.text import listed
 
 
@@ -154,11 +154,6 @@ def sign_of(chain: Derivation, quantity: Any) -> int | None:
     if meaning(quantity, chain.bindings) == 0:
         return 0
     return 1 if holds(chain, quantity, ">", 0) else -1 if holds(chain, quantity, "<", 0) else None
-
-
-def definition_of(name: Named) -> Basic:
-    """What a defined notation stands for, at its arguments."""
-    return w.replace(name.notation.definition, dict(zip(name.notation.parameters, name.arguments, strict=True)))
 
 
 def unfolded(node: Basic, variable: Basic, chain: Derivation) -> Basic:

@@ -14,6 +14,7 @@ from mpmath import mp
 from sympy import Basic, S
 from sympy.core.function import AppliedUndef
 
+from derive.kernel.corners import kinks, linear_roots
 from derive.kernel.domain import Domain
 from derive.kernel.evaluation import (
     NUMERICAL,
@@ -22,8 +23,6 @@ from derive.kernel.evaluation import (
     Undecided,
     Undefined,
     difference,
-    kinks,
-    linear_roots,
     precision,
     to_fraction,
     to_mpf,

@@ -20,6 +20,7 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from derive.kernel import quadrature
+from derive.kernel.corners import kinks, turning_quantities
 from derive.kernel.distributions import Tabulated
 from derive.kernel.inert import Computed, InertPower
 from derive.kernel.quadrature import Undecided, Undefined
@@ -280,37 +281,15 @@ def _integral(run: Evaluation, body: Basic, variable: Basic, lower: Any, upper: 
     return quadrature.integral(run.integrand(body, variable), lower, upper, corners)
 
 
-def kinks(expr: Basic, variable: Basic) -> list[Basic]:
-    """Where a case, an absolute value, a maximum or a minimum may turn, if that is linear in `variable`."""
-    return linear_roots(_turning_quantities(expr), variable)
-
-
 def _polynomial_corners(run: Evaluation, body: Basic, variable: Basic) -> list[Any]:
     corners = []
-    for gap in _turning_quantities(body):
+    for gap in turning_quantities(body):
         if gap.free_symbols - {variable} <= run.point.keys() and gap.has(variable) and gap.is_polynomial(variable):
             coefficients = list(itertools.dropwhile(operator.not_, map(run.value, sp.Poly(gap, variable).all_coeffs())))
             if 2 < len(coefficients) < 10:
                 roots = mp.polyroots(coefficients, maxsteps=500, extraprec=4 * mp.prec)
                 corners += [root for root in roots if isinstance(root, mp.mpf)]
     return corners
-
-
-def _turning_quantities(expr: Basic) -> list[Basic]:
-    gaps = [atom.lhs - atom.rhs for atom in expr.atoms(Relational)]
-    gaps += [atom.args[0] for atom in expr.atoms(sp.Abs, sp.sign, sp.Heaviside)]
-    gaps += [a - b for atom in expr.atoms(sp.Max, sp.Min) for a in atom.args[:6] for b in atom.args[:6]]
-    return gaps
-
-
-def linear_roots(gaps: list[Basic], variable: Basic) -> list[Basic]:
-    roots = set()
-    for gap in gaps:
-        rest, part = gap.as_independent(variable, as_Add=True)
-        slope, unit = part.as_independent(variable, as_Add=False)
-        if unit == variable:
-            roots.add(-rest / slope)
-    return sorted(roots, key=sp.default_sort_key)
 
 
 # A scan or a quadrature meets the same constants at every point. `bits`, the current precision, is part of the key.

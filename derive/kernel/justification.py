@@ -15,7 +15,7 @@ from derive.kernel.findings import PROVED, Finding, Outcome, weakest
 from derive.kernel.logic import always, follows
 from derive.kernel.meaning import Bindings, has_unknowns, meaning
 from derive.kernel.rounding import digits_are_right
-from derive.kernel.written import Claim, Rounded, is_statement, replace
+from derive.kernel.written import REVERSED, Claim, Rounded, is_statement, replace
 
 if TYPE_CHECKING:
     from derive.kernel.steps import Step
@@ -23,7 +23,6 @@ if TYPE_CHECKING:
 Rule = tuple[Basic, str, Basic]
 """What a theorem's instance or an earlier derivation says: left, relation, right."""
 
-_TURNED = {"<": ">", "≤": "≥", ">": "<", "≥": "≤"}
 _SAME = ("=", "≈", "⇔")
 
 
@@ -100,11 +99,11 @@ def relation_after(line: Basic, rules: Sequence[Rule], domain: Domain, bindings:
     part, relation, _ = others[0]
     if line == part or not contains(line, part):
         return relation
-    if relation in _TURNED and not is_statement(line):
+    if relation in REVERSED and not is_statement(line):
         # Were the line not linear in that part, its direction could change on the way to the bound.
         x = sp.Dummy(real=True)
         slope = sp.diff(meaning(replace(line, {part: x}), bindings), x)
-        for rises, sign in ((slope > 0, relation), (slope < 0, _TURNED[relation])):
+        for rises, sign in ((slope > 0, relation), (slope < 0, REVERSED[relation])):
             if not slope.has(x) and always(rises, domain.given(bindings)).holds:
                 return sign
     raise StepError(f"{part} {relation} … does not carry over to {line}")

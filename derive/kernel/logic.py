@@ -17,6 +17,7 @@ from mpmath import mp
 from sympy import Basic, S
 from sympy.core.relational import Relational
 
+from derive.kernel.corners import linear_roots
 from derive.kernel.domain import Domain
 from derive.kernel.equality import refuted, where, without_common_terms
 from derive.kernel.evaluation import (
@@ -27,7 +28,6 @@ from derive.kernel.evaluation import (
     Undecided,
     Undefined,
     difference,
-    linear_roots,
     precision,
     to_fraction,
     to_mpf,

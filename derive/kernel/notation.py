@@ -10,7 +10,7 @@ from typing import Any
 from sympy import Basic, Integer
 
 from derive.errors import InputError
-from derive.kernel.written import Attachment, Written, written
+from derive.kernel.written import Attachment, Written, replace, written
 
 
 @dataclass(frozen=True)
@@ -63,6 +63,11 @@ class Named(Written):
     @property
     def arguments(self) -> tuple[Basic, ...]:
         return self.args[1:]
+
+
+def definition_of(name: Named) -> Basic:
+    """What a defined notation stands for, at its arguments."""
+    return replace(name.notation.definition, dict(zip(name.notation.parameters, name.arguments, strict=True)))
 
 
 def named(template: str, definition: Any = None) -> Named:

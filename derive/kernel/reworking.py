@@ -15,7 +15,7 @@ from derive.kernel import written as w
 from derive.kernel.blocks import Block, Formulas
 from derive.kernel.derivation import Derivation
 from derive.kernel.meaning import Bindings, has_unknowns, meaning
-from derive.kernel.notation import Named
+from derive.kernel.notation import Named, definition_of
 from derive.kernel.plain import plain
 from derive.kernel.rounding import is_known, value_of
 from derive.kernel.solution import Answer
@@ -182,10 +182,9 @@ class _Tracer:
             chains = [x.working for x in ends if isinstance(x.result, w.Rounded) and x.result.source == leaf.source]
             return self._of_chain(chains[0]) if chains and chains[0] else Quantity(None, leaf.source)
         if isinstance(leaf, Named):
-            notation = leaf.notation
-            if notation.definition is None:
+            if leaf.notation.definition is None:
                 return None
-            formula = w.replace(notation.definition, dict(zip(notation.parameters, leaf.arguments, strict=True)))
+            formula = definition_of(leaf)
         elif (formula := dict(bindings).get(leaf)) is None:
             return None
         value, names = meaning(leaf, bindings), {leaf, *self._aliases(leaf)}

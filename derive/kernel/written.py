@@ -16,6 +16,8 @@ from derive.errors import InputError
 from derive.kernel.numbers import Tables, exact
 
 RELATIONS = ("=", "≈", "≠", "<", "≤", ">", "≥", "∈", "∉", "∼", "⇔", "⇒")
+REVERSED = {"<": ">", "≤": "≥", ">": "<", "≥": "≤"}
+"""Each inequality read from the other side."""
 _TYPED_RELATIONS = {"==": "=", "!=": "≠", "<=": "≤", ">=": "≥", "~": "∼", "in": "∈", "<=>": "⇔", "=>": "⇒"}
 
 

@@ -10,8 +10,9 @@ import sympy as sp
 from sympy import Basic, S
 from sympy.core.relational import Relational
 
+from derive.kernel.corners import kinks
 from derive.kernel.domain import Domain
-from derive.kernel.evaluation import Undecided, Undefined, difference, kinks
+from derive.kernel.evaluation import Undecided, Undefined, difference
 from derive.lifetimes.theorems import t
 
 # sympy can take minutes to factor anything much longer.

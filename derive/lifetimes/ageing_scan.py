@@ -14,8 +14,9 @@ from mpmath import mp
 from sympy import Basic, erfc, sqrt
 
 from derive.errors import InputError
+from derive.kernel.corners import kinks
 from derive.kernel.distributions import NormalCdf
-from derive.kernel.evaluation import Evaluation, Undecided, Undefined, kinks, precision, to_mpf
+from derive.kernel.evaluation import Evaluation, Undecided, Undefined, precision, to_mpf
 from derive.lifetimes.ageing_classes import WEARING, family_of
 from derive.lifetimes.theorems import t
 

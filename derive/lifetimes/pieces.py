@@ -11,12 +11,13 @@ import sympy as sp
 from sympy import Basic, S, oo
 
 from derive.errors import InputError
+from derive.kernel.corners import kinks
 from derive.kernel.deadline import bounded
 from derive.kernel.domain import Domain
-from derive.kernel.evaluation import Evaluation, Point, holds_at, kinks, precision, to_fraction
+from derive.kernel.evaluation import Evaluation, Point, holds_at, precision, to_fraction
 from derive.kernel.logic import always
 from derive.kernel.meaning import meaning
-from derive.kernel.notation import Named
+from derive.kernel.notation import Named, definition_of
 from derive.kernel.plain import plain
 from derive.kernel.written import Cases, Claim, replace, written
 from derive.lifetimes.theorems import t
@@ -66,8 +67,7 @@ def joined(pieces: Sequence[Piece], time: Basic) -> Basic:
 def unfolded(formula: Basic, time: Basic) -> Basic:
     """`formula` with each named function of `time` written out. Named constants stay."""
     while names := [x for x in formula.atoms(Named) if x.has(time) and x.notation.definition is not None]:
-        values = {x: dict(zip(x.notation.parameters, x.arguments, strict=True)) for x in names}
-        formula = replace(formula, {x: replace(x.notation.definition, values[x]) for x in names})
+        formula = replace(formula, {x: definition_of(x) for x in names})
     return formula
 
 

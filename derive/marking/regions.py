@@ -14,8 +14,7 @@ from derive.kernel.evaluation import difference
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import Named
 from derive.kernel.rounding import is_known
-
-_MIRRORED = {"<": ">", "≤": "≥", ">": "<", "≥": "≤"}
+from derive.kernel.written import REVERSED
 
 
 @dataclass(frozen=True)
@@ -73,7 +72,7 @@ def pieces(node: Basic) -> list[Piece] | None:
 
 def _half_line(left: Basic, sign: str, right: Basic, name: Basic | None) -> list[Piece] | None:
     if left != name:
-        left, sign, right = right, _MIRRORED.get(sign, sign), left
+        left, sign, right = right, REVERSED.get(sign, sign), left
     if sign == "∈":
         return pieces(right)
     if sign in "<≤":
