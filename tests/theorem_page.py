@@ -4,7 +4,10 @@ import importlib
 import pkgutil
 from pathlib import Path
 
+from derive.kernel.text import stated
 from derive.kernel.theorems import Theorem
+from derive.kernel.written import Words
+from derive.typeset.formula import latex
 
 PAGE = Path(__file__).parents[1] / "docs" / "theorems.md"
 PACKAGES = {
@@ -39,13 +42,20 @@ def theorems():
     return found
 
 
+def markdown(text):
+    return "".join(
+        x if isinstance(x, str) else x.text if isinstance(x, Words) else f"${latex(x, inline=True)}$"
+        for x in text.parts
+    )
+
+
 def page():
     lines = [OPENING]
     found = theorems()
     for package, title in PACKAGES.items():
         lines += [f"## {title}\n", "| Key | Name | Needs | Statement |", "|---|---|---|---|"]
         for theorem in (x for x, home in found.items() if home == package):
-            cells = (f"`{theorem.key}`", theorem.name, ", ".join(theorem.hypotheses), theorem.statement)
+            cells = (f"`{theorem.key}`", theorem.name, ", ".join(theorem.hypotheses), markdown(stated(theorem)))
             lines.append("| " + " | ".join(" ".join(x.split()).replace("|", r"\|") for x in cells) + " |")
         lines.append("")
     return "\n".join(lines)

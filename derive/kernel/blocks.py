@@ -57,13 +57,15 @@ class Block:
     title: Text
     items: tuple[Item, ...]
     claims: tuple[Step, ...] = field(compare=False, repr=False)
-    """The claims between known numbers in its sentences, formulas and tables, each checked as a step."""
+    """What its sentences rest on, and the claims between known numbers in its sentences, formulas and tables."""
 
     def __init__(self, title: str | Text, *items: Any) -> None:
         kept = tuple(x if isinstance(x, Item) else _item(x) for x in items if x is not None)
         object.__setattr__(self, "title", as_text(title))
         object.__setattr__(self, "items", kept)
-        object.__setattr__(self, "claims", (*_checked(self._loose_parts()), *_premises(self.derivations)))
+        grounds = [step for text in self._texts() for step in text.grounds]
+        claims = (*grounds, *_checked(self._loose_parts()), *_premises(self.derivations))
+        object.__setattr__(self, "claims", tuple(dict.fromkeys(claims)))
 
     @property
     def derivations(self) -> tuple[Derivation, ...]:
@@ -80,15 +82,18 @@ class Block:
         in_sentences = [part for part in self._loose_parts() if isinstance(part, Theorem)]
         return tuple(dict.fromkeys(over_signs + in_sentences))
 
-    def _loose_parts(self) -> Iterator[Any]:
-        yield from self.title.parts
+    def _texts(self) -> Iterator[Text]:
+        yield self.title
         for item in self.items:
             if isinstance(item, Text):
-                yield from item.parts
+                yield item
             elif isinstance(item, Formulas):
-                yield from item.formulas
+                yield Text(item.formulas)
             elif isinstance(item, Table):
-                yield from (part for row in (item.header, *item.rows) for cell in row for part in cell.parts)
+                yield from (cell for row in (item.header, *item.rows) for cell in row)
+
+    def _loose_parts(self) -> Iterator[Any]:
+        return (part for text in self._texts() for part in text.parts)
 
 
 def _item(value: Any) -> Item:

@@ -103,7 +103,9 @@ class Derivation(Displayed):
         """Cites theorems about the last line or parts of it. `giving` words the result differently."""
         cited = tuple(x() if isinstance(x, Theorem) else x for x in instances)
         rules = [(x.left, x.relation, x.right) for x in cited]
-        return self._rewrite(rules, giving, because, theorems=cited)
+        chain = copy.copy(self)
+        chain.domain &= Domain.of([x.condition for x in cited if x.condition is not None])
+        return chain._rewrite(rules, giving, because, theorems=cited)
 
     def using(self, *earlier: Derivation, giving: Any = None, because: Because = None) -> Derivation:
         """Puts in the results of other derivations. The page cites the part where each was found."""

@@ -6,7 +6,8 @@ from typing import Any
 
 from sympy import Basic, Symbol, exp, gamma, log, oo
 
-from derive.kernel.theorems import theorem
+from derive.kernel.notation import named
+from derive.kernel.theorems import case, theorem
 from derive.kernel.written import Call, DerivativeOf, IntegralOf, Minus, Over, Times, Written, hold
 
 t = Symbol("t", positive=True)
@@ -100,7 +101,11 @@ def weibull_hazard(hazard: Basic, time: Basic, scale: Basic, shape: Basic) -> An
     return hazard, "=", Over(shape, scale) * Over(time, scale) ** (hold(shape) - 1)
 
 
-@theorem("Weibull mean", r"If $T \sim \mathrm{Weibull}(\delta, \alpha)$, then $E(T) = \delta\,\Gamma(1 + 1/\alpha)$.")
+@theorem(
+    "Weibull mean",
+    r"A Weibull lifetime of scale $\delta$ and shape $\alpha$ has {claim}.",
+    claim=case(named("E(T)"), Symbol("delta"), Symbol("alpha")),
+)
 def weibull_mean(mean: Basic, scale: Basic, shape: Basic) -> Any:
     return mean, "=", Times(scale, weibull_gamma(shape))
 

@@ -11,7 +11,7 @@ from sympy import Basic
 
 from derive.exam.course import Course
 from derive.kernel.numbers import conventions
-from derive.kernel.text import Text, as_text
+from derive.kernel.text import Text, as_text, stated
 from derive.kernel.theorems import Theorem
 from derive.kernel.written import Claim, Words
 from derive.typeset.characters import mathematics
@@ -56,7 +56,7 @@ class Prose:
     def results(self, after: int = 0) -> list[Cited]:
         """The theorems cited so far, but for the first `after`."""
         return [
-            Cited(index, *map(self.statement, (_capital(x.name), self.number(x), x.statement)))
+            Cited(index, *map(self.statement, (_capital(x.name), self.number(x), stated(x))))
             for x, index in list(self.cited.items())[after:]
         ]
 

@@ -11,7 +11,7 @@ from derive.exam.exam import Part, Question
 from derive.exam.reuse import Reuse
 from derive.kernel.blocks import Formulas, Item, Table
 from derive.kernel.derivation import Derivation
-from derive.kernel.text import Text, as_text, listed
+from derive.kernel.text import Text, as_text, listed, stated
 from derive.kernel.theorems import Theorem
 from derive.typeset import mathjax
 from derive.typeset.chains import ROOM, packed
@@ -56,7 +56,7 @@ class WebPage:
             pieces.append("<h4>Results used</h4>")
         for theorem, index in self._prose.cited.items():
             name = ", ".join(filter(None, [theorem.name, self._prose.number(theorem)]))
-            pieces.append(f"<p><strong>Result {index}: {html(name)}.</strong> {html(theorem.statement)}</p>")
+            pieces.append(f"<p><strong>Result {index}: {html(name)}.</strong> {html(stated(theorem))}</p>")
         return "\n".join(pieces)
 
     def _part(self, part: Part, before: Sequence[Part]) -> Iterator[str]:
