@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
 from sympy import Basic, exp
 
 from derive.kernel.theorems import fact, theorem
-from derive.kernel.written import Call, Claim, Minus, Over, Plus, Power, Times, hold
+from derive.kernel.written import Call, Claim, Minus, Over, Power, Times, hold
 
 
 @theorem(
@@ -187,27 +186,3 @@ def average_hazard_quantile_bound(reliability: Basic, relation: str, level: Basi
 )
 def new_against_used_quantile_bound(reliability: Basic, relation: str, level: Basic, exponent: Basic) -> Any:
     return reliability, relation, Power(level, exponent)
-
-
-@theorem("NBU closure", "A coherent system of independent NBU components is NBU.", "independent", "NBU")
-def nbu_closure(components: Basic, system: Basic) -> Any:
-    return fact(components, "NBU"), "⇒", fact(system, "NBU")
-
-
-@theorem(
-    "series closure",
-    "Independent components in series make a DHRA system if they are all DHRA, and an NWU one if they are all NWU.",
-    "series",
-    "independent",
-)
-def series_keeps_improving(components: Basic, system: Basic, name: str) -> Any:
-    return fact(components, name), "⇒", fact(system, name)
-
-
-@theorem(
-    "cut sum bound",
-    r"A system lasts no longer than the components of a cut set $\mathcal{K}$ would one after another. So "
-    r"$E(T_S) \le \sum_{i \in \mathcal{K}} \mu_i$, however they depend on one another.",
-)
-def cut_sum_mean_bound(mean: Basic, means: Sequence[Basic]) -> Any:
-    return mean, "≤", Plus(*means)

@@ -6,8 +6,13 @@ from typing import TYPE_CHECKING
 
 from derive.lifetimes.ageing_classes import Grounds
 from derive.lifetimes.ageing_grounds import EACH, common_classes, inherited
-from derive.lifetimes.ageing_theorems import nbu_closure, series_keeps_improving
-from derive.systems.lifetime_theorems import ihra_closure, order_statistics_are_ihr, series_keeps_ageing
+from derive.systems.lifetime_theorems import (
+    ihra_closure,
+    nbu_closure,
+    order_statistics_are_ihr,
+    series_keeps_ageing,
+    series_keeps_improving,
+)
 
 if TYPE_CHECKING:
     from derive.systems.lifetime import SystemLifetime

@@ -22,7 +22,6 @@ from derive.kernel.written import Bar, Call, Claim, Minus, Over, Plus, Rounded, 
 from derive.lifetimes import Lifetime
 from derive.lifetimes.ageing_bounds import mean_blocks
 from derive.lifetimes.ageing_grounds import caveat, contradiction, shown_to_be
-from derive.lifetimes.ageing_theorems import cut_sum_mean_bound
 from derive.lifetimes.arithmetic import finished, shown
 from derive.lifetimes.theorems import area_under, t
 from derive.systems import lifetime_theorems as theorems
@@ -94,7 +93,7 @@ def _upper(life: SystemLifetime) -> Bound:
     else:
         cut, told = _strictest(life, "cut", lambda x: Plus(*_means(life, x)))
         reason = say("Whatever the ageing, each minimal cut set gives a bound. {told}", told=told)
-        blocks, chain = _by_means(life, title, cut_sum_mean_bound, cut, reason)
+        blocks, chain = _by_means(life, title, theorems.cut_sum_mean_bound, cut, reason)
     return (sets.cut_sets(life._structure).block, *blocks), chain
 
 

@@ -215,3 +215,27 @@ def series_keeps_ageing(components: Basic, system: Basic, name: str) -> Any:
 @theorem("IHRA closure", "A coherent system of independent IHRA components is IHRA.", "independent", "IHRA")
 def ihra_closure(components: Basic, system: Basic) -> Any:
     return fact(components, "IHRA"), "⇒", fact(system, "IHRA")
+
+
+@theorem("NBU closure", "A coherent system of independent NBU components is NBU.", "independent", "NBU")
+def nbu_closure(components: Basic, system: Basic) -> Any:
+    return fact(components, "NBU"), "⇒", fact(system, "NBU")
+
+
+@theorem(
+    "series closure",
+    "Independent components in series make a DHRA system if they are all DHRA, and an NWU one if they are all NWU.",
+    "series",
+    "independent",
+)
+def series_keeps_improving(components: Basic, system: Basic, name: str) -> Any:
+    return fact(components, name), "⇒", fact(system, name)
+
+
+@theorem(
+    "cut sum bound",
+    r"A system lasts no longer than the components of a cut set $\mathcal{K}$ would one after another. So "
+    r"$E(T_S) \le \sum_{i \in \mathcal{K}} \mu_i$, however they depend on one another.",
+)
+def cut_sum_mean_bound(mean: Basic, means: Sequence[Basic]) -> Any:
+    return mean, "≤", Plus(*means)
