@@ -8,10 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
+from derive.errors import HypothesisError
 from derive.kernel.blocks import Block
 from derive.kernel.notation import named
+from derive.kernel.plain import plain
 from derive.kernel.text import Text, say
 from derive.kernel.theorems import Instance, fact
+from derive.kernel.written import Claim
 from derive.lifetimes import ageing_theorems as theorems
 from derive.lifetimes.ageing_classes import CLASSES, WEARING, Argument, Grounds, dual, implied
 from derive.lifetimes.ageing_evidence import plot, witness
@@ -35,8 +38,21 @@ def common_classes(laws: Iterable[Lifetime]) -> frozenset[str]:
     return frozenset(CLASSES).intersection(*(grounds_of(law).classes for law in laws))
 
 
+def class_facts(law: Lifetime) -> tuple[Claim, ...]:
+    """T ∈ IHR and so on, for each class that is established: the `facts` of a theorem `about` `law._variable`."""
+    return tuple(fact(law._variable, name) for name in grounds_of(law).classes)
+
+
+def common_facts(laws: Iterable[Lifetime]) -> tuple[Claim, ...]:
+    """Tᵢ ∈ IHR and so on, for each class that all of `laws` are in: the `facts` of a theorem `about` `EACH`."""
+    shared = common_classes(laws)
+    return tuple(fact(EACH, name) for name in CLASSES if name in shared)
+
+
 def shown_to_be(law: Lifetime, name: str) -> tuple[Block, ...]:
     """The working that puts `law` in one class, for a theorem that asks for it."""
+    if name not in grounds_of(law).classes:
+        raise HypothesisError(f"it is not established that {plain(law._variable)} is {name}")
     argument = grounds_of(law).argument_for(name)
     return (*contradiction(law), *established(law, argument), *widening(law, [argument], name))
 
@@ -61,7 +77,10 @@ def caveat(laws: Iterable[Lifetime], name: str) -> str | None:
 
 
 def inherited(law: Lifetime, parts: Sequence[Lifetime], cited: Instance, lead: Text | str) -> Argument:
-    """A class that a closure theorem hands on from the parts."""
+    """A class that a closure theorem hands on from the parts. It refuses a premise that is not established of them."""
+    known = (*common_facts(parts), *(class_facts(parts[0]) if len(parts) == 1 else ()))
+    if cited.left not in known or cited.right.args[0] != law._variable:
+        raise HypothesisError(f"'{cited.theorem.name}' says {plain(cited.claim)}, which does not apply here")
     needed = cited.left.args[-1].text
     blocks = tuple(block for part in parts for block in shown_to_be(part, needed))
     return Argument(law._chain(cited.left).by(cited), (lead, caveat(parts, needed)), blocks, is_plotted(parts, needed))
