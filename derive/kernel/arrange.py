@@ -12,6 +12,7 @@ from sympy.core.relational import Relational
 
 from derive.kernel import written as w
 from derive.kernel.inert import InertPower
+from derive.kernel.matrices import arranged
 from derive.kernel.numbers import decimal_places, exact
 
 _VARIABLES = frozenset("tuxyz")
@@ -24,6 +25,8 @@ def arrange(value: Any) -> Basic:
     if isinstance(value, set | frozenset):
         return w.Collection(*sorted(map(w.written, value), key=_element_order))
     expr = value if isinstance(value, Basic) and not value.is_Float else exact(value)
+    if (in_order := arranged(expr)) is not None:
+        return in_order
     if expr.is_Add:
         return _sum(expr)
     if expr.is_Mul or expr.is_Pow:

@@ -28,6 +28,7 @@ from derive.kernel.evaluation import (
     to_mpf,
 )
 from derive.kernel.findings import PROVED, TESTED, Finding, Outcome, weakest
+from derive.kernel.matrix_equality import equal_matrices
 from derive.kernel.quadrature import Diverges
 
 POINTS = 16
@@ -41,7 +42,9 @@ def equal(left: Basic, right: Basic, domain: Domain, strict: bool = True) -> Fin
 
     With `strict`, a point at which only one side has a real value counts against them.
     """
-    if not (isinstance(left, sp.Expr) and isinstance(right, sp.Expr)) or left.is_Matrix or right.is_Matrix:
+    if finding := equal_matrices(left, right, domain, lambda a, b: equal(a, b, domain, strict)):
+        return finding
+    if not (isinstance(left, sp.Expr) and isinstance(right, sp.Expr)):
         return PROVED if left == right else _equal_parts(left, right, domain, strict)
     if left.has(S.NaN, S.ComplexInfinity) and not left.has(sp.Piecewise):
         return Finding(Outcome.FALSE, "the left side is undefined: it divides by zero or is of the form 0/0")

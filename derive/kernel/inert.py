@@ -24,6 +24,10 @@ class Unknown(Symbol):
     """A quantity or statement with a name and no definition."""
 
 
+class MatrixRelation(Unknown):
+    """A relation between matrices that hold symbols."""
+
+
 class InertPower(Function):
     """A power whose exact value would run to more digits than is useful: 0.999 to the millionth."""
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import sympy as sp
@@ -11,6 +11,7 @@ from sympy import Basic, S
 from sympy.core.function import AppliedUndef
 
 from derive.errors import InputError
+from derive.kernel import matrices
 from derive.kernel import written as w
 from derive.kernel.inert import Computed, InertPower, Unknown
 from derive.kernel.notation import Named
@@ -34,11 +35,23 @@ _ARITHMETIC: dict[type, Callable[..., Basic]] = {
     w.Percent: lambda x: x / 100,
     w.Listing: sp.Tuple,
     w.MatrixOf: sp.Tuple,
+    w.Explicit: lambda *rows: sp.ImmutableMatrix(list(map(list, rows))),
+    w.Transposed: matrices.transposed,
     w.Collection: sp.FiniteSet,
     w.Size: lambda elements: sp.Integer(len(elements)),
     w.UnionOf: lambda *parts: sp.Union(*map(as_set, parts)),
     w.AllOf: sp.And,
     w.AnyOf: sp.Or,
+}
+_ON_MATRICES: dict[Any, Callable[..., Basic]] = {
+    w.Plus: matrices.total,
+    w.Times: matrices.product,
+    w.Minus: lambda x: -matrices.as_matrix(x),
+    w.Over: matrices.quotient,
+    w.Power: matrices.power,
+    w.Root: lambda x: matrices.power(x, S.Half),
+    sp.Add: matrices.total,
+    sp.Mul: matrices.product,
 }
 
 
@@ -77,21 +90,33 @@ def _scope(bindings: Bindings) -> Scope:
     """Values may mention each other, in any order."""
     scope: Scope = {}
     for _ in range(len(bindings) + 1):
-        scope = {symbol: _read(value, scope) for symbol, value in bindings}
+        scope = {key: x for symbol, value in bindings for key, x in _given(symbol, _read(value, scope)).items()}
         if not any(value.free_symbols & scope.keys() for value in scope.values()):
             return scope
     raise InputError("these values are given in terms of themselves: " + ", ".join(map(str, scope)))
 
 
+def _given(symbol: Basic, value: Basic) -> Scope:
+    if isinstance(symbol, w.MatrixName):
+        return matrices.given(symbol.matrix, value)
+    if symbol.is_commutative and isinstance(value, sp.MatrixExpr):
+        raise InputError(f"{symbol} stands for a number, so it cannot be a matrix; make it a MatrixSymbol")
+    return {symbol: value}
+
+
 def _read(node: Basic, scope: Scope) -> Basic:
+    if isinstance(node, w.MatrixName):
+        return node.matrix.xreplace(scope)
     if node.is_Symbol:
         return scope.get(node, node)
     if not isinstance(node, w.Written):
         return node.xreplace(scope) if node.args else node
-    if arithmetic := _ARITHMETIC.get(type(node)):
-        return arithmetic(*_each(node.args, scope))
-    if isinstance(node, w.Power):
-        return power(*_each(node.args, scope))
+    if arithmetic := power if isinstance(node, w.Power) else _ARITHMETIC.get(type(node)):
+        parts = list(_each(node.args, scope))
+        dividing = isinstance(node, w.Over) and not parts[1].is_commutative and matrices.has_matrices(parts[1])
+        if dividing or any(map(matrices.is_matrix, parts)):
+            arithmetic = _ON_MATRICES.get(type(node), arithmetic)
+        return arithmetic(*parts)
     if isinstance(node, Named):
         return _named(node, scope)
     if isinstance(node, w.Call):
@@ -110,7 +135,8 @@ def _read(node: Basic, scope: Scope) -> Basic:
         return sp.Piecewise(*((_read(value, scope), _read(when, scope)) for value, when in node.cases))
     if isinstance(node, w.DerivativeOf):
         variable, body = _bound(node.args[0], node.args[1], scope)
-        derivative = sp.diff(body, variable, _read(node.args[2], scope))
+        differentiate = matrices.derivative if matrices.has_matrices(body) else sp.diff
+        derivative = differentiate(body, variable, _read(node.args[2], scope))
         return derivative.subs(variable, _read(node.args[1], scope))
     if isinstance(node, w.Binder):
         return _binder(node, scope)
@@ -126,6 +152,8 @@ def _each(nodes: Iterable[Basic], scope: Scope) -> Iterator[Basic]:
 
 
 def _call(function: Any, arguments: list[Basic]) -> Basic:
+    if any(map(matrices.is_matrix, arguments)):
+        return _ON_MATRICES.get(function, partial(matrices.applied, function))(*arguments)
     if function in (sp.Max, sp.Min):
         # sympy compares every pair of symbolic arguments, which takes seconds for a few dozen.
         many = len({x for x in arguments if not x.is_Number}) > 4
@@ -172,6 +200,8 @@ def _named(node: Named, scope: Scope) -> Basic:
 
 def _link(left: Basic, relation: str, right: Basic, scope: Scope) -> Basic:
     sides = _read(left, scope), _read(right, scope)
+    if relation in _RELATIONS and any(map(matrices.has_matrices, sides)):
+        return matrices.related(sides[0], relation, sides[1])
     if relation in _RELATIONS:
         return _RELATIONS[relation](*sides, evaluate=not _needs_numerics(sides))
     if relation in "⇔⇒":
@@ -200,6 +230,12 @@ def _binder(node: w.Binder, scope: Scope) -> Basic:
         if len(limits) != 2 or fold in (sp.Max, sp.Min):
             return Unknown(f"{node} at {limits}", real=True)
     variable, body = _bound(node.body, node.variable, scope)
+    if isinstance(body, sp.ImmutableMatrix) and not isinstance(node, w.ProductOver):
+        return body.applyfunc(lambda entry: _limiting(node, entry, variable, limits))
+    return _limiting(node, body, variable, limits)
+
+
+def _limiting(node: w.Binder, body: Basic, variable: Basic, limits: list[Basic]) -> Basic:
     if isinstance(node, w.LimitOf):
         side = "+-" if len(limits) == 1 else "+" if limits[1] > 0 else "-"
         return sp.Limit(body, variable, limits[0], side)

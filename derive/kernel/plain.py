@@ -56,7 +56,9 @@ def plain(node: Basic) -> str:
     if isinstance(node, w.Over):
         return f"{_operand(parts[0], w.Plus)}/{_operand(parts[1], w.Plus, w.Times, w.Over)}"
     if isinstance(node, w.Power):
-        return "^".join(_operand(x, w.Plus, w.Times, w.Over, w.Power) for x in parts)
+        return "^".join(_operand(x, w.Plus, w.Times, w.Over, w.Power, w.Transposed) for x in parts)
+    if isinstance(node, w.Transposed):
+        return _operand(parts[0], w.Plus, w.Times, w.Over, w.Power, w.Transposed) + "^T"
     if isinstance(node, w.Percent):
         return _operand(parts[0], w.Plus) + "%"
     if isinstance(node, w.Elided):

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from sympy import Atom, Basic, Expr, Integer, S
+from sympy import Atom, Basic, Expr, Integer, MatrixSymbol, S, Symbol
 from sympy.core.symbol import Str
 
 from derive.errors import InputError
@@ -112,6 +112,15 @@ class Written(Expr):
     def __rmul__(self, other: Any) -> Written:
         return Times(other, self)
 
+    __matmul__, __rmatmul__ = __mul__, __rmul__
+
+    @property
+    def T(self) -> Written:
+        return Transposed(self)
+
+    def inv(self) -> Written:
+        return Power(self, -1)
+
     def __truediv__(self, other: Any) -> Written:
         return Over(self, other)
 
@@ -149,7 +158,7 @@ class Minus(Written):
 
 
 class Times(Written):
-    """a b c. Of one factor it is that factor; of none, 1."""
+    """a b c, in this order. Of one factor it is that factor; of none, 1."""
 
     def __new__(cls, *factors: Any) -> Any:
         return super().__new__(cls, *factors) if len(factors) > 1 else hold(factors[0] if factors else S.One)
@@ -279,6 +288,32 @@ class MatrixOf(Listing):
         return [row.args for row in self.args]
 
 
+class Explicit(MatrixOf):
+    """A sympy matrix given entry by entry, which goes on meaning one."""
+
+
+class MatrixName(Symbol):
+    """A sympy `MatrixSymbol` in a written formula, where it takes a value as any symbol does."""
+
+    __slots__ = ("matrix",)
+    matrix: MatrixSymbol
+
+    def __new__(cls, matrix: MatrixSymbol) -> MatrixName:
+        self = Symbol.__xnew__(cls, matrix.name, commutative=False)
+        self.matrix = matrix
+        return self
+
+    def __getnewargs_ex__(self) -> tuple[tuple[Any, ...], dict[str, Any]]:
+        return (self.matrix,), {}
+
+    def _hashable_content(self) -> tuple[Any, ...]:
+        return (self.matrix,)
+
+
+class Transposed(Written):
+    """The transpose of a matrix."""
+
+
 class Collection(Written):
     """A set, in the order given: {a, b, c}."""
 
@@ -376,6 +411,9 @@ def _replace(node: Basic, values: dict[Basic, Basic]) -> Basic:
     if node in values:
         return values[node]
     if not node.args or isinstance(node, Rounded):
+        return node
+    if not isinstance(node, Written) and node.has(MatrixSymbol):
+        # A sympy function of matrices, such as an entry, cannot hold written nodes. Its meaning takes the values.
         return node
     if isinstance(node, Binder | DerivativeOf):
         body, variable, *rest = node.args

@@ -44,6 +44,8 @@ _FUNCTIONS = {
     sp.lowergamma: r"\gamma",
     sp.beta: r"\mathrm{B}",
     sp.LambertW: "W",
+    sp.Trace: r"\operatorname{tr}",
+    sp.Determinant: r"\det",
     sp.asin: r"\arcsin",
     sp.acos: r"\arccos",
     sp.atan: r"\arctan",
@@ -186,6 +188,10 @@ class Printer:
             return Piece(run([tex, BREAK + r"\;\hat{}\;", bracketed(self.piece(exponent).tex)]), Grip.SLASHED)
         return Piece(tex + raised, Grip.FACTOR)
 
+    @piece.register
+    def _transposed(self, node: w.Transposed) -> Piece:
+        return Piece(self.operand(node.args[0], Grip.ATOM) + r"^{\top}", Grip.FACTOR)
+
     def _exponential(self, exponent: Basic) -> Piece:
         tex = self.script(exponent)
         if not re.search(r"[\^(\[]|\\(?:sqrt|sum|prod|int|binom|begin)", tex) and extent(tex).width <= 7.5:
@@ -319,7 +325,7 @@ class Printer:
 
     @piece.register
     def _matrix(self, node: w.MatrixOf) -> Piece:
-        return Piece(matrix(node.rows, self.script, self.room), Grip.FACTOR)
+        return Piece(matrix(node.rows, self.script, self.room))
 
     @piece.register
     def _collection(self, node: w.Collection) -> Piece:
@@ -365,6 +371,8 @@ def _is_numeric(node: Basic) -> bool:
 
 def _needs_times(left_node: Basic, left: str, right_node: Basic, right: str) -> bool:
     """Whether two factors side by side would be misread, or be hard to tell apart."""
+    if right.startswith(r"\begin{bmatrix}") or right_node.is_Matrix:
+        return False
     if right[0].isdigit() or right.startswith((r"\frac", r"\#")) or left.endswith(r"\%") or left.startswith(r"\#"):
         return True
     if left_node.is_Symbol and right.startswith("[-"):

@@ -48,7 +48,7 @@ LECTURERS_FORMS = [
     (sp.binomial(n, i) * p**i, r"\binom{n}{i} p^{i}"),
     (sp.floor(x) + sp.Abs(x), r"\lvert x\rvert  + \lfloor x\rfloor"),
     (sp.erf(x), r"\mathrm{erf}(x)"),
-    (sp.ImmutableMatrix([[0.5, X1]]), r"\left[\begin{matrix}0.5 & X_{1}\end{matrix}\right]"),
+    (sp.ImmutableMatrix([[0.5, X1]]), r"\begin{bmatrix} {0.5} & {X_{1}} \end{bmatrix}"),
 ]
 
 UNAMBIGUOUS_FORMS = [
