@@ -4,22 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import lru_cache
-from math import comb
-from statistics import NormalDist
 from typing import Any
 
 from mpmath import mp
 from sympy import Expr, Float, Function, Rational, S, exp, gamma, pi, sqrt
 from sympy.core.function import ArgumentIndexError
 
-from derive.kernel.masses import binomial_mass, poisson_mass
+from derive.kernel.masses import binomial_mass, hypergeometric_fraction, hypergeometric_mass, poisson_mass
+from derive.kernel.quadrature import Undecided
+from derive.kernel.tails import beta_slope, beta_tail, gamma_quantile, gamma_tail, normal_quantile, odds_quantile
+
+_FAR_TAIL = "it lies too far out in the tail"
+_MOST_DEGREES = 10_000
+_MOST_HALVINGS = 6
+_FURTHEST_NODE = 100
 
 
 class Tabulated(Function):
     """A function that students look up. Its last argument is the point or level; the others are parameters.
 
     `template` is how the course writes it, with #1, #2, … for the arguments. `compute` raises ValueError
-    outside its domain.
+    outside its domain, and Undecided where the value cannot be found quickly.
     """
 
     template: str
@@ -33,7 +38,10 @@ class Tabulated(Function):
         if not all(argument.is_number for argument in self.args):
             return None
         with mp.workprec(prec + 20):
-            return Float(self.compute(*(x._to_mpmath(prec + 20) for x in self.args)), precision=prec)
+            try:
+                return Float(self.compute(*(x._to_mpmath(prec + 20) for x in self.args)), precision=prec)
+            except Undecided:
+                return None
 
 
 class NormalCdf(Tabulated):
@@ -59,14 +67,7 @@ class NormalQuantile(Tabulated):
     @staticmethod
     def compute(*arguments: Any) -> Any:
         (level,) = arguments
-        if not 0 <= level <= 1:
-            raise ValueError("a level outside [0, 1]")
-        if 0 < level < 1e-30:
-            # 2 level - 1 would need as many more digits as the level has zeros.
-            with mp.extraprec(20 + mp.mag(mp.log(level))):
-                return mp.findroot(lambda z: mp.log(mp.ncdf(z) / level), -mp.sqrt(-2 * mp.log(level)), verify=False)
-        with mp.extraprec(max(0, -mp.mag(level)) if level else 0):
-            return mp.sqrt(2) * mp.erfinv(2 * level - 1)
+        return normal_quantile(level, mp.prec)
 
 
 class ChiSquareCdf(Tabulated):
@@ -78,7 +79,7 @@ class ChiSquareCdf(Tabulated):
     @staticmethod
     def compute(*arguments: Any) -> Any:
         degrees, x = arguments
-        return _gamma_cdf(degrees / 2, x / 2)
+        return gamma_tail(degrees / 2, x / 2)
 
     def fdiff(self, argindex: int = 2) -> Expr:
         if argindex != 2:
@@ -97,7 +98,7 @@ class ChiSquareQuantile(Tabulated):
     @staticmethod
     def compute(*arguments: Any) -> Any:
         degrees, level = arguments
-        return 2 * _gamma_quantile(degrees / 2, level, mp.prec)
+        return 2 * gamma_quantile(degrees / 2, level, mp.prec)
 
 
 class BinomialCdf(Tabulated):
@@ -136,10 +137,7 @@ class PoissonCdf(Tabulated):
             raise ValueError("a negative mean")
         if x < 0 or x == mp.inf:
             return mp.mpf(x > 0)
-        count = int(mp.floor(x))
-        if count >= mean:
-            return 1 - _gamma_cdf(mp.mpf(count + 1), mean)
-        return poisson_mass(mean, mp.zero, mp.mpf(count))
+        return poisson_mass(mean, mp.zero, mp.floor(x))
 
 
 class HypergeometricCdf(Tabulated):
@@ -150,17 +148,18 @@ class HypergeometricCdf(Tabulated):
 
     @classmethod
     def eval(cls, lot: Expr, marked: Expr, n: Expr, x: Expr) -> Expr | None:
-        """No table has this law, and its values are fractions."""
+        """No table has this law, and its values are fractions, unless they would run to many thousands of digits."""
         if not all(y.is_Integer for y in (lot, marked, n, x)) or not (0 <= marked <= lot and 0 <= n <= lot):
             return None
-        return Rational(*_hypergeometric_ways(int(lot), int(marked), int(n), int(x)))
+        ways = hypergeometric_fraction(int(lot), int(marked), int(n), int(x))
+        return None if ways is None else Rational(*ways)
 
     @staticmethod
     def compute(*arguments: Any) -> Any:
         lot, marked, n, x = arguments
         if not (0 <= marked <= lot and 0 <= n <= lot and all(map(mp.isint, (lot, marked, n)))):
             raise ValueError("no hypergeometric distribution")
-        return mp.fdiv(*_hypergeometric_ways(int(lot), int(marked), int(n), int(mp.floor(max(-1, min(x, n))))))
+        return hypergeometric_mass(int(lot), int(marked), int(n), int(mp.floor(max(-1, min(x, n)))))
 
 
 class NoncentralStudentCdf(Tabulated):
@@ -172,16 +171,22 @@ class NoncentralStudentCdf(Tabulated):
     @staticmethod
     def compute(*arguments: Any) -> Any:
         degrees, shift, x = arguments
-        if mp.isinf(shift):
-            return mp.mpf(shift < 0)
+        if degrees <= 0:
+            raise ValueError("degrees of freedom that are not positive")
+        if mp.isinf(shift) or mp.isinf(x):
+            return mp.mpf(x > shift)
+        if not x:
+            return mp.ncdf(-shift)
+        if shift**2 > 4 * mp.prec + 1000:
+            return min(_noncentral_integral(degrees, shift, x, mp.prec), mp.one)
         # The series has an absolute error, so a far tail takes more digits.
-        for extra in (64, 512, 4096):
+        for extra in (64, 512, 1100):
             with mp.extraprec(extra):
                 side = 1 if x >= 0 else -1
                 value = (side < 0) + side * _noncentral_cdf(degrees, side * shift, side * x, mp.prec)
             if value > mp.ldexp(1, 20 - extra):
-                return value
-        raise NotImplementedError("it lies too far out in the tail")
+                return min(value, mp.one)
+        raise Undecided(_FAR_TAIL)
 
 
 class StudentCdf(Tabulated):
@@ -193,7 +198,7 @@ class StudentCdf(Tabulated):
     @staticmethod
     def compute(*arguments: Any) -> Any:
         degrees, x = arguments
-        tail = _odds_cdf(degrees / 2, mp.mpf(0.5), degrees / x**2 if x else mp.inf) / 2
+        tail = beta_tail(degrees / 2, mp.mpf(0.5), degrees / x**2 if x else mp.inf) / 2
         return tail if x < 0 else 1 - tail
 
 
@@ -206,7 +211,7 @@ class StudentQuantile(Tabulated):
     @staticmethod
     def compute(*arguments: Any) -> Any:
         degrees, level = arguments
-        odds = _odds_quantile(degrees / 2, mp.mpf(0.5), 2 * min(level, 1 - level), mp.prec)
+        odds = odds_quantile(degrees / 2, mp.mpf(0.5), 2 * min(level, 1 - level), mp.prec)
         return mp.sign(2 * level - 1) * (mp.sqrt(degrees / odds) if odds else mp.inf)
 
 
@@ -219,7 +224,7 @@ class FisherCdf(Tabulated):
     @staticmethod
     def compute(*arguments: Any) -> Any:
         above, below, x = arguments
-        return _odds_cdf(above / 2, below / 2, above * x / below)
+        return beta_tail(above / 2, below / 2, above * x / below)
 
 
 class FisherQuantile(Tabulated):
@@ -232,7 +237,7 @@ class FisherQuantile(Tabulated):
     @staticmethod
     def compute(*arguments: Any) -> Any:
         above, below, level = arguments
-        return _odds_quantile(above / 2, below / 2, level, mp.prec) * below / above
+        return odds_quantile(above / 2, below / 2, level, mp.prec) * below / above
 
 
 class BetaCdf(Tabulated):
@@ -244,7 +249,7 @@ class BetaCdf(Tabulated):
     @staticmethod
     def compute(*arguments: Any) -> Any:
         a, b, x = arguments
-        return _odds_cdf(a, b, x / (1 - x) if x < 1 else mp.inf)
+        return beta_tail(a, b, x / (1 - x) if x < 1 else mp.inf)
 
 
 class BetaQuantile(Tabulated):
@@ -257,23 +262,16 @@ class BetaQuantile(Tabulated):
     @staticmethod
     def compute(*arguments: Any) -> Any:
         a, b, level = arguments
-        odds = _odds_quantile(a, b, level, mp.prec)
+        odds = odds_quantile(a, b, level, mp.prec)
         return mp.one if odds == mp.inf else odds / (1 + odds)
-
-
-def _hypergeometric_ways(lot: int, marked: int, n: int, x: int) -> tuple[int, int]:
-    """The samples with at most x marked items, and all samples."""
-    return sum(comb(marked, k) * comb(lot - marked, n - k) for k in range(min(x, n) + 1)), comb(lot, n)
 
 
 @lru_cache(maxsize=256)
 def _noncentral_cdf(degrees: Any, shift: Any, x: Any, precision: int) -> Any:
-    """For x ≥ 0: a Poisson mixture of beta distribution functions, each found from the one before."""
+    """For x > 0: a Poisson mixture of beta distribution functions, each found from the one before."""
     total, mean, b, odds = mp.ncdf(-shift), shift**2 / 2, degrees / 2, x**2 / degrees
-    if not x:
-        return total
     for a, weight in ((mp.mpf(0.5), mp.exp(-mean)), (mp.one, mp.exp(-mean) * shift * mp.sqrt(2 / mp.pi))):
-        beta, drop = _odds_cdf(a, b, odds), _odds_density(a, b, odds) * odds / a
+        beta, drop = beta_tail(a, b, odds), beta_slope(a, b, odds) / a
         while a < mean + 1 or abs(weight) > mp.eps:
             total += weight * beta / 2
             beta, drop = beta - drop, drop * (a + b) / (a + 1) * odds / (1 + odds)
@@ -281,100 +279,44 @@ def _noncentral_cdf(degrees: Any, shift: Any, x: Any, precision: int) -> Any:
     return total
 
 
-def _odds_cdf(a: Any, b: Any, odds: Any) -> Any:
-    """P(X / (1 - X) ≤ odds) for X ~ Beta(a, b). Odds keep their digits in both tails."""
-    if a <= 0 or b <= 0:
-        raise ValueError("parameters that are not positive")
-    if odds <= 0 or odds == mp.inf:
-        return mp.mpf(odds > 0)
-    with mp.extraprec(20 + max(0, mp.mag(a + b))):
-        mirrored = odds > (a + 1) / (b + 1)
-        if mirrored:
-            a, b, odds = b, a, 1 / odds
-        # Left of the mode the terms of this series are positive and fall from the first.
-        # They are summed in fixed point, which is many times quicker.
-        bits = mp.prec + 20
-        above, below, x, one = (int(mp.ldexp(y, bits)) for y in (a + b, a + 1, odds / (1 + odds), 1))
-        term = total = one
-        while term:
-            term = (term * x >> bits) * above // below
-            total, above, below = total + term, above + one, below + one
-        tail = _odds_density(a, b, odds) * odds / a * mp.ldexp(total, -bits)
-        return 1 - tail if mirrored else tail
-
-
-def _odds_density(a: Any, b: Any, odds: Any) -> Any:
-    return mp.exp((a - 1) * mp.log(odds) - (a + b) * mp.log(1 + odds) - _log_beta(a, b, mp.prec))
-
-
 @lru_cache(maxsize=256)
-def _log_beta(a: Any, b: Any, precision: int) -> Any:
-    return mp.loggamma(a) + mp.loggamma(b) - mp.loggamma(a + b)
+def _noncentral_integral(degrees: Any, shift: Any, x: Any, precision: int) -> Any:
+    """P(Z + shift ≤ xS), where S² is chi-square over its degrees, and the series would take too many terms.
+
+    It is averaged over whichever of Z and S moves the event less, so that the integrand is smooth.
+    """
+    half = degrees / 2
+    with mp.extraprec(20 + 2 * max(0, mp.mag(degrees), mp.mag(shift))):
+        width, constant = 1 / mp.sqrt(half), half * mp.log(half) - mp.loggamma(half)
+
+        def over_s(z: Any) -> Any:
+            u = z * width
+            return width * mp.exp(constant + half * (u - mp.exp(u))) * mp.ncdf(x * mp.exp(u / 2) - shift)
+
+        def over_z(z: Any) -> Any:
+            return mp.npdf(z) * gamma_tail(half, half * max(0, (z + shift) / x) ** 2, upper=x > 0)
+
+        if degrees > 100 and x**2 < (2 if degrees < _MOST_DEGREES else 50) * degrees:
+            return _area(over_s, precision)
+        if degrees >= _MOST_DEGREES and abs(shift / x - 1) < width * mp.sqrt(precision):
+            raise Undecided("a noncentral t probability takes too long with so many degrees of freedom")
+        return _area(over_z, precision)
 
 
-@lru_cache(maxsize=4096)
-def _odds_quantile(a: Any, b: Any, level: Any, precision: int) -> Any:
-    if a <= 0 or b <= 0 or not 0 <= level <= 1:
-        raise ValueError("no such quantile")
-    if level in (0, 1):
-        return mp.inf if level else mp.zero
-    if level > 0.5:
-        return 1 / _odds_quantile(b, a, 1 - level, precision)
-    with mp.extraprec(20 + max(0, mp.mag(a + b))):
-        # The logarithm of the cdf is concave in that of the odds, so Newton's steps converge from anywhere.
-        odds = a / b
-        for _ in range(200 + precision):
-            below = _odds_cdf(a, b, odds)
-            step = mp.log(below / level) * below / (odds * _odds_density(a, b, odds))
-            odds *= mp.exp(-step)
-            # The error left is of the order of the step's square.
-            if step**2 * (1 + a + b) <= mp.ldexp(1, -precision - 10):
-                return odds
-    raise ValueError("the quantile was not found")
-
-
-def _gamma_cdf(shape: Any, x: Any) -> Any:
-    if shape <= 0:
-        raise ValueError("degrees of freedom that are not positive")
-    if x <= 0:
-        return mp.zero
-    if x == mp.inf or x > 2 * shape + 4 * mp.prec + 8 * mp.sqrt(shape * mp.prec):
-        return mp.one
-    # mpmath's gammainc gives up for large shapes; this series has positive terms only.
-    with mp.extraprec(20 + max(0, mp.mag(shape))):
-        front = mp.exp(shape * mp.log(x) - x - mp.loggamma(shape + 1))
-        return front * mp.hyp1f1(1, shape + 1, x, maxterms=10**6)
-
-
-@lru_cache(maxsize=4096)
-def _gamma_quantile(shape: Any, level: Any, precision: int) -> Any:
-    if shape <= 0 or not 0 <= level <= 1:
-        raise ValueError("no such quantile")
-    if level in (0, 1):
-        return mp.inf if level else mp.zero
-    z = NormalDist().inv_cdf(min(max(float(level), 1e-300), 1 - 1e-16))
-    wilson_hilferty = shape * (1 - 1 / (9 * shape) + z / (3 * mp.sqrt(shape))) ** 3
-    small_x = mp.exp((mp.log(level) + mp.loggamma(shape + 1)) / shape)
-    with mp.extraprec(20 - mp.mag(1 - level)):
-        log_gamma = mp.loggamma(shape)
-        return _newton(
-            lambda x: _gamma_cdf(shape, x) - level,
-            lambda x: mp.exp((shape - 1) * mp.log(x) - x - log_gamma),
-            max(wilson_hilferty, small_x),
-            precision,
-        )
-
-
-def _newton(excess: Callable[[Any], Any], slope: Callable[[Any], Any], x: Any, precision: int) -> Any:
-    """The positive root of an increasing function, by Newton's steps kept inside a bracket."""
-    low, high = mp.zero, mp.inf
-    for _ in range(200 + precision):
-        gap = excess(x)
-        step = gap / slope(x)
-        if abs(step) <= mp.ldexp(x, -precision - 2):
-            return x
-        low, high = (x, high) if gap < 0 else (low, x)
-        x -= step
-        if not low < x < high:
-            x = (low + high) / 2
-    raise ValueError("the quantile was not found")
+def _area(hump: Callable[[Any], Any], precision: int) -> Any:
+    """The integral of a smooth hump of about unit width near 0. Halving the step at least doubles the right digits."""
+    total = hump(mp.zero)
+    if total < mp.exp(-(_FURTHEST_NODE**2) / 8):
+        raise Undecided(_FAR_TAIL)
+    step, earlier = mp.mpf(6) / mp.sqrt(precision), None
+    for halvings in range(_MOST_HALVINGS):
+        for side in (step, -step):
+            at = side
+            while (height := hump(at)) > mp.ldexp(total, -precision - 10):
+                total, at = total + height, at + side * (2 if halvings else 1)
+                if abs(at) > _FURTHEST_NODE:
+                    raise Undecided(_FAR_TAIL)
+        if earlier is not None and abs(total * step / earlier - 1) < mp.ldexp(1, -precision // 2 - 5):
+            return total * step
+        step, earlier = step / 2, total * step
+    raise Undecided(_FAR_TAIL)
