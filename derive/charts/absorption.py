@@ -16,6 +16,11 @@ LONGEST_ARL = 1e140
 """Its square is still a float."""
 
 
+def accuracy_after(samples: int) -> float:
+    """The relative error of a result: rounding errors in the entries of Q add up over the samples."""
+    return max(1e-11, samples * 1e-15)
+
+
 @dataclass(frozen=True, eq=False)
 class AbsorbingChain:
     """`moves` is the array Q of transitions between transient states, and `exits` holds the chances of a signal."""
@@ -26,10 +31,11 @@ class AbsorbingChain:
     @cached_property
     def means(self) -> Any:
         """(I - Q)⁻¹ 1, the ARL from each state."""
-        means = self.totals(1.0)
-        if not (means < LONGEST_ARL).all():
+        return self.totals(1.0)
+
+    def require_finite_means(self) -> None:
+        if not (self.means < LONGEST_ARL).all():
             raise InputError("the ARL of this chart, or of one of its sides, is above 10^140: too long to work out")
-        return means
 
     def totals(self, rewards: Any) -> Any:
         """(I - Q)⁻¹ rewards, by taking out one state after another (Grassmann, Taksar and Heyman)."""
@@ -61,10 +67,6 @@ class AbsorbingChain:
         first, _, back = cycle(start)
         return float(first + back * length / signal)
 
-    def second_moments(self) -> Any:
-        """(I + Q)(I - Q)⁻² 1"""
-        return self.totals(self.means + self.moves @ self.means)
-
     def variances(self) -> Any:
         """By the law of total variance, given the first move."""
         ahead = self.moves @ self.means
@@ -80,6 +82,13 @@ class AbsorbingChain:
             if samples >> bit & 1:
                 law = law @ self._power(bit)
         return law
+
+    def moved(self, samples: int, columns: Any) -> Any:
+        """The whole transition matrix, with the signal last, to the power `samples`, times `columns`."""
+        for bit in range(samples.bit_length()):
+            if samples >> bit & 1:
+                columns = self._power(bit) @ columns
+        return columns
 
     def quantile(self, level: float, start: int, most: int) -> int:
         """The fewest samples that signal with a chance of `level` or more; `most` + 1 if `most` do not."""

@@ -11,6 +11,7 @@ from sympy import Basic, Rational, Symbol, oo
 
 from derive.charts.absorption import AbsorbingChain
 from derive.charts.counts import CountLaw, Y
+from derive.charts.memory_theorems import MARKOV
 from derive.errors import InputError
 from derive.kernel.blocks import Block, Formulas
 from derive.kernel.derivation import Derivation
@@ -88,7 +89,8 @@ class CountChain:
             say(
                 "The next value of the statistic depends only on the present one and on a new count $Y$. So it is a "
                 "Markov chain with the transient states {states} and one absorbing state, the signal. Let $F$ and $f$ "
-                "be the distribution and probability functions of $Y$. From a state $i$, for $j > 0$,",
+                "be the distribution and probability functions of $Y$. From a state $i$, for {other},",
+                other=Claim(j, ">", 0),
                 states=Collection(*abridged(map(self.level, range(self.top + 1)))),
             ),
             *map(Formulas, moves),
@@ -155,10 +157,17 @@ class CountChain:
                 table[i, self._next(i, y + (relation == ">"))] += chance
         return AbsorbingChain(table[:, :-1], table[:, -1])
 
-    def soonest_signal(self, start: int) -> int:
-        """The shortest run that can happen."""
-        rise = self.law.largest * self.grid - self._k_steps if self.direction > 0 else self._k_steps
-        return 1 if rise == oo else int((self.top - start) // rise) + 1
+    @property
+    def facts(self) -> tuple[str, ...]:
+        """It is a Markov chain if the chances of the moves from each state add up to 1."""
+        totals = self.by_rule.moves.sum(axis=1) + self.by_rule.exits
+        return (MARKOV,) if abs(totals - 1).max() < 1e-9 else ()
+
+    def run_lengths(self, start: int) -> tuple[float, float]:
+        """The shortest run that can happen, and the longest, which is infinite unless every count is a rise."""
+        rises = sorted(self.direction * (y * self.grid - self._k_steps) for y in (0, self.law.largest))
+        longest, shortest = (math.inf if x <= 0 else 1 if x == oo else int((self.top - start) // x) + 1 for x in rises)
+        return shortest, longest
 
     @property
     def _allowed(self) -> list[Basic]:

@@ -6,12 +6,13 @@ import math
 from functools import cached_property
 from typing import Any
 
-from sympy import Basic, Max, Rational, S, Symbol
+from sympy import Abs, Basic, Max, Rational, S, Symbol
 
 from derive.charts import slips
 from derive.charts.count_chain import CountChain, K
 from derive.charts.count_families import BinomialCounts, CountFamily, PoissonCounts
 from derive.charts.count_run_length import CountRunLength
+from derive.charts.counts import Y
 from derive.charts.monitoring import Reading, entries
 from derive.charts.recursion import first_values, observed
 from derive.charts.run_length import asked_event
@@ -22,6 +23,7 @@ from derive.kernel.derivation import Derivation
 from derive.kernel.notation import named
 from derive.kernel.plain import plain
 from derive.kernel.rounding import as_fraction
+from derive.kernel.sentences import decide
 from derive.kernel.slips import VARIANCE_FOR_SD, prone_to
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import say
@@ -177,9 +179,11 @@ class _CountCusum:
         ratio, best = self._optimal
         old, new = (Symbol(f"{self._law.letter}_{i}") for i in "01")
         choice = say("The chart uses")
-        if self._given_k is None:
-            unit = "integer" if self._step == 1 else say("multiple of {step}", step=self._step)
-            choice = say("So that the statistic has finitely many values, we round to the nearest {unit}:", unit=unit)
+        if self._given_k is None and best.value is not None:
+            lead = "So that the statistic has finitely many states up to the control limit, we round to the nearest "
+            choice = decide(Call(Abs, hold(best.expr) - self._k), "≤", self._step / 2).say(
+                holds=lead + ("integer:" if self._step == 1 else "multiple of {step}:"), fails=choice, step=self._step
+            )
         return Block(
             "Reference value",
             say(
@@ -189,7 +193,7 @@ class _CountCusum:
                 new=new,
             ),
             ratio,
-            "This is a constant multiple of $y - k^*$, where",
+            say("This is a constant multiple of {gap}, where", gap=Y - best.start),
             best,
             *([] if best.value is None else [choice, Formulas(Claim(K, "=", self._k))]),
         )
@@ -199,9 +203,10 @@ class _CountCusum:
         statistic = Block(
             "Control statistic",
             say(
-                "Let $Y_N$ be the count in sample $N$. The {side} one-sided CUSUM, with {start}, is",
+                "Let $Y_N$ be the count in sample $N$. The {side} one-sided CUSUM, with a head start, is"
+                if self._head_start
+                else "Let $Y_N$ be the count in sample $N$. The {side} one-sided CUSUM, with no head start, is",
                 side=self._side,
-                start="a head start" if self._head_start else "no head start",
             ),
             Formulas(
                 Claim(named("Z_0"), "=", self._head_start),
@@ -259,5 +264,5 @@ class BinomialCusum(_CountCusum):
 def _fraction(value: Any, name: str, **bounds: Any) -> Rational:
     number = givens.number(value, name, **bounds)
     if not number.is_Rational:
-        raise InputError(f"{name} must be a decimal or a fraction, so that the statistic has finitely many values")
+        raise InputError(f"{name} must be a decimal or a fraction, so that the chart has finitely many states")
     return number

@@ -9,26 +9,27 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
-from sympy import Basic, Integer
+from sympy import Basic, ImmutableMatrix, Integer, Symbol
 
+from derive.charts.absorption import accuracy_after
 from derive.charts.computed import computed, digits
 from derive.charts.count_chain import CountChain
-from derive.charts.memory_theorems import MARKOV, absorption_mean, absorption_sd, phase_type_law
+from derive.charts.memory_theorems import MOVES, START, absorption_mean, absorption_sd, phase_type_law, second_moment
+from derive.charts.transient_block import TransientBlock
 from derive.errors import InputError
 from derive.kernel.blocks import Block, Formulas
 from derive.kernel.derivation import Derivation
-from derive.kernel.notation import Named, named
+from derive.kernel.meaning import meaning
+from derive.kernel.notation import Notation, named
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import say
-from derive.kernel.written import Claim, Root, Written, hold
+from derive.kernel.written import Claim, Explicit, Times, Written, hold
 
 _MOST_SAMPLES = 10**6
 _MOST_STATES_SHOWN = 30
 _SMALLEST = 1e-280
-_START, _ONES = r"\mathbf{e}_u^\top", r"\mathbf{1}"
-_Q, _I = r"\mathbf{Q}", r"\mathbf{I}"
+_RL = named(r"\mathrm{RL}")
 
 
 @dataclass(frozen=True)
@@ -38,21 +39,24 @@ class CountRunLength:
     start: int
 
     def arl(self) -> Solution:
-        return self._solved("Average run length", self._arl)
+        title = "Average run length"
+        lead = "The ARLs from the transient states solve a linear system, and we pick out that of the starting state:"
+        block = Block(title, lead if self.chain.top else None, self._arl)
+        return Solution(*self._groundwork, block, Answer.of(self._arl, title))
 
     def sdrl(self) -> Solution:
-        mean = self.chain.by_rule.means[self.start]
+        mean = self._arl.value
         variance = self.chain.by_recursion.variances()[self.start]
         if variance < 1e-3 * mean**2:
             raise InputError("the run length is all but constant here, so its standard deviation is lost in rounding")
         sdrl = computed(r"\mathrm{SDRL}(#1)", math.sqrt(variance), self.chain.law.parameter)
-        second = computed(
-            f"{_START} ({_I} + {_Q}) ({_I} - {_Q})^{{-2}} {_ONES}", self.chain.by_rule.second_moments()[self.start]
-        )
-        working = Derivation(sdrl).by(absorption_sd(sdrl, second, self._arl.start, facts=[MARKOV]))
-        working = working.using(self._arl, giving=Root(digits(second) - hold(self._arl.last) ** 2))
+        second = self._by_its_column(Derivation(second_moment(*self._matrices)))
+        cited = absorption_sd(sdrl, *self._matrices, self._arl.start, facts=self.chain.facts)
+        working = Derivation(sdrl).by(cited).using(second, self._arl)
         working = working.equals(digits(working.last, most=7 if variance > mean**2 / 10 else 5))
-        return self._solved("Standard deviation of the run length", working, Block("Average run length", self._arl))
+        title = "Standard deviation of the run length"
+        block = Block(title, "The second moment of the run length is", second, "So", working)
+        return Solution(*self.arl().blocks, block, Answer.of(working, title))
 
     def probability(self, relation: str, m: int) -> Solution:
         title = {
@@ -66,13 +70,14 @@ class CountRunLength:
     def quantile(self, level: Basic) -> Solution:
         m = self.chain.by_rule.quantile(float(level), self.start, _MOST_SAMPLES)
         sides = [self._probability("≤", x) for x in (m - 1, m) if x]
-        if any(abs(x.value - level) < 100 * _accuracy(m) * level for x in sides):
+        if any(abs(x.value - level) < 100 * accuracy_after(m) * level for x in sides):
             raise InputError("the level is too close to a step of the run length's distribution to tell the quantile")
         label = named(r"F^{-1}_{\mathrm{RL}}(#1)").notation(level)
         bracket = Claim(*((sides[0].last, "<") if m > 1 else ()), level, "≤", sides[-1].last)
+        within = Notation("P(#1)")(Claim(_RL, "≤", Symbol("m")))
         block = Block(
             "Quantile of the run length",
-            say(r"We need the least $m$ for which $P(\mathrm{RL} \le m)$ reaches {level}.", level=level),
+            say("We need the least $m$ for which {reached}.", reached=Claim(within, "≥", level)),
             *sides,
             say("Since {bracket},", bracket=bracket),
             Formulas(Claim(label, "=", m)),
@@ -80,48 +85,48 @@ class CountRunLength:
         return Solution(*self._groundwork, block, Answer("Quantile of the run length", Integer(m), label))
 
     @cached_property
+    def _matrices(self) -> tuple[Written, Written]:
+        """The row that picks out the starting state, and Q."""
+        row = ImmutableMatrix([[int(state == self.start) for state in range(self.chain.top + 1)]])
+        return named(START, row), named(MOVES, TransientBlock.of(self.chain.by_rule))
+
+    @cached_property
     def _arl(self) -> Derivation:
-        product = computed(f"{_START} ({_I} - {_Q})^{{-1}} {_ONES}", self.chain.by_rule.means[self.start])
+        self.chain.by_rule.require_finite_means()
         arl = computed(
             r"\mathrm{ARL}(#1)", self.chain.by_recursion.mean_by_cycles(self.start), self.chain.law.parameter
         )
-        return Derivation(arl).by(absorption_mean(arl, product, facts=[MARKOV])).equals(digits(product))
+        return self._by_its_column(Derivation(arl).by(absorption_mean(arl, *self._matrices, facts=self.chain.facts)))
+
+    def _by_its_column(self, working: Derivation) -> Derivation:
+        """From the starting row times a product to the number, by way of that product's value for every state."""
+        product = working.last
+        if self.chain.top >= _MOST_STATES_SHOWN:
+            return working.equals(digits(product), "solved numerically")
+        if self.chain.top:
+            start, *rest = product.args
+            working = working.equals(Times(start, Explicit(*([digits(x)] for x in meaning(Times(*rest))))))
+        return working.equals(digits(product))
 
     def _probability(self, relation: str, m: int) -> Derivation:
         if m > _MOST_SAMPLES:
             raise InputError("the law of the run length is worked out for up to a million samples, and this needs more")
         name = rf"P[\mathrm{{RL}}(#1) {relation} #2]".replace("≤", r"\le")
-        if m < self.chain.soonest_signal(self.start):
-            exact = int(relation == ">")
-            event = computed(name, self._defined(relation, m), self.chain.law.parameter, m)
-            return Derivation(event).equals(exact, "too soon for a signal")
         value = self._defined(relation, m)
+        event = computed(name, value, self.chain.law.parameter, m, accuracy=accuracy_after(m))
+        soonest, latest = self.chain.run_lengths(self.start)
+        if m < soonest:
+            return Derivation(event).equals(int(relation == ">"), "too soon for a signal")
+        if m - (relation == "=") >= latest:
+            return Derivation(event).equals(int(relation == "≤"), "a signal is certain by then")
         if value < _SMALLEST:
             raise InputError("this probability is below 10^-280, too small to be worked out")
-        event = computed(name, value, self.chain.law.parameter, m, accuracy=_accuracy(m))
-        chain = self.chain.by_rule
-        product: Written
-        if relation == "=":
-            value = chain.after(m - 1, self.start)[:-1] @ chain.exits
-            product = self._product(f"{_START} {_power(m - 1)} ({_I} - {_Q}) {_ONES}", value, m)
-            shown = digits(product)
-        else:
-            law = chain.after(m, self.start)
-            quiet, signal = law[:-1].sum(), law[-1]
-            survival = f"{_START} {_power(m)} {_ONES}"
-            # 1 - e'Qᵐ1 is the mass on the signal, which keeps its digits when it is small.
-            product = self._product(*((survival, quiet) if relation == ">" else (f"1 - {survival}", signal)), m)
-            rest = signal if relation == ">" else quiet
-            shown = digits(product) if rest > 1e-6 else self._nearly_one(rest, m)
-        return Derivation(event).by(phase_type_law(event, product, facts=[MARKOV])).equals(shown)
-
-    def _nearly_one(self, rest: float, m: int) -> Written:
+        cited = phase_type_law(event, Claim(_RL, relation, m), *self._matrices, facts=self.chain.facts)
+        working = Derivation(event).by(cited)
+        rest = 1 if relation == "=" else self._defined(">" if relation == "≤" else "≤", m)
         if rest < _SMALLEST:
             raise InputError("this probability is within 10^-280 of 1, too close to be worked out")
-        return hold(1) - digits(self._product("q", rest, m))
-
-    def _product(self, template: str, value: float, m: int) -> Named:
-        return computed(template, value, accuracy=_accuracy(m))
+        return working.equals(digits(cited.right) if rest > 1e-6 else hold(1) - digits(1 - cited.right))
 
     def _defined(self, relation: str, m: int) -> float:
         chain = self.chain.by_recursion
@@ -140,15 +145,3 @@ class CountRunLength:
         )
         matrix = self.chain.matrix if self.chain.top < _MOST_STATES_SHOWN else None
         return (*self.chart, self.chain.rule, matrix, Block("Run length", notation))
-
-    def _solved(self, title: str, working: Derivation, *before: Any) -> Solution:
-        return Solution(*self._groundwork, *before, Block(title, working), Answer.of(working, title))
-
-
-def _power(m: int) -> str:
-    return "" if m == 0 else _Q if m == 1 else f"{_Q}^{{{m}}}"
-
-
-def _accuracy(m: int) -> float:
-    """Rounding errors in the entries of Q add up over m samples."""
-    return max(1e-11, m * 1e-15)

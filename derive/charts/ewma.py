@@ -6,7 +6,7 @@ import math
 from functools import cached_property
 from typing import Any
 
-from sympy import Basic, Max, Min, S, Symbol, sqrt
+from sympy import Basic, Integer, Max, Min, S, Symbol, sqrt
 
 from derive.charts.monitoring import Reading
 from derive.charts.normal_memory import METHOD, SampleMeans, limit_block, limit_for, solved
@@ -21,6 +21,7 @@ from derive.kernel.inert import InertPower
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import Notation, named
 from derive.kernel.rounding import as_fraction, rounded
+from derive.kernel.sentences import inline
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import listed, say
 from derive.kernel.written import Call, Claim, IntegralOf, Minus, Over, Root, SumOver, Times, Written, hold, replace
@@ -29,7 +30,19 @@ _WEIGHT, _SD, _WIDTH = (Symbol(name, positive=True) for name in ("lambda", "sigm
 _MEAN = Symbol("mu_0", real=True)
 _SIZE, _N, _I = (Symbol(name, integer=True, positive=True) for name in "nNi")
 _lam = hold(_WEIGHT)
+_FADING = (1 - _lam) ** Times(2, _N)
+_SHARE = _lam / (2 - _lam)
+"""The variance of the average in the long run, as a share of that of one sample's mean."""
+_EXACT_SHARE = Times(_SHARE, 1 - _FADING)
 _SIGNS = {"upper": (1,), "lower": (-1,), "both": (-1, 1)}
+_RULES = {
+    "both": r"The chart signals when $W_N$ is strictly beyond a limit, set $\gamma$ standard deviations of the "
+    r"average from $\mu_0$.",
+    "upper": r"The chart signals when $W_N$ is strictly above the limit, set $\gamma$ standard deviations of the "
+    r"average above $\mu_0$.",
+    "lower": r"The chart signals when $W_N$ is strictly below the limit, set $\gamma$ standard deviations of the "
+    r"average below $\mu_0$.",
+}
 
 
 class Ewma:
@@ -100,8 +113,8 @@ class Ewma:
             values.append(value if len(signs) == 2 or signs[0] * as_fraction(value - centre) > 0 else centre)
         readings = []
         for index, value in enumerate(values[1:], 1):
-            share = 1 - (1 - self._weight) ** (2 * index) if exact else 1
-            spread = _root(share * self._weight / (2 - self._weight))
+            bindings = ((_WEIGHT, self._weight), (_N, Integer(index)))
+            spread = _root(meaning(_EXACT_SHARE if exact else _SHARE, bindings))
             reach = meaning(self._width) * self._process.standard_error * spread
             lower, upper = (centre + x * reach if x in signs else None for x in (-1, 1))
             readings.append(Reading(value, lower, upper, centre))
@@ -124,9 +137,7 @@ class Ewma:
         return average if self._side == "both" else Call(Max if self._side == "upper" else Min, centre, average)
 
     def _limits(self, sample: Basic | None) -> Block:
-        process, share = self._process, _lam / (2 - _lam)
-        if sample is not None:
-            share = share * (1 - (1 - _lam) ** Times(2, _N))
+        process, share = self._process, _SHARE if sample is None else _EXACT_SHARE
         reach = Times(_WIDTH, process.spread(_SD, _SIZE), Root(share))
         values = {_MEAN: process.mean, _WIDTH: self._width, _SD: process.sd, _SIZE: process.n, _WEIGHT: self._weight}
         values |= {} if sample is None else {_N: sample}
@@ -141,7 +152,13 @@ class Ewma:
             limit = Derivation.define(name, line, assuming=_WEIGHT <= 1)
             chains.append(limit.substitute(values, "", giving=replace(numbers, values)).evaluate())
         if sample is None:
-            return Block("Asymptotic limits", r"As $N$ grows, $(1 - \lambda)^{2N}$ vanishes, which leaves", *chains)
+            memory = Derivation(1 - _lam, where={_WEIGHT: self._weight}).less_than(1)
+            lead = say(
+                "Since {memory}, the term {term} vanishes as $N$ grows. This leaves",
+                memory=inline(memory),
+                term=_FADING,
+            )
+            return Block("Asymptotic limits", lead, *chains)
         return Block(say("Exact limits at sample {sample}", sample=sample), *chains)
 
     @cached_property
@@ -161,26 +178,26 @@ class Ewma:
                 sd=Claim(_SD, "=", process.sd),
             ),
             Formulas(Claim(named("W_0"), "=", _MEAN), Claim(named("W_N"), "=", recursion)),
-            say(
-                r"The chart signals when $W_N$ is strictly beyond {limit}, set $\gamma$ standard deviations of the "
-                r"average {where} $\mu_0$. Here {values}.",
-                limit="a limit" if self._side == "both" else "the limit",
-                where={"both": "from", "upper": "above", "lower": "below"}[self._side],
-                values=listed(values),
-            ),
+            say("{rule} Here {values}.", rule=_RULES[self._side], values=listed(values)),
         )
         return (statistic, *self._design)
 
     @cached_property
     def _variance(self) -> Block:
         each = hold(_SD) ** 2 if self._process.n == 1 else hold(_SD) ** 2 / _SIZE
-        squares = SumOver(_lam**2 * (1 - _lam) ** Times(2, hold(_N) - _I), _I, 1, _N)
-        total = Derivation.define(r"\sigma^2_N", Times(each, squares), assuming=_WEIGHT < 1).equals(
-            Times(each, _lam / (2 - _lam), 1 - (1 - _lam) ** Times(2, _N)), "geometric sum"
-        )
-        lead = ("The average" if self._side == "both" else "An average that is never put back to the target") + (
-            rf" gives ${self._process.letter}_i$ the weight $\lambda (1 - \lambda)^{{N-i}}$. The samples are "
-            "independent, so its variance after $N$ of them is"
+        weight = _lam * (1 - _lam) ** (hold(_N) - _I)
+        squares = SumOver(weight**2, _I, 1, _N)
+        total = Derivation.define(r"\sigma^2_N", Times(each, squares), assuming=_WEIGHT <= 1)
+        total = total.equals(Times(each, *_EXACT_SHARE.args), "geometric sum")
+        lead = say(
+            "{share} The samples are independent, so its variance after $N$ of them is",
+            share=say(
+                "The average gives {sample} the weight {weight}."
+                if self._side == "both"
+                else "An average that is never put back to the target gives {sample} the weight {weight}.",
+                sample=named(f"{self._process.letter}_i"),
+                weight=weight,
+            ),
         )
         return Block("Variance of the average", lead, total)
 
@@ -194,7 +211,7 @@ class Ewma:
         )
         onwards = Times(Over(1, _lam), IntegralOf(density(onward) * arl(y), y, -c if both else 0, c))
         right = 1 + onwards if both else 1 + Call(NormalCdf, back) * arl(0) + onwards
-        reach = Derivation.define("c", _WIDTH * Root(_lam / (2 - _lam)), assuming=_WEIGHT <= 1)
+        reach = Derivation.define("c", _WIDTH * Root(_SHARE), assuming=_WEIGHT <= 1)
         return Block(
             "Integral equation",
             say(
@@ -211,4 +228,4 @@ class Ewma:
 
 def _root(square: Basic) -> Basic:
     """sympy would try to factorise the hundreds of digits of a late sample's variance."""
-    return InertPower(square, S.Half) if square.is_Rational and square.q > 10**12 else sqrt(square)
+    return sqrt(square) if square.is_Rational and square.q <= 10**12 else InertPower(square, S.Half)

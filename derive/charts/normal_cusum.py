@@ -9,7 +9,7 @@ from typing import Any
 from sympy import Max, Min, S, Symbol
 
 from derive.charts.computed import digits
-from derive.charts.memory_theorems import ONE_SIDE_AT_A_TIME, two_sided_cusum, two_sided_head_start
+from derive.charts.memory_theorems import one_side_at_a_time, two_sided_cusum, two_sided_head_start
 from derive.charts.monitoring import Reading
 from derive.charts.normal_memory import METHOD, SampleMeans, limit_block, limit_for, solved
 from derive.charts.normal_walk import NormalWalk, by_cells, by_quadrature
@@ -22,9 +22,10 @@ from derive.kernel.distributions import NormalCdf
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import Notation, named
 from derive.kernel.rounding import as_fraction, rounded
+from derive.kernel.sentences import decide
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import listed, say
-from derive.kernel.written import Call, Claim, IntegralOf, Written, hold
+from derive.kernel.written import Call, Claim, IntegralOf, Minus, Written, hold
 
 _SIGNS = {"upper": (1,), "lower": (-1,), "both": (1, -1)}
 _MARK = {1: "+", -1: "-"}
@@ -75,12 +76,14 @@ class NormalCusum:
     def arl(self, *, shift: Any = None, mean: Any = None) -> Solution:
         """The ARL when the mean is `shift` standard errors above its target, or is `mean`, from the first sample."""
         delta = self._process.shift(shift, mean)
-        if len(self._signs) == 2 and as_fraction(2 * (self._start - self._k) - self._h) > 0:
+        both = len(self._signs) == 2
+        k, h, head_start = named("k", self._k), named("h", self._h), named("u", self._start)
+        apart = decide(*one_side_at_a_time(k, h, head_start).links[0]) if both and self._start else None
+        if apart and apart.choose(holds=False, fails=True):
             raise InputError(
                 "with a head start above h/2 + k one side can signal while the other is away from 0, and the "
                 "two-sided ARL no longer follows from the one-sided ones; lower it, or ask for one side"
             )
-        both = len(self._signs) == 2
         starts = dict.fromkeys([S.Zero, self._start] if both else [self._start])
         walks = {(sign, u): self._walk(sign, delta, float(self._h), u) for u in starts for sign in self._signs}
         name = r"\mathrm{ARL}(#1)"
@@ -94,13 +97,22 @@ class NormalCusum:
             block = Block("ARL of the CUSUM", say("{start} {lead}", start=start, lead=lead), *sides)
             return Solution(*self._chart, self._equation, block, Answer.of(sides[0], "ARL of the CUSUM"))
         arl = Notation(name)(rounded(delta))
-        theorem = two_sided_head_start if self._start else two_sided_cusum
-        working = Derivation(arl).by(theorem(arl, *(x.start for x in sides), facts=[ONE_SIDE_AT_A_TIME])).using(*sides)
+        ones = [x.start for x in sides]
+        if self._start:
+            cited = two_sided_head_start(arl, *ones, k, h, head_start)
+            assert cited.condition is not None
+            grounds = say(
+                "Since {k} and the head start {u} meets {bound}, one side is at 0 whenever the other signals.",
+                k=cited.condition.args[0],
+                u=Claim(head_start, "=", self._start),
+                bound=cited.condition.args[1],
+            )
+        else:
+            cited = two_sided_cusum(arl, *ones, k)
+            grounds = say("Since {k}, one side is at 0 whenever the other signals.", k=cited.condition)
+        working = Derivation(arl).by(cited).using(*sides)
         working = working.equals(digits(working.last))
-        exact = say(
-            "Since {grounds}, one side is at 0 whenever the other signals. So the one-sided ARLs combine exactly:",
-            grounds=r"$k \ge 0$ and the head start is at most $h/2 + k$" if self._start else r"$k \ge 0$",
-        )
+        exact = say("{grounds} So the one-sided ARLs combine exactly:", grounds=grounds)
         return Solution(
             *self._chart,
             self._equation,
@@ -159,30 +171,37 @@ class NormalCusum:
             *sums,
             say(
                 "The chart signals when {beyond}; a value on a limit is no signal.",
-                beyond=listed(("$C^+_N > h$" if sign > 0 else "$C^-_N < -h$" for sign in self._signs), " or "),
+                beyond=listed(map(_signal, self._signs), " or "),
             ),
         )
         return (statistic, *self._design)
 
     @cached_property
     def _equation(self) -> Block:
-        sign = self._signs[0]
-        arl, density = Notation(f"L^{_MARK[sign]}(#1)"), Notation(r"\varphi(#1)")
-        back, onward = (x - _delta if sign > 0 else x + _delta for x in (_k - _x, _y + _k - _x))
-        right = 1 + Call(NormalCdf, back) * arl(0) + IntegralOf(density(onward) * arl(_y), _y, 0, _h)
+        sign, *other = self._signs
         return Block(
             "Integral equation",
             say(
                 "Let {arl} be the ARL of the {side} sum when it starts at a distance $x$ from 0. One sample takes it "
-                r"to 0, to a distance $y \le h$ or to a signal. So, with $\varphi$ the standard normal density,",
-                arl=arl(_x),
+                r"to 0, to a distance {inside} or to a signal. So, with $\varphi$ the standard normal density,",
+                arl=Notation(f"L^{_MARK[sign]}(#1)")(_x),
                 side="upper" if sign > 0 else "lower",
+                inside=Claim(_y, "≤", _h),
             ),
-            Formulas(Claim(arl(_x), "=", right)),
-            r"The lower sum's $L^-(x)$ obeys the same equation with $-\delta$ for $\delta$."
-            if len(self._signs) == 2
-            else None,
+            _integral_equation(sign),
+            *(item for x in other for item in ("Likewise for the lower sum,", _integral_equation(x))),
         )
+
+
+def _signal(sign: int) -> Claim:
+    return Claim(named("C^+_N"), ">", _h) if sign > 0 else Claim(named("C^-_N"), "<", Minus(_h))
+
+
+def _integral_equation(sign: int) -> Formulas:
+    arl, density = Notation(f"L^{_MARK[sign]}(#1)"), Notation(r"\varphi(#1)")
+    back, onward = (x - _delta if sign > 0 else x + _delta for x in (_k - _x, _y + _k - _x))
+    right = 1 + Call(NormalCdf, back) * arl(0) + IntegralOf(density(onward) * arl(_y), _y, 0, _h)
+    return Formulas(Claim(arl(_x), "=", right))
 
 
 def _recursion(sign: int, before: Any, score: Any, k: Any) -> Written:

@@ -22,10 +22,7 @@ from derive.kernel.text import say
 from derive.kernel.written import Claim, Over, Root, Written, hold
 
 _NARROWEST = 1e-4
-METHOD = say(
-    "The equation has no solution in closed form. Replacing its integral by a Gauss–Legendre sum turns it into a "
-    "linear system, which we solve numerically."
-)
+METHOD = say("A Gauss–Legendre sum in place of the integral gives a linear system, which we solve numerically.")
 
 
 @dataclass(frozen=True)

@@ -104,4 +104,6 @@ def _arl(walk: NormalWalk, centres: Any, moves: Any) -> float:
 
     below, above, never = ndtr(walk.floor - centres), ndtr(centres - walk.limit), np.zeros(len(centres))
     to_zero, exits = (below, above) if walk.reflected else (never, above + below)
-    return float(AbsorbingChain(np.column_stack([to_zero, never, moves]), exits).means[1])
+    chain = AbsorbingChain(np.column_stack([to_zero, never, moves]), exits)
+    chain.require_finite_means()
+    return float(chain.means[1])
