@@ -23,6 +23,7 @@ from derive.kernel import quadrature
 from derive.kernel.corners import kinks, turning_quantities
 from derive.kernel.distributions import Tabulated
 from derive.kernel.inert import Computed, InertPower
+from derive.kernel.landmarks import Landmarks
 from derive.kernel.quadrature import Undecided, Undefined
 
 __all__ = ["Evaluation", "Point", "Undecided", "Undefined", "difference", "holds_at", "number", "precision"]
@@ -262,23 +263,53 @@ def _limiting(expr: Basic, at: tuple[Any, ...], seed: int, bits: int) -> tuple[A
         if isinstance(expr, sp.Integral):
             value, error = _integral(run, body, variable, lower, upper)
         elif isinstance(expr, sp.Sum):
-            value, error = quadrature.series(run._along(body, variable), lower, upper)
+            value, error = _series(run, body, variable, lower, upper)
         else:
             value, error = mp.fprod(map(run._along(body, variable), quadrature.integers(lower, upper))), 0
         return value, max(error, abs(value) * 1e-12 if run.inexact else 0), run.work
 
 
 def _integral(run: Evaluation, body: Basic, variable: Basic, lower: Any, upper: Any) -> tuple[Any, Any]:
+    landmarks = Landmarks(run, variable, lower, upper)
+    corners = _corners(run, body, variable, landmarks)
+
+    def area(part: Basic) -> tuple[Any, Any]:
+        return quadrature.integral(run.integrand(part, variable), lower, upper, corners, landmarks.marks(part))
+
+    return _by_terms(area, body)
+
+
+def _series(run: Evaluation, body: Basic, variable: Basic, lower: Any, upper: Any) -> tuple[Any, Any]:
+    if mp.isfinite(upper - lower) or mp.isinf(lower):
+        return quadrature.series(run._along(body, variable), lower, upper)
+    landmarks = Landmarks(run, variable, lower, upper, whole=True)
+    corners = _corners(run, body, variable, landmarks)
+    costly = any(x.has(variable) for inner in body.atoms(sp.Sum, sp.Product) for x in inner.limits)
+
+    def total(part: Basic) -> tuple[Any, Any]:
+        marks = [] if costly else landmarks.marks(part)
+        return quadrature.series(run.integrand(part, variable), lower, upper, corners, marks, costly)
+
+    return _by_terms(total, body)
+
+
+def _by_terms(method: Callable[[Basic], tuple[Any, Any]], body: Basic) -> tuple[Any, Any]:
+    """Term by term, each term's mass is found at its own scale.
+
+    Terms may diverge where their sum does not, or cancel until only their errors are left.
+    """
+    found = None
+    with suppress(Undecided):
+        if body.is_Add:
+            found = quadrature.added([method(x) for x in body.args])
+            if found[1] > abs(found[0]) * 1e-12:
+                found = min(found, method(body), key=operator.itemgetter(1))
+    return found or method(body)
+
+
+def _corners(run: Evaluation, body: Basic, variable: Basic, landmarks: Landmarks) -> list[Any]:
     corners = [run.value(root) for root in kinks(body, variable) if root.free_symbols <= run.point.keys()]
-    corners += _polynomial_corners(run, body, variable)
-    if body.is_Add:
-        # Term by term, each term's mass is found at its own scale. Terms may diverge where their sum does not.
-        try:
-            parts = [quadrature.integral(run.integrand(x, variable), lower, upper, corners) for x in body.args]
-            return mp.fsum(part[0] for part in parts), mp.fsum(part[1] for part in parts)
-        except Undecided:
-            pass
-    return quadrature.integral(run.integrand(body, variable), lower, upper, corners)
+    return corners + _polynomial_corners(run, body, variable) + landmarks.corners(body)
 
 
 def _polynomial_corners(run: Evaluation, body: Basic, variable: Basic) -> list[Any]:
