@@ -8,15 +8,17 @@ from sympy import Basic, Rational, S
 
 from derive.errors import InputError
 from derive.kernel import givens
+from derive.kernel.notation import named
 from derive.kernel.numbers import conventions
 from derive.kernel.slips import prone_to
 from derive.kernel.solution import Solution
+from derive.kernel.written import Claim
 from derive.sampling import slips
 from derive.sampling.counts import MODELS
 from derive.sampling.design import RiskPoints, by_chi_square, by_search
 from derive.sampling.outgoing_limit import outgoing_limit
 from derive.sampling.plan import Design, Plan, curves_figure, fraction
-from derive.sampling.quantities import Worked
+from derive.sampling.quantities import Worked, stated
 from derive.sampling.stages import Stages
 from derive.sampling.working import Working
 
@@ -109,8 +111,8 @@ class SinglePlan(AttributesPlan):
         find = by_search if givens.one_of(method, "method", "exact", "chi-square") == "exact" else by_chi_square
         return find(points, model, size, lambda n, c: cls(n=n, c=c, lot=lot, model=model))
 
-    def _legend(self) -> str:
-        return f"$n = {self.n}$, $c = {self.c}${self._particulars()}"
+    def _settings(self) -> list[Claim]:
+        return [stated(named("n", self.n)), stated(named("c", self.c))]
 
 
 class DoublePlan(AttributesPlan):
@@ -150,9 +152,10 @@ class DoublePlan(AttributesPlan):
         working = self._working(fraction(p))
         return (working.first_stage if stage == 1 else working.second_stage).solution
 
-    def _legend(self) -> str:
-        early = f", $r_1 = {self.r1}$" if self.r1 <= self.c2 else ""
-        return f"$n_1 = {self.n1}$, $c_1 = {self.c1}${early}, $n_2 = {self.n2}$, $c_2 = {self.c2}${self._particulars()}"
+    def _settings(self) -> list[Claim]:
+        early = {"r_1": self.r1} if self.r1 <= self.c2 else {}
+        values = {"n_1": self.n1, "c_1": self.c1, **early, "n_2": self.n2, "c_2": self.c2}
+        return [stated(named(name, value)) for name, value in values.items()]
 
 
 def _whole(value: Any, name: str) -> int:

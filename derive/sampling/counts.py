@@ -6,15 +6,22 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from sympy import Basic, Integer, binomial, exp, factorial
+from sympy import Basic, Dummy, Integer, binomial, exp, factorial
 
 from derive.errors import InputError
 from derive.kernel.distributions import BinomialCdf, HypergeometricCdf, PoissonCdf
 from derive.kernel.meaning import meaning
+from derive.kernel.notation import Notation, function, named
 from derive.kernel.plain import plain
-from derive.kernel.written import Call, Plus, Power, Times, Written, hold, written
+from derive.kernel.written import Call, Claim, Plus, Power, Times, Written, hold, written
 
 MODELS = ("binomial", "poisson", "hypergeometric")
+_LAWS = {
+    BinomialCdf: Notation(r"\text{Binomial}(#1,\,#2)"),
+    PoissonCdf: Notation(r"\text{Poisson}(#1)"),
+    HypergeometricCdf: Notation(r"\text{Hypergeometric}(#1,\,#2,\,#3)"),
+}
+_x, _y = Dummy("x", integer=True), Dummy("y", integer=True)
 
 
 @dataclass(frozen=True)
@@ -26,8 +33,40 @@ class Count:
     p: Any
     lot: Any = None
     defectives: Any = None
+    name: str = "D"
 
-    def at_most(self, x: Any) -> Written:
+    @property
+    def distributed(self) -> Claim:
+        """D ∼ its law, which is the one that `at_most` looks up."""
+        call = self.at_most(0)
+        return Claim(named(self.name), "∼", _LAWS[call.function](*call.arguments[:-1]))
+
+    def following(self, size: Any, found: Any) -> Count:
+        """The count in a second sample, once this one has `found` so many."""
+        if self.model != "hypergeometric":
+            return Count(self.model, size, self.p, name="D_2")
+        return Count(self.model, size, self.p, hold(self.lot) - self.size, hold(self.defectives) - found, "D_2")
+
+    def chance_of_at_most(self, x: Any) -> Written:
+        return function(rf"P({self.name} \le #1)", _x, self.at_most(_x))(x)
+
+    def chance_of(self, x: Any) -> Written:
+        return function(f"P({self.name} = #1)", _x, self.at_most(_x) - self.at_most(_x - 1))(x)
+
+    def chance_between(self, low: Any, sign: str, high: Any) -> Written:
+        """P(low < D ≤ high), or with the `sign` < P(low < D < high)."""
+        tex, last = {"≤": (r"\le", _y), "<": ("<", _y - 1)}[sign]
+        return function(f"P(#1 < {self.name} {tex} #2)", (_x, _y), self.at_most(last) - self.at_most(_x))(low, high)
+
+    def chance_in_next(self, size: Any, most: Any, found: Any) -> Written:
+        """That a second sample of this `size` has at `most` so many, once this one has `found` so many."""
+        second = self.following(size, _y)
+        if self.model != "hypergeometric":
+            return second.chance_of_at_most(most)
+        template = rf"P({second.name} \le #1 \mid {self.name} = #2)"
+        return function(template, (_x, _y), second.at_most(_x))(most, found)
+
+    def at_most(self, x: Any) -> Call:
         if self.model == "binomial":
             return Call(BinomialCdf, self.size, self.p, x)
         if self.model == "poisson":
@@ -54,6 +93,13 @@ class Count:
             lot, marked = meaning(self.lot), meaning(self.defectives)
             return range(max(first, n + marked - lot), min(last, n, marked) + 1)
         return range(first, (min(last, n) if self.model == "binomial" and n.is_number else last) + 1)
+
+    def narrowed(self, first: Written, last: Written) -> tuple[Any, Any]:
+        """These ends of a range of counts, or numbers in their place if a sample cannot hold all the counts."""
+        low, high = meaning(first), meaning(last)
+        if not (low.is_Integer and high.is_Integer) or (counts := self.possible(low, high)) == range(low, high + 1):
+            return first, last
+        return counts.start, counts.stop - 1
 
     def terms(self, first: int, last: int) -> Written:
         return Plus(*map(self.exactly, self.possible(first, last)))

@@ -26,11 +26,14 @@ def outgoing_limit(stages: Stages, aoq: Callable[[Basic], Worked], plot: Any) ->
     peak, height = _peak(stages)
     at = rounded(peak)
     worked = aoq(at)
-    search = "over the lot's possible numbers of defectives" if stages.model == "hypergeometric" else "over $p$"
     where = named("p^*", peak)
     sentence = say(
-        r"The AOQL is the largest value of $\mathrm{AOQ}(p)$. A numerical search {search} finds it at {peak}.",
-        search=search,
+        r"The AOQL is the largest value of $\mathrm{AOQ}(p)$. "
+        + (
+            "A numerical search over the lot's possible numbers of defectives finds it at {peak}."
+            if stages.model == "hypergeometric"
+            else "A numerical search over $p$ finds it at {peak}."
+        ),
         peak=stated(where, at),
     )
     # The search's own floating-point height is checked against the exact working at its peak.
@@ -40,7 +43,7 @@ def outgoing_limit(stages: Stages, aoq: Callable[[Basic], Worked], plot: Any) ->
     answer = Answer.of(chain, name)
     return Solution(
         *worked.blocks[:1],
-        Block("Worst incoming quality", sentence, plot),
+        Block("Incoming quality at which the AOQ peaks", sentence, plot),
         *worked.blocks[1:],
         Block(name, chain, "In the long run the outgoing fraction defective is no higher, whatever comes in."),
         answer,

@@ -13,13 +13,14 @@ from derive.kernel import givens
 from derive.kernel.blocks import Block, Table
 from derive.kernel.derivation import Derivation
 from derive.kernel.figures import Curve, Plot
+from derive.kernel.plain import plain
 from derive.kernel.slips import prone_to
 from derive.kernel.solution import Answer, Solution
-from derive.kernel.text import say
-from derive.kernel.written import Listing
+from derive.kernel.text import listed, say
+from derive.kernel.written import Claim, Listing
 from derive.sampling import slips
 from derive.sampling.comparison import comment
-from derive.sampling.quantities import MEASURES, Worked, stated
+from derive.sampling.quantities import MEASURES, Worked
 
 _PLOTTED_POINTS = 120
 
@@ -36,8 +37,19 @@ class Plan(ABC):
         """The same in floating point."""
 
     @abstractmethod
+    def _settings(self) -> list[Claim]:
+        """The numbers that make the plan: n = 50, c = 1."""
+
+    @abstractmethod
+    def _particulars(self) -> str:
+        """What else tells it from a plan with the same numbers, in brackets."""
+
     def _legend(self) -> str:
-        """The plan in a few symbols."""
+        """The settings as a string, for a curve and for the name of an answer."""
+        return ", ".join(f"${plain(x)}$" for x in self._short_settings()) + self._particulars()
+
+    def _short_settings(self) -> list[Claim]:
+        return self._settings()
 
     def _nearest(self, p: Basic) -> Basic:
         """The nearest fraction defective that a lot can have."""
@@ -110,17 +122,21 @@ class Plan(ABC):
         measures = list(dict.fromkeys(givens.one_of(x, "by", *MEASURES) for x in asked or [""]))
         pairs = {x: (self._work(x, at), other._work(x, at, True)) for x in dict.fromkeys([*measures, "acceptance"])}
         names = [f"the plan with {plan._legend()}" for plan in plans]
+        spoken = [say("the plan with {it}{kind}", it=listed(x._settings(), ", "), kind=x._particulars()) for x in plans]
         if type(self) is not type(other):
             names = [f"the {type(plan).__name__.removesuffix('Plan').lower()} plan" for plan in plans]
-        sentences = [comment(x, *pairs[x], names) for x in measures]
+            spoken = list(map(say, names))
+        sentences = [comment(x, *pairs[x], spoken) for x in measures]
+        caution = None
         if "acceptance" not in measures:
-            caution = "This alone does not settle the choice, since the plans' OC curves matter too: here {a} and {b}."
-            ours, theirs = (stated(x.chain.start, x.chain.last) for x in pairs["acceptance"])
-            sentences.append(say(caution, a=ours, b=theirs))
+            caution = say(
+                "This alone does not settle the choice, since the chance of accepting a lot matters too. {verdict}",
+                verdict=comment("acceptance", *pairs["acceptance"], spoken),
+            )
         figures = [curves_figure(list(plans), x, float(at)) for x in measures if plot]
         return Solution(
-            *(block for side in (0, 1) for x in measures for block in pairs[x][side].blocks),
-            Block("Comparison", *sentences, *figures),
+            *(block for side in (0, 1) for x in pairs for block in pairs[x][side].blocks),
+            Block("Comparison", *sentences, *figures, caution),
             *(
                 Answer.of(worked.chain, f"{worked.name}, {name}")
                 for x in measures

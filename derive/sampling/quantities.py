@@ -11,6 +11,7 @@ from derive.kernel.blocks import Block, Formulas
 from derive.kernel.derivation import Derivation
 from derive.kernel.notation import Named, named
 from derive.kernel.solution import Answer, Solution
+from derive.kernel.text import Text
 from derive.kernel.written import Claim, Rounded, Written, hold, replace, written
 
 MEASURES = {
@@ -65,6 +66,11 @@ def stated(name: Any, value: Any = None) -> Basic:
 def displayed(*names: Any) -> Formulas | None:
     claims = [stated(name) for name in names if isinstance(name, Named)]
     return Formulas(*claims) if claims else None
+
+
+def backed(sentence: Text, *chains: Derivation) -> Text:
+    """A sentence that rests on checked chains, which the page does not show."""
+    return Text(sentence.parts, (*sentence.grounds, *(step for chain in chains for step in chain.steps)))
 
 
 def reason_for(name: Any) -> Basic | None:

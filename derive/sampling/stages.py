@@ -10,6 +10,7 @@ from sympy import Add, Basic, Rational, S, binomial, exp, factorial
 
 from derive.kernel.meaning import power
 from derive.sampling.counts import mass
+from derive.sampling.theorems import FIXED_DEFECTIVES, INDEPENDENT_ITEMS
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,11 @@ class Stages:
     @property
     def is_double(self) -> bool:
         return bool(self.n2 != 0)
+
+    @property
+    def facts(self) -> tuple[str, ...]:
+        """What the model says of the lot."""
+        return (FIXED_DEFECTIVES if self.model == "hypergeometric" else INDEPENDENT_ITEMS,)
 
     @property
     def undecided(self) -> range:

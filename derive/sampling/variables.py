@@ -15,21 +15,23 @@ from derive.kernel import givens
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.distributions import NormalQuantile
-from derive.kernel.evaluation import difference
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import Notation, function, named, sequence
 from derive.kernel.numbers import marked
 from derive.kernel.rounding import rounded
+from derive.kernel.sentences import decide
 from derive.kernel.solution import Answer, Solution
-from derive.kernel.text import say
-from derive.kernel.written import Call, Claim, Plus, Root, SumOver, Words, abridged, hold, replace
+from derive.kernel.text import Text, say
+from derive.kernel.written import Call, Claim, Plus, Root, SumOver, Times, Words, Written, abridged, hold, replace
 from derive.sampling import theorems
 from derive.sampling.design import RiskPoints, least_whole, rounded_up
 from derive.sampling.plan import Design, Plan
-from derive.sampling.quantities import MEASURES, Worked, displayed, given, reason_for, stated, with_values
+from derive.sampling.quantities import MEASURES, Worked, backed, displayed, given, reason_for, stated, with_values
 
 _ARGUMENT = Dummy("p")
 _LARGEST_SEARCH = 2000
+_LEVEL = named("q")
+_UPPER_POINT = Call(NormalQuantile, 1 - _LEVEL)
 
 
 class VariablesPlan(Plan):
@@ -86,21 +88,27 @@ class VariablesPlan(Plan):
         else:
             spread = chains[1].start if chains else given("s", givens.number(sd, "sd", above=0))
         limit = given("U" if lower is None else "L", givens.number(upper if lower is None else lower, "the limit"))
-        index = Derivation.define("Q", (limit - centre if lower is None else centre - limit) / spread)
+        index = Derivation.define("Q", _quality_index(centre, spread, limit, upper=lower is None))
         line = with_values(replace(index.last, {x.start: x.last for x in chains}), limit, centre, spread)
         index = (index.using(*chains, giving=line) if chains else index.equals(line)).evaluate()
-        accepts = difference(index.expr, self.k, {}) >= 0
-        found, constant = stated(index.start, index.last), stated(self._k)
-        claim = Claim(*found.args, "≥" if accepts else "<", *constant.args)
-        decision = Answer("Decision", Words("accept" if accepts else "reject"))
+        verdict = decide(*_accepting(index.last, meaning(self._k)).links[0])
+        word = verdict.choose(holds="accept", fails="reject")
+        assert verdict.claim is not None
+        shown = Claim(*stated(index.start, index.last).args, verdict.claim.args[1], *stated(self._k).args)
+        sentence = verdict.say(holds="As {it}, we accept the lot.", fails="As {it}, we reject the lot.", it=shown)
+        decision = Answer("Decision", Words(word))
         return Solution(
             self._rule(False),
             Block("The sample", *chains) if chains else None,
-            Block("Decision", index, say("As {claim}, we {word} the lot.", claim=claim, word=decision.value)),
+            Block("Decision", index, sentence),
             Answer.of(index, "Quality index"),
             decision,
             main=decision,
         )
+
+    @property
+    def _facts(self) -> tuple[str, ...]:
+        return (theorems.KNOWN_SD if self._known else theorems.ESTIMATED_SD,)
 
     def _summaries(self, sample: Iterable[Any]) -> list[Derivation]:
         if not isinstance(sample, Iterable) or isinstance(sample, str):
@@ -120,11 +128,13 @@ class VariablesPlan(Plan):
         return [mean, sd.equals(Root(hold(rounded(squares)) / (self.n - 1))).evaluate()]
 
     def _rule(self, primed: bool) -> Block:
-        spread = r"\sigma" if self._known else "s"
-        sentence = (
+        index, centre, spread = named("Q"), named(r"\bar{x}"), named(r"\sigma" if self._known else "s")
+        sentence = say(
             "The measurement is normal, and an item is defective if it lies beyond one specification limit. The lot is "
-            rf"accepted if $Q \ge k$, where $Q = (U - \bar{{x}})/{spread}$ for an upper limit $U$ and "
-            rf"$Q = (\bar{{x}} - L)/{spread}$ for a lower limit $L$."
+            "accepted if {rule}, where {upper} for an upper limit $U$ and {lower} for a lower limit $L$.",
+            rule=_accepting(index, self._k),
+            upper=Claim(index, "=", _quality_index(centre, spread, named("U"), upper=True)),
+            lower=Claim(index, "=", _quality_index(centre, spread, named("L"), upper=False)),
         )
         title = f"{'The other plan,' if primed else 'Plan'} for variables with {'' if self._known else 'un'}known σ"
         return Block(title, displayed(self._n, self._k), sentence)
@@ -132,15 +142,22 @@ class VariablesPlan(Plan):
     def _work(self, measure: str, p: Basic, primed: bool = False) -> Worked:
         symbol, name = MEASURES[_offered(measure)]
         template = symbol + ("'" if primed else "") + "(#1)"
+        sentence: str | Text
         if measure == "asn":
             chain = Derivation(function(template, _ARGUMENT, self.n)(p)).equals(self._n).equals(self.n)
             sentence = "One sample is inspected, whatever the quality of the lot."
         elif p in (0, 1):
             chain = Derivation(function(template, _ARGUMENT, 1 - p)(p)).equals(1 - p)
-            sentence = f"This is the limit as the mean moves far {'beyond' if p else 'inside'} the specification limit."
+            sentence = decide(p, "=", 0).say(
+                holds="This is the limit as the mean moves far inside the specification limit.",
+                fails="This is the limit as the mean moves far beyond the specification limit.",
+            )
         else:
             chain = self._acceptance(template, p)
-            sentence = r"The process mean lies $\Phi^{-1}(1 - p)$ standard deviations inside the limit."
+            sentence = say(
+                "The process mean lies {z} standard deviations inside the limit.",
+                z=theorems.inside_the_limit(given("p", p)),
+            )
         title = name + (" for the other plan" if primed else "")
         return Worked(name, (self._rule(primed), Block(title, sentence, chain)))
 
@@ -154,15 +171,29 @@ class VariablesPlan(Plan):
             notation = Notation(template, routine=lambda x: self._curve("acceptance", float(x)), accuracy=1e-8)
             start, result = notation(value), theorems.unknown_sigma_acceptance
         chain = Derivation(start, [value > 0, value < 1])
-        chain = chain.by(result(start, self._n, self._k, p, facts={theorems.NORMAL}))
+        chain = chain.by(result(start, self._n, self._k, p, facts=self._facts))
         line = replace(chain.last, {x: meaning(x) for x in (self._n - 1, 1 - p) if value.is_number})
         return chain.equals(with_values(line, self._n, self._k, p), reason_for(p)).evaluate()
 
     def _curve(self, measure: str, p: float) -> float:
         return float(self.n) if _offered(measure) == "asn" else _accepted(int(self.n), float(self.k), p, self._known)
 
-    def _legend(self) -> str:
-        return f"$n = {self.n}$, $k = {marked(f'{float(self.k):.4g}')}$ (σ {'' if self._known else 'un'}known)"
+    def _settings(self) -> list[Claim]:
+        return [stated(self._n), stated(self._k)]
+
+    def _short_settings(self) -> list[Claim]:
+        return [stated(self._n), stated(self._k, Words(marked(f"{float(self.k):.4g}")))]
+
+    def _particulars(self) -> str:
+        return " (σ known)" if self._known else " (σ unknown)"
+
+
+def _quality_index(centre: Any, spread: Any, limit: Any, *, upper: bool) -> Written:
+    return (hold(limit) - centre if upper else hold(centre) - limit) / spread
+
+
+def _accepting(index: Any, k: Any) -> Claim:
+    return Claim(index, "≥", k)
 
 
 def _spread(sigma: Any) -> tuple[bool, Basic | None]:
@@ -198,27 +229,42 @@ def _accepted(n: int, k: float, p: float, known: bool) -> float:
 def _by_formulas(points: RiskPoints, known: bool) -> tuple[int, Basic, Block]:
     templates = ("z_{p_1}", r"z_\alpha", "z_{p_2}", r"z_\beta")
     quantiles = [
-        Derivation.define(template, Call(NormalQuantile, 1 - meaning(x))).evaluate()
+        Derivation.define(template, replace(_UPPER_POINT, {1 - _LEVEL: 1 - meaning(x)})).evaluate()
         for template, x in zip(templates, points.names, strict=True)
     ]
     z1, za, z2, zb = (hold(x.start) for x in quantiles)
     least = ((za + zb) / (z1 - z2)) ** 2
-    opening = r"Write $z_q = \Phi^{-1}(1 - q)$."
+    opening = say("Write {definition}.", definition=Claim(named("z_q"), "=", _UPPER_POINT))
+
+    def bounds(n: Any) -> tuple[Written, Written]:
+        return z2 + zb / Root(n), z1 - za / Root(n)
+
     if known:
         size = Derivation.define("n^*", least).using(*quantiles).evaluate()
-        n = math.ceil(size.value - 1e-12)
-        k = Derivation.define("k", z1 - za / Root(given("n", n)))
+        n, rounding = rounded_up(size)
+        k = Derivation.define("k", bounds(given("n", n))[1])
         k = k.using(*quantiles[:2], giving=hold(quantiles[0].last) - hold(quantiles[1].last) / Root(n)).evaluate()
-        why = r"The risk points ask for $z_{p_2} + z_\beta/\sqrt{n} \le k \le z_{p_1} - z_\alpha/\sqrt{n}$, which "
-        why += "takes a sample of at least"
+        low, high = bounds(named("n"))
+        why = say(
+            "The risk points ask for {k}, which takes a sample of at least", k=Claim(low, "≤", named("k"), "≤", high)
+        )
+        why = backed(why, Derivation(bounds(size.start)[0]).equals(bounds(size.start)[1]))
         last = "We take the largest such $k$, which meets the producer's point exactly:"
-        return n, k.last, Block("Design for known σ", opening, *quantiles, why, size, rounded_up(size, n), last, k)
+        return n, k.last, Block("Design for known σ", opening, *quantiles, why, size, rounding, last, k)
     k = Derivation.define("k", (z1 * zb + z2 * za) / (za + zb)).using(*quantiles).evaluate()
-    size = Derivation.define("n^*", (1 + hold(k.start) ** 2 / 2) * least).using(k, *quantiles).evaluate()
-    n = max(2, math.ceil(size.value))
-    why = r"Wallis's approximation treats $\bar{x} \pm ks$ as normal, with variance $\sigma^2 (1 + k^2/2)/n$. It gives"
-    ending = rounded_up(size, n) if size.value > 1 else "It takes $n = 2$ to estimate σ."
-    return n, k.last, Block("Design by Wallis's approximation", opening, *quantiles, why, k, size, ending)
+    inflation = 1 + hold(k.start) ** 2 / 2
+    size = Derivation.define("n^*", Times(inflation, least)).using(k, *quantiles).evaluate()
+    n, rounding = rounded_up(size)
+    mean, reach = named(r"\bar{x}"), Times(k.start, named("s"))
+    why = say(
+        "Wallis's approximation treats {upper} and {lower} as normal, with variance {variance}. It gives",
+        upper=mean + reach,
+        lower=mean - reach,
+        variance=Times(named(r"\sigma") ** 2, inflation) / named("n"),
+    )
+    if n < 2:
+        n, rounding = 2, say("It takes {n} to estimate σ.", n=stated(named("n", 2)))
+    return n, k.last, Block("Design by Wallis's approximation", opening, *quantiles, why, k, size, rounding)
 
 
 def _by_search(points: RiskPoints) -> tuple[int, Basic, Block]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
@@ -17,15 +18,14 @@ from derive.kernel.meaning import meaning
 from derive.kernel.notation import Notation, function, named, sequence
 from derive.kernel.numbers import conventions
 from derive.kernel.rounding import rounded
-from derive.kernel.text import say
+from derive.kernel.text import Text, say
 from derive.kernel.written import Call, Claim, Plus, Rounded, Times, abridged, hold, replace, written
-from derive.sampling import theorems
+from derive.sampling import groundwork, theorems
 from derive.sampling.counts import Count, defectives_in
 from derive.sampling.quantities import MEASURES, Worked, displayed, given, reason_for, with_values
 from derive.sampling.stages import Stages
 
 _MOST_TERMS_SHOWN = 3
-_SCREENED = {theorems.RECTIFYING}
 _ARGUMENT = Dummy("p")
 
 
@@ -43,9 +43,9 @@ class Working:
         self.n1, self.c1 = given("n" + first, stages.n1), given("c" + first, stages.c1)
         self.n2, self.c2, self.r1 = given("n_2", stages.n2), given("c_2", stages.c2), given("r_1", stages.r1)
         self.names = (self.p, self.lot, self.marked, self.n1, self.c1, self.n2, self.c2, self.r1)
-        self.first = Count(stages.model, self.n1, self.p, self.lot, self.marked)
-        self.rejects_early = stages.r1 <= stages.c2
-        self.last_undecided = self.r1 - 1 if self.rejects_early else self.c2
+        self.first = Count(stages.model, self.n1, self.p, self.lot, self.marked, "D" + first)
+        self.early = self.r1 if stages.r1 <= stages.c2 else None
+        """The count at which the first sample rejects, unless that is just the least above c2."""
         sizes = {(x, S.Naturals0) for size in (stages.n1, stages.n2) for x in size.free_symbols}
         positive = [size > 0 for size in (stages.n1, stages.n2, stages.lot or S.One) if size.free_symbols]
         positive += [stages.n1 > stages.c1]
@@ -57,45 +57,30 @@ class Working:
         plan = self.stages
         lot = [] if plan.lot is None else [self.lot]
         if not plan.is_double:
-            rule = "The lot is accepted if the number $D$ of defectives in a sample of $n$ is at most $c$."
+            rule = groundwork.single_rule(self.n1, self.c1)
             rules = Block(self._title("Single sampling plan", ""), displayed(self.n1, self.c1, *lot), rule)
         else:
-            too_many = r"\ge r_1" if self.rejects_early else "> c_2"
-            rule = (
-                "Let $D_1$ and $D_2$ count the defectives in the two samples. The lot is accepted at once if "
-                rf"$D_1 \le c_1$, and rejected at once if $D_1 {too_many}$. "
-                r"Otherwise the second sample is taken, and the lot is accepted if $D_1 + D_2 \le c_2$."
-            )
-            early = [self.r1] if self.rejects_early else []
-            numbers = displayed(self.n1, self.c1, *early, self.n2, self.c2, *lot)
+            numbers = displayed(self.n1, self.c1, self.early, self.n2, self.c2, *lot)
+            rule = groundwork.double_rule(self.c1, self.early, self.c2)
             rules = Block(self._title("Double sampling plan", ""), numbers, rule)
-        return rules, self._model()
+        return rules, Block(self._title(f"{plan.model.capitalize()} model"), self._model())
 
-    def _model(self) -> Block:
-        double = self.stages.is_double
+    def _model(self) -> Text:
+        plan = self.stages
         if self.finite:
-            law = r"$D_1 \sim \text{Hypergeometric}(N, M, n_1)$, and the second sample comes from what is left"
-            law = law if double else r"$D \sim \text{Hypergeometric}(N, M, n)$"
-            sentence = "Items are drawn without replacement from a lot whose defectives number {count}. So {law}."
             count = Claim(self.marked, "=", self.lot * self.p, "=", meaning(self.marked))
-            return Block(self._title("Hypergeometric model"), say(sentence, count=count, law=law))
-        count, size = ("D_i", "n_i") if double else ("D", "n")
-        independent = ", independently for $i = 1, 2$" if double else ""
-        if self.stages.model == "binomial":
-            sentence = "We treat the items as defective independently, each with probability $p$, which for a finite "
-            sentence += rf"lot is an approximation. Then ${count} \sim \text{{Binomial}}({size}, p)${independent}."
-            return Block(self._title("Binomial model"), sentence)
-        sentence = rf"We use the approximation ${count} \sim \text{{Poisson}}({size}\,p)${independent}, "
-        return Block(self._title("Poisson model"), sentence + "which suits a small fraction defective $p$.")
+            return groundwork.exact_model(self.first, count, plan.is_double)
+        # Without the value of p, the model is one block for every question about the plan.
+        first = dataclasses.replace(self.first, p=self.shown if self.shown.is_Symbol else named("p"), defectives=None)
+        counts = [first, first.following(self.n2, 0)] if plan.is_double else [first]
+        return groundwork.approximate_model(counts, None if plan.lot is None else self.lot)
 
     @cached_property
     def first_stage(self) -> Worked:
         plan = self.stages
-        definition = plan.acceptance(self.exact, 1)
-        few = named(r"P(D_1 \le c_1)" if plan.is_double else r"P(D \le c)", definition)
         result = theorems.first_stage_acceptance if plan.is_double else theorems.single_plan_acceptance
-        chain = self._start("P_a", definition, "I" if plan.is_double else "")
-        chain = self._numbers(chain.by(result(chain.start, few)).equals(self.first.at_most(self.c1)))
+        chain = self._start("P_a", plan.acceptance(self.exact, 1), "I" if plan.is_double else "")
+        chain = self._numbers(chain.by(result(chain.start, self.first, self.c1)).equals(self.first.at_most(self.c1)))
         all_defective = self.exact == 1 and plan.model == "binomial"
         chain = self._finished(chain, lambda: S.Zero if all_defective else self.first.terms(0, plan.c1), plan.c1 + 1)
         return self._worked("Probability of acceptance" + (" at the first stage" if plan.is_double else ""), chain)
@@ -107,12 +92,8 @@ class Working:
         counts = self.first.possible(plan.c1 + 1, plan.r1 - 1)
         if not counts:
             return self._worked(name, chain.equals(0), "No count in the first sample can lead to a second one.")
-        k = self._index("k")
-        first = sequence("P(D_1 = #1)", {d: plan.chance(self.exact, d) for d in counts})
-        template = r"P(D_2 \le c_2 - #1 \mid D_1 = #1)" if self.finite else r"P(D_2 \le c_2 - #1)"
-        second = sequence(template, {d: self._second(d).terms(0, plan.c2 - d) for d in counts})
-        ends = (self.c1 + 1, self.last_undecided) if counts == plan.undecided else (counts[0], counts[-1])
-        chain = chain.by(theorems.second_stage_acceptance(chain.start, first(k), second(k), k, *ends))
+        givens = self.first, self.n2, self.c1, self.early, self.c2
+        chain = chain.by(theorems.second_stage_acceptance(chain.start, *givens, self._index("k")))
         if self._is_symbolic:
             terms = [self.first.exactly(d) * self._second(d).terms(0, plan.c2 - d) for d in counts]
             return self._worked(name, chain.equals(Plus(*terms)))
@@ -121,7 +102,7 @@ class Working:
         return self._worked(name, self._numbers(chain, Plus(*abridged(terms, 2, 1, 4))).evaluate())
 
     def _second(self, found: int) -> Count:
-        return Count(self.stages.model, self.n2, self.p, self.lot - self.n1, self.marked - found)
+        return self.first.following(self.n2, found)
 
     @cached_property
     def acceptance(self) -> Worked:
@@ -129,7 +110,8 @@ class Working:
             return self.first_stage
         parts = self.first_stage, self.second_stage
         chain = self._start("P_a", Add(*(self.stages.acceptance(self.exact, stage) for stage in (1, 2))))
-        chain = chain.by(theorems.double_plan_acceptance(chain.start, *(x.chain.start for x in parts)))
+        notations = (x.start.notation for x in (chain, *(part.chain for part in parts)))
+        chain = chain.by(theorems.double_plan_acceptance(*notations, self.shown))
         return self._worked(MEASURES["acceptance"][1], chain.using(*(x.chain for x in parts)).evaluate(), None, *parts)
 
     @cached_property
@@ -141,9 +123,8 @@ class Working:
             chain = chain.equals(self.n1).equals(plan.n1)
             sentence = "One sample is inspected, whatever the quality of the lot."
             return Worked(name, (self.groundwork[0], Block(self._title(name), sentence, chain)))
-        undecided = named("P(c_1 < D_1 < r_1)" if self.rejects_early else r"P(c_1 < D_1 \le c_2)", second)
-        chain = chain.by(theorems.average_sample_number(chain.start, self.n1, self.n2, undecided))
-        between = self.first.at_most(self.last_undecided) - self.first.at_most(self.c1)
+        chain = chain.by(theorems.average_sample_number(chain.start, self.first, self.n2, self.c1, self.early, self.c2))
+        between = self.first.at_most(self.c2 if self.early is None else self.r1 - 1) - self.first.at_most(self.c1)
         chain = self._numbers(chain.equals(self.n1 + self.n2 * between))
         chain = self._finished(
             chain,
@@ -158,18 +139,21 @@ class Working:
         chain = self._start(MEASURES["aoq"][0], plan.outgoing(self.exact))
         sentence = "Rejected lots are inspected in full, and every defective found is replaced by a good item."
         if self.finite:
-            sentence += " A lot accepted after $d$ defectives were found still holds $M - d$, so we sum"
-            sentence += " over $d$: the usual formula, which takes a fraction $p$ of the rest to be defective, would"
-            sentence += " be an approximation here."
-            return self._worked(name, self._finite_outgoing(chain), sentence)
+            lead = say(
+                sentence + " A lot accepted after $d$ defectives were found still holds {left}, so we sum over $d$: "
+                "the usual formula, which takes a fraction $p$ of the rest to be defective, would be an approximation.",
+                left=theorems.still_defective(self.marked, self._index("d")),
+            )
+            return self._worked(name, self._finite_outgoing(chain), lead)
         if plan.lot is None:
-            parts, left = [self.acceptance], [self.lot]
+            parts = [self.acceptance]
             sentence += " The lot is taken to be so large that the items sampled are a negligible part of it."
         else:
-            parts, left = self._by_stage, [self.lot - self.n1, self.lot - self.n1 - self.n2]
-        stages = [(self._general(x), rest) for x, rest in zip(parts, left, strict=False)]
+            parts = self._by_stage
         lot = None if plan.lot is None else self.lot
-        chain = chain.by(theorems.average_outgoing_quality(chain.start, self.p, lot, stages, facts=_SCREENED))
+        chain = chain.by(
+            theorems.average_outgoing_quality(chain.start, self.p, lot, self._samples(parts), facts=plan.facts)
+        )
         return self._worked(name, self._using(chain, parts), sentence, *parts)
 
     def _finite_outgoing(self, chain: Derivation) -> Derivation:
@@ -180,9 +164,13 @@ class Working:
         chance = sequence(r"P(\text{accept with } #1 \text{ found})" if plan.is_double else "P(D = #1)", chances)
         most = self.c2 if plan.undecided else self.c1
         result = theorems.finite_lot_outgoing_quality
-        chain = chain.by(result(chain.start, self.lot, self.marked, chance(d), d, most, facts=_SCREENED))
+        chain = chain.by(result(chain.start, self.lot, self.marked, chance, most, d, facts=plan.facts))
         marked = meaning(self.marked)
-        terms = [Times(hold(marked) - found, rounded(x)) for found, x in chances.items() if x and found < marked]
+        terms = [
+            Times(theorems.still_defective(marked, found), rounded(x))
+            for found, x in chances.items()
+            if x and found < marked
+        ]
         return chain.equals(Plus(*abridged(terms)) / plan.lot if terms else 0, reason_for(self.marked)).evaluate()
 
     @cached_property
@@ -191,10 +179,10 @@ class Working:
         if plan.lot is None:
             raise InputError("the average total inspection counts the items of rejected lots, so give the plan lot=")
         chain = self._start(MEASURES["ati"][0], plan.lot - plan.uninspected(self.exact))
-        sizes = self.n1, self.n1 + self.n2
-        stages = [(self._general(x), size) for x, size in zip(self._by_stage, sizes, strict=False)]
         overall = self._general(self.acceptance)
-        chain = chain.by(theorems.average_total_inspection(chain.start, self.lot, overall, stages, facts=_SCREENED))
+        chain = chain.by(
+            theorems.average_total_inspection(chain.start, self.lot, overall, self._samples(self._by_stage))
+        )
         chain = self._using(chain, [*self._by_stage, self.acceptance])
         return self._worked(MEASURES["ati"][1], chain, "Rejected lots are inspected in full.", self.acceptance)
 
@@ -220,6 +208,10 @@ class Working:
         """P_a(p) for P_a(0.02)."""
         notation: Notation = part.chain.start.notation
         return notation(self.p)
+
+    def _samples(self, parts: list[Worked]) -> list[tuple[Basic, Basic]]:
+        """Each sample's size, with the chance of accepting on it."""
+        return list(zip((self.n1, self.n2), map(self._general, parts), strict=False))
 
     def _using(self, chain: Derivation, parts: list[Worked]) -> Derivation:
         line = replace(chain.last, {self._general(x): x.chain.start for x in parts})
@@ -250,6 +242,6 @@ class Working:
             return name
         return f"{name} {joint} the other plan" if joint else f"The other plan: {name.lower()}"
 
-    def _worked(self, name: str, chain: Derivation, sentence: str | None = None, *parts: Worked) -> Worked:
+    def _worked(self, name: str, chain: Derivation, sentence: str | Text | None = None, *parts: Worked) -> Worked:
         earlier = (block for part in parts for block in part.blocks)
         return Worked(name, (*self.groundwork, *earlier, Block(self._title(name), sentence, chain)))

@@ -2,7 +2,7 @@
 
 from sympy import Symbol
 
-from derive import Exam
+from derive import Block, Derivation, Exam, Solution, hold
 from derive.sampling import DoublePlan, SinglePlan, VariablesPlan
 
 exam = Exam("Acceptance sampling")
@@ -19,8 +19,14 @@ q = exam.question(
     "A crate of 60 valves holds 3 defectives. It is accepted if a sample of 15 has at most one.", title="A small lot"
 )
 crate = SinglePlan(n=15, c=1, lot=60, model="hypergeometric")
-q.part("Find the exact probability of acceptance.", crate.acceptance(p=0.05))
-q.part("What does the Poisson approximation give?", SinglePlan(n=15, c=1, model="poisson").acceptance(p=0.05))
+exact, poisson = crate.acceptance(p=0.05), SinglePlan(n=15, c=1, lot=60, model="poisson").acceptance(p=0.05)
+error = Derivation.define(r"\text{error}", hold(poisson.working.last) - exact.working.last).evaluate()
+q.part("Find the exact probability of acceptance.", exact)
+q.part(
+    "What does the Poisson approximation give?",
+    poisson,
+    Solution(Block("Comparison", "Taking away the exact probability leaves", error)),
+)
 
 bolts = SinglePlan(n=80, c=2, lot=2000)
 q = exam.question(
