@@ -68,10 +68,8 @@ class AbsorbingChain:
         return float(first + back * length / signal)
 
     def variances(self) -> Any:
-        """By the law of total variance, given the first move."""
-        ahead = self.moves @ self.means
-        spread = (self.moves * (self.means[None, :] - ahead[:, None]) ** 2).sum(axis=1)
-        return self.totals(spread + self.exits * ahead**2)
+        """The samples left, added up over a run of length r, come to r(r + 1)/2."""
+        return 2 * self.totals(self.means) - self.means - self.means**2
 
     def after(self, samples: int, start: int) -> Any:
         """The law of the state after so many samples. Its last entry is the chance of a signal by then."""

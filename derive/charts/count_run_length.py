@@ -124,9 +124,7 @@ class CountRunLength:
         cited = phase_type_law(event, Claim(_RL, relation, m), *self._matrices, facts=self.chain.facts)
         working = Derivation(event).by(cited)
         rest = 1 if relation == "=" else self._defined(">" if relation == "≤" else "≤", m)
-        if rest < _SMALLEST:
-            raise InputError("this probability is within 10^-280 of 1, too close to be worked out")
-        return working.equals(digits(cited.right) if rest > 1e-6 else hold(1) - digits(1 - cited.right))
+        return working.equals(hold(1) - digits(1 - cited.right) if _SMALLEST < rest <= 1e-6 else digits(cited.right))
 
     def _defined(self, relation: str, m: int) -> float:
         chain = self.chain.by_recursion

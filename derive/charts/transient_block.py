@@ -45,10 +45,12 @@ class TransientBlock:
         accuracy = accuracy_after(sum(int(abs(x.exp)) for x in product.atoms(sp.MatPow)))
         values = [_number(x, accuracy) for x in self._times(product, one)[:, 0]]
         # The chance of no signal is 1 less that of a signal, which keeps its digits when it is small.
-        start, *rest = sp.MatMul.make_args(product)
-        if isinstance(start, ImmutableMatrix) and start.rows == 1 and rest and (m := self._samples(rest[0])):
+        factors = list(sp.MatMul.make_args(product))
+        # Of a chain with one state, sympy leaves out the starting row.
+        start = factors.pop(0) if isinstance(factors[0], ImmutableMatrix) else ImmutableMatrix([1])
+        if product.rows == 1 and (m := self._samples(factors[0])) and (self._each(factors[1:], one) == 1).all():
             signal = self._times(start, self.chain.moved(m, np.eye(self.shape[0] + 1)[:, -1:])[:-1])[0, 0]
-            if 0 <= signal < 0.5 and (self._each(rest[1:], one) == 1).all():
+            if 0 <= signal < 0.5:
                 values = [sum(start) - _number(signal, accuracy)]
         return ImmutableMatrix(values)
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from sympy import Add, Basic, Rational, S, binomial, exp, factorial
@@ -44,7 +46,7 @@ class Stages:
         if self.model == "hypergeometric":
             # Here the defectives are placed among the lot's items; the working draws the samples instead.
             marked, rest = self.lot * p, self.lot - sum(n for n, _ in samples)
-            total = binomial(rest, marked - sum(counts)) / binomial(self.lot, marked)
+            total = Rational(_ways(int(rest), int(marked) - sum(counts)), _ways(int(self.lot), int(marked)))
         else:
             total = S.One
         for n, d in samples:
@@ -108,6 +110,12 @@ class Stages:
         if finite:
             return sum(chance * (marked - found) for chance, _, found in accepted) / lot
         return p * sum(chance * (1 - seen / lot if lot else 1) for chance, seen, _ in accepted)
+
+
+@lru_cache(maxsize=256)
+def _ways(n: int, k: int) -> int:
+    """sympy takes far longer over a lot of many thousands."""
+    return math.comb(n, k) if k >= 0 else 0
 
 
 def _reduced_terms(n: int, c: int, p: Basic) -> Basic:

@@ -124,7 +124,9 @@ class VariablesPlan(Plan):
         squares = Add(*((value - mean.expr) ** 2 for value in values))
         if squares == 0:
             raise InputError("the measurements are all equal, so they give no estimate of sigma")
-        sd = Derivation.define("s", Root((1 / (self._n - 1)) * SumOver((x(i) - mean.start) ** 2, i, 1, self._n)))
+        # Named by its value, the mean is not added up again for each term.
+        centre = named(mean.start.notation.template, mean.expr)
+        sd = Derivation.define("s", Root((1 / (self._n - 1)) * SumOver((x(i) - centre) ** 2, i, 1, self._n)))
         return [mean, sd.equals(Root(hold(rounded(squares)) / (self.n - 1))).evaluate()]
 
     def _rule(self, primed: bool) -> Block:

@@ -325,7 +325,9 @@ class Printer:
 
     @piece.register
     def _matrix(self, node: w.MatrixOf) -> Piece:
-        return Piece(matrix(node.rows, self.script, self.room))
+        tex = matrix(node.rows, self.script, self.room)
+        # A reason is set in an alignment, whose cell the matrix's & would end if it stood outside braces.
+        return Piece(f"{{{tex}}}" if self.inline else tex)
 
     @piece.register
     def _collection(self, node: w.Collection) -> Piece:
@@ -371,7 +373,7 @@ def _is_numeric(node: Basic) -> bool:
 
 def _needs_times(left_node: Basic, left: str, right_node: Basic, right: str) -> bool:
     """Whether two factors side by side would be misread, or be hard to tell apart."""
-    if right.startswith(r"\begin{bmatrix}") or right_node.is_Matrix:
+    if right.lstrip("{").startswith(r"\begin{bmatrix}") or right_node.is_Matrix:
         return False
     if right[0].isdigit() or right.startswith((r"\frac", r"\#")) or left.endswith(r"\%") or left.startswith(r"\#"):
         return True

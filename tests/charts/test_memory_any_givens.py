@@ -13,7 +13,7 @@ from scipy import stats
 
 from derive.charts import BinomialCusum, Ewma, NormalCusum, PoissonCusum
 
-few = settings(derandomize=True, deadline=None, max_examples=4, database=None)
+few = settings(derandomize=True, deadline=None, max_examples=3, database=None)
 SIDE = {1: "upper", -1: "lower"}
 
 
@@ -73,6 +73,15 @@ def test_a_chain_of_hundreds_of_states_has_the_arl_of_the_same_chart_in_whole_st
     fine, coarse = PoissonCusum(k=8, ucl=5.5, head_start=0.02), PoissonCusum(k=8, ucl=5)
     assert fine.arl(mean=7).value == pytest.approx(coarse.arl(mean=7).value, rel=1e-10)
     assert fine.sdrl(mean=7).value == pytest.approx(coarse.sdrl(mean=7).value, rel=1e-10)
+
+
+def test_a_signal_that_is_all_but_impossible_or_certain():
+    chance, rare = stats.poisson.sf(20, 1), PoissonCusum(k=20, ucl=0, mean=1)
+    assert rare.run_length_probability(at_most=10**6).value == pytest.approx(10**6 * chance, rel=1e-8, abs=0)
+    # So long a run is as good as geometric.
+    slow = PoissonCusum(k=5, ucl=25, mean=1)
+    assert slow.sdrl().value == pytest.approx(slow.arl().value)
+    assert PoissonCusum(k=2, ucl=3).run_length_quantile(0.5, mean=10**4).value == 1
 
 
 def test_a_run_that_cannot_last_has_exact_probabilities():

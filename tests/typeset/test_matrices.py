@@ -1,11 +1,15 @@
 import pytest
+import sympy as sp
 
-from derive import Derivation
+from derive import Derivation, Exam, Solution
 from derive.errors import InputError, StepError
 from derive.kernel.plain import plain
 from derive.kernel.written import MatrixOf, hold
+from derive.typeset.document import render
+from derive.typeset.engine import compile_pdf
 from derive.typeset.formula import latex
 from derive.typeset.linebreaks import broken, width
+from tests.problems.shipped import COURSE
 
 LARGE = MatrixOf(*([1000 * i + j for j in range(1, 31)] for i in range(1, 31)))
 
@@ -37,3 +41,10 @@ def test_matrices_are_compared_entry_by_entry():
 def test_ragged_rows_are_refused():
     with pytest.raises(InputError, match="same length"):
         MatrixOf([1, 2], [3])
+
+
+def test_a_matrix_can_stand_over_a_sign():
+    unknown = sp.MatrixSymbol("P", 2, 2)
+    exam = Exam("Matrices")
+    exam.question("A product.").part("Find it.", Solution.of(Derivation(unknown**2).substitute({unknown: sp.eye(2)})))
+    assert "Overfull" not in compile_pdf(render(exam, "solutions", COURSE).tex).log
