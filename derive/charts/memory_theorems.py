@@ -19,8 +19,14 @@ _E, _Q = named(START, MatrixSymbol("e", 1, _STATES)), named(MOVES, MatrixSymbol(
 _RL, _ARL, _CHANCE = named(r"\mathrm{RL}"), named(r"\mathrm{ARL}"), Notation("P(#1)")
 _UPPER, _LOWER = Notation("L^+(#1)"), Notation("L^-(#1)")
 _k, _h, _u = map(Symbol, "khu")
-_CHAIN = r"If an absorbing Markov chain with transient block $\mathbf{Q}$ starts in state $u$, then "
-_SIDES = "Let both sums of a CUSUM of independent samples have the reference value $k$ and the limit $h$. "
+_CHAIN = (
+    r"Let an absorbing Markov chain have the transient block $\mathbf{Q}$, and start in the state that the unit "
+    r"column $\mathbf{e}_u$ picks out. With $\mathbf{1}$ a column of ones, "
+)
+_SIDES = (
+    "Let both sums of a CUSUM of independent samples have the reference value $k$ and the limit $h$, and on their own "
+    "the ARLs $L^+(x)$ and $L^-(x)$ from a distance $x$. "
+)
 
 
 def identity(moves: Any) -> Written:

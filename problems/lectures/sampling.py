@@ -20,7 +20,7 @@ q = exam.question(
 )
 crate = SinglePlan(n=15, c=1, lot=60, model="hypergeometric")
 exact, poisson = crate.acceptance(p=0.05), SinglePlan(n=15, c=1, lot=60, model="poisson").acceptance(p=0.05)
-error = Derivation.define(r"\text{error}", hold(poisson.working.last) - exact.working.last).evaluate()
+error = Derivation.define(r"\text{error}", hold(poisson.working.last) - exact.working.last).approximately(-0.022)
 q.part("Find the exact probability of acceptance.", exact)
 q.part(
     "What does the Poisson approximation give?",
