@@ -123,6 +123,16 @@ class _Line:
         place, weight = self.point(u)
         return Mark(place, width * weight)
 
+    def within(self, marks: list[Mark]) -> list[Mark]:
+        """The marks inside. One that lies on an end, or just beyond it, reaches a little way in."""
+        found = []
+        for place, width in marks:
+            if self.a < place < self.b:
+                found.append(Mark(place, width))
+            elif self.a - 3 * width < place < self.b + 3 * width and 8 * width < self.b - self.a:
+                found.append(Mark(self.a + width if place <= self.a else self.b - width, width / 2))
+        return found
+
     def integrand(self, f: Curve) -> Curve:
         def g(u: Any) -> Any:
             x, weight = self.point(u)
@@ -150,7 +160,7 @@ def _integral(f: Curve, lines: list[_Line], marks: list[Mark], repairs: int) -> 
     while lines:
         line = lines.pop()
         try:
-            parts.append(_over_line(line, line.integrand(f), [x for x in marks if line.a < x.place < line.b]))
+            parts.append(_over_line(line, line.integrand(f), line.within(marks)))
         except _Rough as rough:
             repairs -= rough.breaks
             if repairs < 0 or len(parts) + len(lines) > _MOST_STRETCHES or not line.a < rough.place < line.b:

@@ -20,7 +20,7 @@ from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import say
 from derive.kernel.written import Call, Claim, SumOver, Times, hold
 from derive.systems import theorems
-from derive.systems.reliability import INDEPENDENT
+from derive.systems.folds import Every
 from derive.systems.structure import Structure
 from derive.systems.system import System
 
@@ -61,10 +61,12 @@ class AnySize(System):
 
         # Defined through the chance of failure, so that the check of the theorem's sum can fail.
         r = named(f"r({sp.latex(common)})", 1 - SumOver(exactly(i), i, 0, k - 1))
-        cited = theorems.k_out_of_n_reliability(r, k, n, common, i, facts=INDEPENDENT)
+        # The question gives all three, since it takes one p for all.
+        given = {"k-out-of-n", "identically distributed", "independent"}
+        cited = theorems.k_out_of_n_reliability(r, k, n, common, i, facts=given)
         if k in (1, n):
-            reduced = hold(common) ** n if k == n else 1 - (1 - hold(common)) ** n
-            cited = theorems.reliability_by_reduction(r, reduced, facts=INDEPENDENT)
+            wiring = "series" if k == n else "parallel"
+            cited = theorems.reliability_by_reduction(r, wiring, Every(common, (1, n), i), facts=given)
         working = Derivation(r, assuming=Domain.of(ranges)).by(cited)
         if k != n and (n - k).is_Integer and n - k < _MOST_TERMS:
             terms = [_term(n, n - failed, failed, common) for failed in range(n - k, -1, -1)]

@@ -13,61 +13,68 @@ from derive.errors import InputError
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.domain import PROBABILITY
-from derive.kernel.equality import equal
 from derive.kernel.notation import named
 from derive.kernel.rounding import rounded
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import Text, listed, say
 from derive.kernel.written import Call, Claim, MaxOver, MinOver, Size, Span, abridged, hold
-from derive.systems import theorems
+from derive.systems import bound_theorems as theorems
+from derive.systems.comparisons import compared
 from derive.systems.components import collection, label
-from derive.systems.reduction import either, product
+from derive.systems.folds import either, j, product
 from derive.systems.reliabilities import Reliabilities
-from derive.systems.replication import told_apart
-from derive.systems.sets import Family, cut_sets, j, path_sets
+from derive.systems.sets import Family, MinimalSets, cut_sets, path_sets
 from derive.systems.structure import Structure
 
-FACTS = frozenset({"coherent", "associated"})
-
 Pair = tuple[Derivation, Derivation]
+Cite = Callable[[MinimalSets], Derivation]
+"""Gives a chain that ends in the bound from these sets."""
+
+# What is said of a min-max bound beside another at the same end, by whether it is above or below that one.
+_AGAINST_PATH_CUT = {
+    "lower": {
+        "above": "The strictest lower bound is the min-max one, since {claim}.",
+        "below": "The strictest lower bound is the path-cut one, since the min-max one is less: {claim}.",
+        "equal": "The min-max and path-cut lower bounds coincide.",
+        "unknown": "Of the other two lower bounds, we take whichever is greater at the values in hand.",
+    },
+    "upper": {
+        "below": "The strictest upper bound is the min-max one, since {claim}.",
+        "above": "The strictest upper bound is the path-cut one, since the min-max one is greater: {claim}.",
+        "equal": "The min-max and path-cut upper bounds coincide.",
+        "unknown": "Of the other two upper bounds, we take whichever is less at the values in hand.",
+    },
+}
+_AGAINST_SERIES_PARALLEL = {
+    "stricter": "The min-max {end} bound is the stricter, since {claim}.",
+    "as strict": "The min-max {end} bound is at least as strict, since {claim}.",
+    "looser": "The series-parallel {end} bound is the stricter, since {claim}.",
+    "equal": "The two {end} bounds coincide.",
+    "unknown": "The min-max {end} bound is at least as strict, since it leaves some components out.",
+}
 
 
-def min_max_chains(
-    quantity: Basic, structure: Structure, common: Any, p: Any = None, because: Any = None, **context: Any
-) -> Pair:
-    """The min-max bounds on `quantity` when every component works with chance `common`.
-
-    `p(i)` is that chance as the general formula writes it, and `because` the reason for putting `common` instead.
-    `context` is for `Derivation`.
-    """
-    common, p = hold(common), p or (lambda _: common)
+def min_max_chains(cite: Cite, structure: Structure, common: Any, because: Any = None) -> Pair:
+    """The min-max bounds when every component works with chance `common`. `because` is the reason for putting it in."""
+    common = hold(common)
     in_range = Claim(common, "∈", PROBABILITY)
 
-    def chain(family: Family, bound: Any, extreme: Any, of_size: Callable[[Any], Basic]) -> Derivation:
-        start = Derivation(quantity, **context)
+    def chain(family: Family, extreme: Any, of_size: Callable[[Any], Basic]) -> Derivation:
         if not family.is_listed:
-            smallest = _best_set(family, dict.fromkeys(structure.components, sp.S.Half))
-            return start.by(bound(quantity, p, collection(smallest), facts=FACTS)).equals(
-                of_size(family.least), because
-            )
+            smallest = family.best(dict.fromkeys(structure.components, sp.S.Half))
+            return cite(smallest).equals(of_size(family.least), because)
         size = Size(family.member(j))
         return (
-            start.by(bound(quantity, p, family, facts=FACTS))
+            cite(family)
             .equals(extreme(of_size(size), j, 1, family.count), because)
             .equals(of_size(MinOver(size, j, 1, family.count)), in_range)
             .equals(common if family.least == 1 else of_size(family.least))
         )
 
     return (
-        chain(path_sets(structure), theorems.min_max_lower_bound, MaxOver, lambda size: common**size),
-        chain(cut_sets(structure), theorems.min_max_upper_bound, MinOver, lambda size: 1 - (1 - common) ** size),
+        chain(path_sets(structure), MaxOver, lambda size: common**size),
+        chain(cut_sets(structure), MinOver, lambda size: 1 - (1 - common) ** size),
     )
-
-
-def _best_set(family: Family, p: dict[Any, Basic]) -> tuple[Any, ...]:
-    if family.kind == "path":
-        return family.structure.best_path(p)
-    return family.structure.best_cut({name: 1 - x for name, x in p.items()})
 
 
 class Bounds:
@@ -78,6 +85,7 @@ class Bounds:
         self.structure = given.structure.coherent_part
         # Association leaves r(p) unknown. Independence is one case of it, at which the kernel tests each bound.
         self.r = given.r()
+        self.facts = self.structure.facts | {"associated", *(["independent"] if independent else [])}
         self.context: dict[str, Any] = {"assuming": given.domain, "where": given.specialised}
         self.values = {name: given.specialised[given.symbols[name]] for name in self.structure.components}
 
@@ -106,8 +114,8 @@ class Bounds:
         n = named("n", len(names)) if names == tuple(range(1, len(names) + 1)) else collection(names)
         reason = None if self.given.common is None else self.given.alike
         start = Derivation(self.r, **self.context)
-        lower = start.by(theorems.series_lower_bound(self.r, p, n, facts=FACTS))
-        upper = start.by(theorems.parallel_upper_bound(self.r, p, n, facts=FACTS))
+        lower = start.by(theorems.series_lower_bound(self.r, p, n, facts=self.facts))
+        upper = start.by(theorems.parallel_upper_bound(self.r, p, n, facts=self.facts))
         chains = lower.equals(product(self.values.values()), reason), upper.equals(either(self.values.values()), reason)
         sentence = say("The system is no worse than its components in series, and no better than them in parallel.")
         return self._solution("Series-parallel", sentence, chains)
@@ -116,26 +124,25 @@ class Bounds:
     def min_max(self) -> Solution:
         given, paths, cuts = self.given, path_sets(self.structure), cut_sets(self.structure)
         if given.common is None:
-            chains = (
-                self._unlike(paths, theorems.min_max_lower_bound, sp.Max, product),
-                self._unlike(cuts, theorems.min_max_upper_bound, sp.Min, either),
-            )
+            chains = self._unlike(paths, sp.Max, product), self._unlike(cuts, sp.Min, either)
         else:
-            chains = min_max_chains(self.r, self.structure, given.common, given.each, given.alike, **self.context)
+            chains = min_max_chains(self._cite, self.structure, given.common, given.alike)
         sentence = "The system is no worse than its best minimal path, and no better than its worst minimal cut."
         if not (paths.is_listed and cuts.is_listed):
             sentence += " Where the sets are not listed, the product runs over one that gives the strictest bound."
         return self._solution("Min-max", say(sentence), chains, paths.block, cuts.block)
 
-    def _unlike(self, family: Family, bound: Any, extreme: Any, join: Any) -> Derivation:
-        start = Derivation(self.r, **self.context)
+    def _cite(self, sets: MinimalSets) -> Derivation:
+        bound = theorems.min_max_lower_bound if sets.kind == "path" else theorems.min_max_upper_bound
+        return Derivation(self.r, **self.context).by(bound(self.r, self.given.each, sets, facts=self.facts))
+
+    def _unlike(self, family: Family, extreme: Any, join: Any) -> Derivation:
         if not family.is_listed:
             if not self.given.are_numbers:
                 raise InputError(f"to choose among {family.total} minimal {family.kind} sets, p must hold numbers")
-            best = _best_set(family, self.values)
-            working = start.by(bound(self.r, self.given.each, collection(best), facts=FACTS))
-            return working.equals(join(self.values[name] for name in best))
-        working = start.by(bound(self.r, self.given.each, family, facts=FACTS))
+            best = family.best(self.values)
+            return self._cite(best).equals(join(self.values[name] for name in best.members))
+        working = self._cite(family)
         terms = [join(self.values[name] for name in members) for members in family.sets]
         if len(terms) == 1:
             return working.equals(terms[0])
@@ -145,13 +152,12 @@ class Bounds:
     @cached_property
     def path_cut(self) -> Solution:
         given, paths, cuts = self.given, path_sets(self.structure), cut_sets(self.structure)
-        facts = FACTS | {"independent"} if self.independent else FACTS
         for family in (paths, cuts):
             family.refuse_unlisted("a path-cut bound")
         start = Derivation(self.r, **self.context)
         reason = None if given.common is None else given.alike
-        lower = start.by(theorems.cut_product_lower_bound(self.r, given.each, cuts, facts=facts))
-        upper = start.by(theorems.path_product_upper_bound(self.r, given.each, paths, facts=facts))
+        lower = start.by(theorems.cut_product_lower_bound(self.r, given.each, cuts, facts=self.facts))
+        upper = start.by(theorems.path_product_upper_bound(self.r, given.each, paths, facts=self.facts))
         chains = (
             lower.equals(product(either(self.values[name] for name in cut) for cut in cuts.sets), reason),
             upper.equals(either(product(self.values[name] for name in path) for path in paths.sets), reason),
@@ -188,43 +194,39 @@ class Bounds:
     def _of_three(self, loose: Solution, min_max: Solution, path_cut: Solution) -> Solution:
         sentences = [say("The series-parallel bounds are never stricter than the min-max bounds.")]
         ends = []
-        sides = (("lower", ">", sp.Max), ("upper", "<", sp.Min))
-        for (end, sign, extreme), a, b in zip(sides, min_max.answers, path_cut.answers, strict=True):
-            if equal(a.expr, b.expr, b.domain.given(b.bindings)).holds:
-                ends.append(a.result)
-                sentences.append(say("The min-max and path-cut {end} bounds coincide.", end=end))
-            elif self.given.are_numbers:
-                name, best, other = ("min-max", a, b) if extreme(a.expr, b.expr) == a.expr else ("path-cut", b, a)
-                ends.append(best.result)
-                first, second = told_apart(best.expr, other.expr)
-                sentence = "The strictest {end} bound is the {name} one, since {claim}."
-                sentences.append(say(sentence, end=end, name=name, claim=Claim(first, sign, second)))
-            else:
-                ends.append(Call(extreme, a.result, b.result))
-                sentence = "Of the other two {end} bounds, we take whichever is stricter at the values in hand."
-                sentences.append(say(sentence, end=end))
-        comment = Block(
-            "Comment on the strictest bounds", Text(tuple(x for s in sentences for x in (*s.parts, " "))[:-1])
-        )
+        for end, extreme, a, b in zip(
+            _AGAINST_PATH_CUT, (sp.Max, sp.Min), min_max.answers, path_cut.answers, strict=True
+        ):
+            found = compared(a, b, expecting=None)
+            greater, lesser = (a, b) if extreme is sp.Max else (b, a)
+            undecided = Call(extreme, a.result, b.result)
+            ends.append(found.choose(above=greater.result, below=lesser.result, equal=a.result, unknown=undecided))
+            sentences.append(found.say(**_AGAINST_PATH_CUT[end]))
+        comment = Block("Comment on the strictest bounds", _paragraph(sentences))
         return self._with_strictest(ends, comment, loose, min_max, path_cut)
 
     def _comment(self, loose: Solution, strict: Solution) -> Text:
         """A minimal set is a subset of the components, so a min-max bound is never the looser one."""
-        gains, ties = [], []
-        ends = zip(("lower", "upper"), "><" if self.given.are_numbers else "≥≤", strict=True)
-        for (end, sign), old, new in zip(ends, loose.answers, strict.answers, strict=True):
-            if equal(old.expr, new.expr, new.domain.given(new.bindings)).holds:
-                ties.append(end)
-            else:
-                gains.append((end, Claim(new.result, sign, old.result)))
-        if not gains:
-            return say("The two pairs of bounds coincide here.")
-        verdict = "the min-max bounds are" if not ties else f"the min-max {gains[0][0]} bound is"
-        return say(
-            "Since {claims}, {verdict} {how}{tie}. Minimal paths and cuts reflect how the components are wired, which "
-            "the series-parallel bounds ignore.",
-            claims=listed(claim for _, claim in gains),
-            verdict=verdict,
-            how="stricter" if self.given.are_numbers else "at least as strict",
-            tie=f"; the {ties[0]} bounds coincide" if ties else "",
-        )
+        words = _AGAINST_SERIES_PARALLEL
+        better = words["stricter" if self.given.are_numbers else "as strict"]
+        sentences, ties = [], 0
+        for end, old, new in zip(("lower", "upper"), loose.answers, strict.answers, strict=True):
+            found = compared(new, old, expecting="above" if end == "lower" else "below")
+            above, below = (better, words["looser"]) if end == "lower" else (words["looser"], better)
+            sentences.append(
+                found.say(above=above, below=below, equal=words["equal"], unknown=words["unknown"], end=end)
+            )
+            ties += found.outcome == "equal"
+        if ties < len(sentences):
+            why = (
+                "Minimal paths and cuts reflect how the components are wired, which the series-parallel bounds ignore."
+            )
+            sentences.append(say(why))
+        return _paragraph(sentences)
+
+
+def _paragraph(sentences: list[Text]) -> Text:
+    text = sentences[0]
+    for sentence in sentences[1:]:
+        text = say("{before} {next}", before=text, next=sentence)
+    return text

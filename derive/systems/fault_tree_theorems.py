@@ -2,37 +2,45 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 from sympy import Basic
 
-from derive.kernel.theorems import theorem
-from derive.kernel.written import Plus, abridged
-from derive.systems.reduction import either, product
+from derive.kernel.notation import Notation, named
+from derive.kernel.theorems import case, theorem
+from derive.systems.folds import Every, Parts, either, j, product, total
+from derive.systems.general_case import CUTS, all_n
+from derive.systems.sets import members_of
 from derive.systems.theorems import Conclusion
+
+_CHANCE = Notation("P(A_{#1})")
 
 
 @theorem(
-    "AND gate", r"Independent events $A_1, \dots, A_n$ all occur with probability $\prod_i P(A_i)$.", "independent"
+    "AND gate",
+    r"Independent events $A_1, \dots, A_n$ all occur with probability {claim.right}.",
+    "independent",
+    claim=case(named("P"), all_n(_CHANCE)),
 )
-def and_gate_probability(event: Basic, inputs: Sequence[Basic]) -> Conclusion:
+def and_gate_probability(event: Basic, inputs: Parts) -> Conclusion:
     return event, "=", product(inputs)
 
 
 @theorem(
     "OR gate",
-    r"At least one of the independent events $A_1, \dots, A_n$ occurs with probability $1 - \prod_i [1 - P(A_i)]$.",
+    r"At least one of the independent events $A_1, \dots, A_n$ occurs with probability {claim.right}.",
     "independent",
+    claim=case(named("P"), all_n(_CHANCE)),
 )
-def or_gate_probability(event: Basic, inputs: Sequence[Basic]) -> Conclusion:
+def or_gate_probability(event: Basic, inputs: Parts) -> Conclusion:
     return event, "=", either(inputs)
 
 
 @theorem(
     "rare events",
-    "The probability of the top event is at most the sum of the probabilities of the minimal cut sets, each of which "
-    "is a product for independent basic events. The sum is close to it when those events are rare.",
+    r"A tree with independent basic events $A_i$ and minimal cut sets $\mathcal{K}_1, \dots, \mathcal{K}_q$ has "
+    "{claim}. The bound is close when the basic events are rare.",
     "independent",
+    claim=case(named(r"P(\text{top event})"), Every(members_of(CUTS.member(j), _CHANCE), (1, CUTS.count), j)),
 )
-def rare_event_sum(event: Basic, cuts: Sequence[Sequence[Basic]]) -> Conclusion:
-    return event, "≤", Plus(*abridged(map(product, cuts), beyond=12))
+def rare_event_sum(event: Basic, cuts: Parts) -> Conclusion:
+    """Each of `cuts` holds the probabilities of its events."""
+    return event, "≤", total(cuts, product, beyond=12)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 
 from sympy import Basic
 
@@ -12,20 +13,21 @@ from derive.kernel.derivation import Derivation
 from derive.kernel.domain import PROBABILITY, Domain
 from derive.kernel.notation import sequence
 from derive.kernel.rounding import rounded
+from derive.kernel.sentences import decide
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import Text, listed, say
-from derive.kernel.written import Claim, Plus, Words, abridged, written
+from derive.kernel.written import Claim, Words, written
 from derive.systems import fault_tree_theorems as theorems
 from derive.systems.arrangement import Arrangement, Component, Group, group, has_repeats, in_order
 from derive.systems.components import collection, label
 from derive.systems.factoring import factored
 from derive.systems.fault_tree_gates import Gate
+from derive.systems.folds import product, total
 from derive.systems.quantities import MOST_SYMBOLS, chance
-from derive.systems.reduction import product, reliability_formula
+from derive.systems.reduction import reliability_formula
 from derive.systems.sets import Family
 from derive.systems.structure import Structure
 
-_INDEPENDENT = {"independent"}
 _MOST_GATES = 15
 _MOST_CUTS = 2000
 
@@ -66,7 +68,7 @@ class TreeWorking:
     def _gate(self, gate: Gate, known: Mapping[Basic, Basic]) -> tuple[Text, Derivation]:
         event, name = self.P[gate], Words(self.names[gate])
         working = Derivation(event, assuming=self.domain)
-        if shared := _shared(gate):
+        if shared := _shared(gate.inputs):
             structure, inputs = Structure(gate.arrangement), {x: self.P[x] for x in gate.events}
             sentence = _dependent(name, shared, factored(gate.arrangement))
         else:
@@ -80,7 +82,7 @@ class TreeWorking:
             return say("{first} The cases are too many to show; they add up to", first=sentence), self._stated(gate)
         if not shared and len(inputs) > 1 and gate.k in (1, len(inputs)):
             rule = theorems.or_gate_probability if gate.k == 1 else theorems.and_gate_probability
-            working = working.by(rule(event, list(inputs.values()), facts=_INDEPENDENT))
+            working = working.by(rule(event, list(inputs.values()), facts=_facts(gate.inputs)))
         elif formula is not None:
             working = working.equals(formula)
         working = working.equals(values)
@@ -98,11 +100,17 @@ class TreeWorking:
             raise InputError(f"this sum has {family.total} terms, and at most {_MOST_CUTS} can be worked")
         event, cuts = self.P[self.top], family.sets
         terms = [[self.P[x] for x in cut] for cut in cuts]
-        working = Derivation(event, assuming=self.domain).by(theorems.rare_event_sum(event, terms, facts=_INDEPENDENT))
-        values = (product(self.q[x] for x in cut) for cut in cuts)
-        working = working.equals(Plus(*abridged(values, beyond=12))).evaluate()
-        sentence = say("We add the probabilities of the minimal cut sets, which counts their overlaps more than once.")
-        block = Block("Rare-event approximation", sentence, working)
+        working = Derivation(event, assuming=self.domain).by(
+            theorems.rare_event_sum(event, terms, facts=_facts(self.q))
+        )
+        working = working.equals(total(([self.q[x] for x in cut] for cut in cuts), product, beyond=12)).evaluate()
+        sentence = decide(family.count, ">", 1).say(
+            holds="We add the probabilities of the minimal cut sets, which counts their overlaps more than once.",
+            fails="With one minimal cut set nothing is counted twice, and the bound is exact.",
+        )
+        useless = decide(working.last, "≥", 1) if self.are_numbers else None
+        comment = useless and useless.choose(holds="These events are not rare, and the bound says nothing.", fails=None)
+        block = Block("Rare-event approximation", sentence, working, comment if family.total > 1 else None)
         return Solution(cuts_block(family), self.givens, block, Answer.of(working, "Rare-event approximation"))
 
 
@@ -148,11 +156,16 @@ def cuts_block(cuts: Family) -> Block:
     return Block(title, say("A minimal cut set is a set of {effect}. This tree has", effect=effect), Formulas(*claims))
 
 
-def _shared(gate: Gate) -> tuple[Component, ...]:
-    under = [set(x.events) if isinstance(x, Gate) else {x} for x in gate.inputs]
-    return in_order(name for name in gate.events if sum(name in events for events in under) > 1)
+def _facts(inputs: Iterable[Gate | Component]) -> set[str]:
+    """The question gives that the basic events are independent. So are events that share none."""
+    return set() if _shared(inputs) else {"independent"}
+
+
+def _shared(inputs: Iterable[Gate | Component]) -> tuple[Component, ...]:
+    under = Counter(name for x in inputs for name in (set(x.events) if isinstance(x, Gate) else [x]))
+    return in_order(name for name, count in under.items() if count > 1)
 
 
 def _bottom_up(gate: Gate) -> list[Gate]:
-    below = [] if _shared(gate) else [x for x in gate.inputs if isinstance(x, Gate)]
+    below = [] if _shared(gate.inputs) else [x for x in gate.inputs if isinstance(x, Gate)]
     return [*(x for each in below for x in _bottom_up(each)), gate]

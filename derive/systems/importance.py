@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cmp_to_key, lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from sympy import Basic, S
@@ -12,21 +12,25 @@ from derive.calculus.algebra import cancelled
 from derive.errors import InputError
 from derive.kernel.blocks import Block, Table
 from derive.kernel.derivation import Derivation
+from derive.kernel.evaluation import number
 from derive.kernel.notation import function
 from derive.kernel.rounding import rounded
+from derive.kernel.sentences import order
 from derive.kernel.solution import Answer, Solution
+from derive.kernel.steps import Step
 from derive.kernel.text import Text, listed, say
-from derive.kernel.written import Words, hold, written
+from derive.kernel.written import Over, Words, hold, written
 from derive.systems import theorems
-from derive.systems.arrangement import Component
+from derive.systems.arrangement import Component, in_order
 from derive.systems.components import label
+from derive.systems.folds import i
+from derive.systems.general_case import R_IF
 from derive.systems.network_structure import NetworkStructure
 from derive.systems.pivoting import subsystem
 from derive.systems.quantities import MOST_SYMBOLS
 from derive.systems.reduction import reliability_formula
 from derive.systems.reliabilities import Reliabilities
-from derive.systems.reliability import INDEPENDENT, formula_at
-from derive.systems.sets import i
+from derive.systems.reliability import formula_at
 from derive.systems.structure import Structure
 
 Chains = dict[Component, Derivation]
@@ -39,14 +43,18 @@ def birnbaum(given: Reliabilities, names: Sequence[Component]) -> Solution:
 
 def structural(halves: Reliabilities, names: Sequence[Component]) -> Solution:
     """`halves` gives every component the reliability 1/2."""
-    chains = {name: _difference(halves, name, r"I_{\phi}", theorems.structural_importance) for name in names}
+    cite = partial(theorems.structural_importance, p=halves.common)
+    chains = {name: _difference(halves, name, r"I_{\phi}", cite) for name in names}
     states = 2 ** (len(halves.symbols) - 1)
     sentence = say(
-        "A component is critical when its own state decides that of the system. With every reliability equal to $1/2$ "
-        "the states of the other components, {states} in all, are equally likely, so the share in which it is critical "
-        "is {difference}.",
+        "A component is critical when its own state decides that of the system. With every reliability equal to {half} "
+        "the {states} states of the other components are equally likely, so the share in which it is critical is "
+        "{difference}."
+        if states > 1
+        else "A component is critical when its own state decides that of the system. Here there is no other component.",
+        half=Over(halves.value.p, halves.value.q),
         states=states,
-        difference=r"$r(1_i, \underline{p}) - r(0_i, \underline{p})$",
+        difference=theorems.structural_importance.conclusion(i, *R_IF, halves.common)[2],
     )
     block = Block("Structural importance", sentence, *_shown(chains))
     return _solution("Structural importance", chains, block, column=("Critical states", lambda x: x.expr * states))
@@ -64,7 +72,7 @@ def criticality(given: Reliabilities, names: Sequence[Component], reliability: S
         quantity = function("I_{C}(#1)", i, (given.r_if(name, 1) - given.r()) / (1 - given.r()))(label(name))
         chains[name] = (
             Derivation(quantity, assuming=given.domain, where=dict(slope.bindings))
-            .by(theorems.criticality_importance(quantity, slope.start, p, r.start, facts=INDEPENDENT))
+            .by(theorems.criticality_importance(quantity, slope.start, p, r.start, facts=given.facts))
             .using(slope, r, giving=hold(slope.last) * (1 - hold(given.values[name])) / (1 - hold(r.last)))
             .then(cancelled)
             .evaluate()
@@ -91,7 +99,7 @@ def _difference(given: Reliabilities, name: Component, letter: str, theorem: Any
     quantity = function(letter + "(#1)", i, works - fails)(label(name))
     values = given.specialised | ({} if given.common is None else {given.common: given.value})
     working = Derivation(quantity, assuming=given.domain, where=values)
-    working = working.by(theorem(quantity, works, fails, facts=INDEPENDENT))
+    working = working.by(theorem(quantity, works, fails, facts=given.facts))
     few = len(given.symbols) <= MOST_SYMBOLS
     if few:
         cases = [subsystem(given.structure, name, state) for state in (1, 0)]
@@ -136,34 +144,41 @@ def _solution(
     if any(chain.value is None for chain in chains.values()):
         table = Table(["Component", title], [(label(name), chain.last) for name, chain in chains.items()])
         return Solution(*blocks, Block("Summary", table) if len(chains) > MOST_SYMBOLS else None, *answers)
-    tiers = _tiers(chains)
+    tiers, grounds = _tiers(chains)
     rows: list[tuple[Any, ...]] = []
     for tier in tiers:
         rank = len(rows) + 1
         rows += [(rank, label(x), *([column[1](chains[x])] if column else []), chains[x].result()) for x in tier]
     table = Table(["Rank", "Component", *(column[:1] if column else []), title], rows)
     first = Answer(f"Highest {_lower(title)}", Words(", ".join(map(str, tiers[0]))))
-    return Solution(*blocks, Block(f"Ranking by {_lower(title)}", table, _verdict(tiers)), *answers, first)
+    return Solution(
+        *blocks, Block(f"Ranking by {_lower(title)}", table, Text(_verdict(tiers).parts, grounds)), *answers, first
+    )
 
 
 def _lower(title: str) -> str:
     return title if title.startswith("Birnbaum") else title.lower()
 
 
-def _tiers(chains: Chains) -> list[list[Component]]:
-    """The components from the most important down, with those of exactly equal importance together."""
+def _tiers(chains: Chains) -> tuple[list[list[Component]], tuple[Step, ...]]:
+    """The components from the most important down, with equals together, and the comparisons that show it."""
     values = {name: chain.expr for name, chain in chains.items()}
-
-    def after(a: Component, b: Component) -> int:
-        gap = (values[b] - values[a]).expand()
-        return 0 if gap == 0 else 1 if gap.evalf(30) > 0 else -1
-
     tiers: list[list[Component]] = []
-    for name in sorted(chains, key=cmp_to_key(after)):
-        if not tiers or after(tiers[-1][0], name):
-            tiers.append([])
-        tiers[-1].append(name)
-    return tiers
+    grounds = []
+    # The digits only suggest where each belongs, so that it is mostly compared with one other.
+    for name in sorted(chains, key=lambda x: -number(values[x])):
+        at = len(tiers)
+        while at:
+            found = order(values[name], values[tiers[at - 1][0]])
+            grounds += [found.step] if found.step else []
+            if not found.choose(above=True, equal=False, below=False):
+                break
+            at -= 1
+        if at and found.outcome == "equal":
+            tiers[at - 1].append(name)
+        else:
+            tiers.insert(at, [name])
+    return [list(in_order(tier)) for tier in tiers], tuple(grounds)
 
 
 def _verdict(tiers: list[list[Component]]) -> Text:

@@ -10,12 +10,12 @@ from sympy import Basic
 from derive.errors import InputError
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
+from derive.kernel.sentences import decide
 from derive.kernel.solution import Answer, Solution
-from derive.kernel.text import say
 from derive.kernel.written import hold
-from derive.systems import theorems
+from derive.systems import bound_theorems, theorems
 from derive.systems.arrangement import Component, in_order
-from derive.systems.reduction import product, total
+from derive.systems.folds import product, total
 from derive.systems.reliabilities import Reliabilities
 from derive.systems.sets import cut_sets, path_sets
 
@@ -49,15 +49,15 @@ def by_inclusion_exclusion(given: Reliabilities) -> Solution:
     if not given.are_numbers or given.common is not None:
         working = working.equals(working.expr.expand())
     working = given.finish(working)
-    sentence = say(
-        "The system {does} when all the components of some minimal {kind} set do. Let $S_k$ add, over every choice of "
-        "$k$ of these sets, the probability that all their components {do}. By independence this is a product, in "
-        "which a shared component counts once.",
-        does="fails" if failing else "works",
-        do="fail" if failing else "work",
-        kind=family.kind,
+    sentence = (
+        "The system fails when all the components of some minimal cut set do. For each choice of $k$ of these sets we "
+        "find the probability that all their components fail, and $S_k$ is the sum of these probabilities."
+        if failing
+        else "The system works when all the components of some minimal path set do. For each choice of $k$ of these "
+        "sets we find the probability that all their components work, and $S_k$ is the sum of these probabilities."
     )
-    blocks = Block("Inclusion and exclusion", sentence, *sums), Block("System reliability", working)
+    each = "By independence each is a product, in which a shared component counts once."
+    blocks = Block("Inclusion and exclusion", f"{sentence} {each}", *sums), Block("System reliability", working)
     return Solution(given.block, family.block, *blocks, Answer.of(working, "System reliability"))
 
 
@@ -66,16 +66,17 @@ def by_rare_events(given: Reliabilities) -> Solution:
     cuts.refuse_unlisted("the rare-event sum")
     working = given.finish(
         Derivation(r, assuming=given.domain, where=given.specialised)
-        .by(theorems.rare_event_bound(r, given.each, cuts, facts={"coherent", "independent"}))
+        .by(bound_theorems.rare_event_bound(r, given.each, cuts, facts=given.facts | cuts.structure.facts))
         .equals(1 - hold(_sum(cuts.sets, given.shown, True)), None if given.common is None else given.alike)
     )
-    sentence = (
-        "The components are independent. Adding the probabilities that the minimal cuts fail counts some states more "
-        "than once, so it can only overstate the probability of failure."
+    sentence = decide(cuts.count, ">", 1).say(
+        holds="The components are independent. Adding the probabilities that the minimal cuts fail counts some states "
+        "more than once, so it can only overstate the probability of failure.",
+        fails="The components are independent. With one minimal cut nothing is counted twice, and the bound is exact.",
     )
-    useless = given.are_numbers and working.value <= 0
-    comment = "Failures are not rare here, and the bound says nothing." if useless else None
-    block = Block("Rare-event approximation", sentence, working, comment)
+    useless = decide(working.last, "≤", 0) if given.are_numbers else None
+    comment = useless and useless.choose(holds="Failures are not rare here, and the bound says nothing.", fails=None)
+    block = Block("Rare-event approximation", sentence, working, comment if cuts.total > 1 else None)
     return Solution(given.block, cuts.block, block, Answer.of(working, "Rare-event bound on the reliability"))
 
 

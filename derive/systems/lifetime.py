@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -19,12 +18,12 @@ from derive.kernel.meaning import meaning
 from derive.kernel.notation import Notation
 from derive.kernel.slips import ENDS_SWAPPED, F_FOR_R, R_FOR_F, Asked, Slip, prone_to
 from derive.kernel.solution import Solution
-from derive.kernel.text import Text, say
+from derive.kernel.text import say
 from derive.kernel.theorems import Instance
-from derive.kernel.written import Call, Claim, Over, Plus, Times, abridged, hold, replace, written
+from derive.kernel.written import Call, Claim, hold, replace, written
 from derive.lifetimes import Exponential, Lifetime, curves, moments
 from derive.lifetimes.arithmetic import finished, tidied
-from derive.lifetimes.construction import SYSTEM, Construction, all_elementary
+from derive.lifetimes.construction import NUMERICALLY, SYSTEM, Construction, all_elementary
 from derive.lifetimes.inversion import inverse
 from derive.lifetimes.pieces import Piece
 from derive.lifetimes.questions import Working, chain_of
@@ -33,6 +32,7 @@ from derive.systems import lifetime_ageing, lifetime_bounds, lifetime_mean_bound
 from derive.systems import lifetime_theorems as theorems
 from derive.systems.arrangement import Component
 from derive.systems.components import component
+from derive.systems.folds import product
 from derive.systems.lifetime_moments import (
     MOST_TERMS_WORKED,
     Term,
@@ -41,16 +41,17 @@ from derive.systems.lifetime_moments import (
     moment_integral,
     numerically,
     recognised,
-    signed_sum,
     terms_of,
 )
-from derive.systems.reduction import product, reliability_formula
+from derive.systems.reduction import reliability_formula
 
 if TYPE_CHECKING:
     from derive.lifetimes.ageing import Grounds
     from derive.systems.system import System
 
 _SPACINGS = "While $j$ components work, the wait for the next failure is exponential, with $j$ times the rate of one."
+_IN_SERIES = "{told} In series, {owner} lasts until the first of them fails: {lasts}.", sp.Min
+_IN_PARALLEL = "{told} In parallel, {owner} lasts until the last of them fails: {lasts}.", sp.Max
 
 
 class SystemLifetime(Construction):
@@ -120,16 +121,13 @@ class SystemLifetime(Construction):
     @cached_property
     def _facts(self) -> frozenset[str]:
         """Independent lifetimes are associated too."""
-        k = self._structure.k_of_n
         holds = {
             "associated": True,
             "independent": self._independent,
             "identically distributed": self._common is not None,
-            "k-out-of-n": k is not None,
-            "parallel": k == 1,
-            "series": k == len(self._laws),
+            "exponential": all(isinstance(law, Exponential) for law in self._distinct),
         }
-        return frozenset(name for name, true in holds.items() if true)
+        return self._structure.facts | {name for name, true in holds.items() if true}
 
     @cached_property
     def _terms(self) -> list[Term] | None:
@@ -166,16 +164,16 @@ class SystemLifetime(Construction):
         return self._multiplied_out(time) if formula is None else written(formula)
 
     def _cite_reliability(self, time: Basic) -> Instance:
-        theorem = theorems.system_lifetime
+        theorem, parts = theorems.system_lifetime, {x: law._reliability(time) for x, law in self._laws.items()}
+        objects: tuple[Any, ...] = self._structure, parts
         if self._facts & {"series", "parallel"}:
             theorem = theorems.series_lifetime if "series" in self._facts else theorems.parallel_lifetime
-        elif {"k-out-of-n", "identically distributed"} <= self._facts:
+            objects = (list(parts.values()),)
+        elif self._common is not None and "k-out-of-n" in self._facts:
             theorem = theorems.k_out_of_n_lifetime
-        formula = self._formula(time)
-        if formula is None:
-            raise InputError("the reliability function of so many unlike components is too long to write; use bounds")
+            objects = self._structure.k_of_n, len(parts), self._common._reliability(time)
         try:
-            return theorem(self._reliability(time), formula, facts=self._facts)
+            return theorem(self._reliability(time), *objects, facts=self._facts)
         except HypothesisError as error:
             advice = "associated components allow only reliability_bounds, failure_probability_bounds and mean_bounds"
             raise HypothesisError(f"{error.message}: {advice}") from None
@@ -183,28 +181,32 @@ class SystemLifetime(Construction):
     @cached_property
     def _introduction(self) -> tuple[Block, ...]:
         n, k = len(self._laws), self._structure.k_of_n
-        dependence = "independent" if self._independent else "positively associated"
-        told: Text | str = f"The lifetimes of the {n} components are {dependence}"
+        told = say(
+            "The lifetimes of the {n} components are {dependence}."
+            if self._common is None
+            else "The lifetimes of the {n} components are {dependence}, and each is distributed as {T}.",
+            n=str(n),
+            dependence="independent" if self._independent else "positively associated",
+            T=self._distinct[0]._variable,
+        )
         if n == 1:
-            told = "The system has a single component"
-        elif self._common is not None:
-            told = say("{told}, and each is distributed as {T}", told=told, T=self._common._variable)
-        if k is None or n == 1:
-            rule = say("{T} is the time until no path set is left working", T=self._variable)
-            rule = say("{T} is its lifetime", T=self._variable) if n == 1 else rule
+            own = say("The system has a single component, and {T} is its lifetime.", T=self._variable)
+        elif k is None:
+            own = say("{told} {T} is the time until no path set is left working.", told=told, T=self._variable)
         elif k in (1, n):
-            lasts = Claim(self._variable, "=", Call(sp.Max if k == 1 else sp.Min, *self._lives))
-            rule = say(
-                "In {way}, {owner} lasts {lasts}",
-                way="parallel" if k == 1 else "series",
-                lasts=lasts,
-                owner=self._owner,
-            )
+            rule, extreme = _IN_SERIES if "series" in self._facts else _IN_PARALLEL
+            own = say(rule, told=told, owner=self._owner, lasts=Claim(self._variable, "=", Call(extreme, *self._lives)))
         else:
-            lasts = Claim(self._variable, "=", Notation("T_{#1}")(self._subscript_of(f"({n - k + 1})")))
-            rule = say(f"It needs {k} of them, so it lasts until failure number {n - k + 1}: {{x}}", x=lasts)
-        own = Block(self._whose("Lifetime"), say("{told}. {rule}.", told=told, rule=rule))
-        return (*self._parts_introduced, own)
+            fatal = min(self._structure.cut_sizes)
+            own = say(
+                "{told} As {owner} needs {k} of them, it stops when {fatal} have failed: {lasts}.",
+                told=told,
+                owner=self._owner,
+                k=str(k),
+                fatal=str(fatal),
+                lasts=Claim(self._variable, "=", Notation("T_{#1}")(self._subscript_of(f"({fatal})"))),
+            )
+        return (*self._parts_introduced, Block(self._whose("Lifetime"), own))
 
     def _reliability_working(self, chain: Derivation, time: Basic) -> Working:
         line, failing = chain.last, chain.start == self._failure(time)
@@ -220,8 +222,8 @@ class SystemLifetime(Construction):
         if "series" not in self._facts or len(self._pieces) > 1:
             return curves.hazard_working(self, chain, piece)
         x = self._time
-        total = signed_sum((n, law._hazard(x)) for law, n in Counter(self._laws.values()).items())
-        chain = chain.by(theorems.series_hazard(chain.start, total, facts=self._facts))
+        hazards = [law._hazard(x) for law in self._laws.values()]
+        chain = chain.by(theorems.series_hazard(chain.start, hazards, facts=self._facts))
         found = {law: law.hazard() for law in self._distinct}
         formulas = {law._hazard(x): replace(chain_of(each).last, {law._time: x}) for law, each in found.items()}
         chain = chain.equals(replace(chain.last, formulas))
@@ -240,16 +242,16 @@ class SystemLifetime(Construction):
         return inverse("R_S^{-1}(#1)", survival)(level) if survival.free_symbols == {t} else None
 
     def _mean_working(self) -> Working:
-        if spacings := self._spacings(1):
+        if spacings := self._spacings(self._mean, 1):
             chain = self._chain(self._mean, where=self._parameters)
-            chain = chain.by(theorems.exponential_spacings(self._mean, spacings, facts=self._facts))
+            chain = chain.by(spacings)
             return Working(self._with_numbers(chain), lead=_SPACINGS)
         return self._moment(1)
 
     def _variance_working(self) -> Working:
         chain = self._chain(self._variance, where=self._parameters)
-        if spacings := self._spacings(2):
-            chain = chain.by(theorems.exponential_spacings(self._variance, spacings, facts=self._facts))
+        if spacings := self._spacings(self._variance, 2):
+            chain = chain.by(spacings)
             return Working(self._with_numbers(chain), lead=_SPACINGS)
         if not all_elementary(self._distinct):
             return super()._variance_working()
@@ -258,13 +260,12 @@ class SystemLifetime(Construction):
         block = Block(self._whose("Second moment"), second.lead, second.chain)
         return Working(finished(chain), (*mean.blocks, *second.rests_on, block))
 
-    def _spacings(self, order: int) -> Basic | None:
+    def _spacings(self, quantity: Basic, order: int) -> Instance | None:
         """The mean (order 1) or variance (order 2) of a k-out-of-n system of more than three like exponentials."""
         law, k, n = self._common, self._structure.k_of_n, len(self._laws)
         if not isinstance(law, Exponential) or k is None or k == n or n <= 3:
             return None
-        sizes = [j if order == 1 else hold(j) ** 2 for j in (*range(n, k - 1, -1), law._rate)]
-        return Times(Over(1, sizes[-1]), Plus(*abridged(1 if x == 1 else Over(1, x) for x in sizes[:-1])))
+        return theorems.exponential_spacings(quantity, k, n, law._rate, order, facts=self._facts)
 
     def _moment(self, order: int) -> Working:
         formula = self._cite_reliability(t)
@@ -281,7 +282,7 @@ class SystemLifetime(Construction):
             chain = integrated(chain.using(survival), self._terms, order)
             return Working(chain, (block,), lead if len(self._terms) > 1 else None)
         chain = chain.by(formula, giving=moment_integral(formula.right, order))
-        lead = "The integral has no short closed form here, so it is evaluated numerically."
+        lead = NUMERICALLY
         symbolic = meaning(self._mean, chain.bindings).free_symbols
         return Working(numerically(chain, self._distinct), lead=None if symbolic else lead)
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
@@ -18,12 +17,11 @@ from derive.kernel.text import Text, say
 from derive.kernel.written import Call, Claim, Minus, Plus, Span, abridged, replace
 from derive.lifetimes.questions import Working, chain_of, in_range
 from derive.lifetimes.theorems import t
-from derive.systems import theorems
-from derive.systems.bounds import FACTS, min_max_chains
+from derive.systems.bounds import Cite, min_max_chains
 from derive.systems.components import collection, label
+from derive.systems.folds import either, i, product
 from derive.systems.lifetime_theorems import lifetime_min_max_bounds, lifetime_series_parallel_bounds
-from derive.systems.reduction import either, product
-from derive.systems.sets import Family, cut_sets, i, path_sets
+from derive.systems.sets import Family, OneSet, cut_sets, path_sets
 
 if TYPE_CHECKING:
     from derive.systems.lifetime import SystemLifetime
@@ -110,34 +108,23 @@ def _in_components(life: SystemLifetime, time: Basic, method: str) -> tuple[tupl
     def of(index: Basic) -> Basic:
         return each(index, time)
 
-    def cited(general: Any) -> Derivation:
-        """At a fixed time the states are associated, so the bounds on r(p) hold with pᵢ = Rᵢ(time)."""
-        return start.by(theorem(quantity, general.relation, general.right, facts=life._facts))
+    def cite(*objects: Any) -> Derivation:
+        return start.by(theorem(quantity, of, *objects, facts=life._facts))
 
     why = "Independent lifetimes count as associated" if life._independent else "The lifetimes are associated"
     lead = say("{why}, so {theorem} applies.", why=why, theorem=theorem)
     if method == "series-parallel":
         names = structure.components
         n = named("n", len(names)) if names == tuple(range(1, len(names) + 1)) else collection(names)
-        lower = cited(theorems.series_lower_bound(quantity, of, n, facts=FACTS))
-        upper = cited(theorems.parallel_upper_bound(quantity, of, n, facts=FACTS))
+        lower, upper = cite(n, "series"), cite(n, "parallel")
         return (), lead, (lower.equals(product(values.values()), alike), upper.equals(either(values.values()), alike))
 
     paths, cuts = path_sets(structure), cut_sets(structure)
     if common is None:
-        lower = _unlike(life, time, paths, lambda x: cited(theorems.min_max_lower_bound(quantity, of, x, facts=FACTS)))
-        upper = _unlike(life, time, cuts, lambda x: cited(theorems.min_max_upper_bound(quantity, of, x, facts=FACTS)))
+        lower, upper = _unlike(life, time, paths, cite), _unlike(life, time, cuts, cite)
     else:
-        chains = min_max_chains(named("r"), structure, common._reliability(time), of, alike, assuming=start.domain)
-        lower, upper = (_continued(cited(chain.steps[0]), chain) for chain in chains)
+        lower, upper = min_max_chains(cite, structure, common._reliability(time), alike)
     return (paths.block, cuts.block), lead, (lower, upper)
-
-
-def _continued(chain: Derivation, like: Derivation) -> Derivation:
-    """`like` cites the theorem on r(p), which a course numbers apart from that on lifetimes. The rest is the same."""
-    for step in like.steps[1:]:
-        chain = chain.equals(step.right, step.reason)
-    return chain
 
 
 def _indexed(life: SystemLifetime) -> Notation:
@@ -147,7 +134,7 @@ def _indexed(life: SystemLifetime) -> Notation:
     return function("R_{#1}(#2)", (index, t), laws(index))
 
 
-def _unlike(life: SystemLifetime, time: Basic, family: Family, cite: Callable[[Any], Derivation]) -> Derivation:
+def _unlike(life: SystemLifetime, time: Basic, family: Family, cite: Cite) -> Derivation:
     join, extreme = (product, sp.Max) if family.kind == "path" else (either, sp.Min)
     values = {name: law._reliability(time) for name, law in life._laws.items()}
     if family.is_listed:
@@ -160,4 +147,4 @@ def _unlike(life: SystemLifetime, time: Basic, family: Family, cite: Callable[[A
         best = family.structure.best_path({name: number(chance) for name, chance in chances.items()})
     else:
         best = family.structure.best_cut({name: number(1 - chance) for name, chance in chances.items()})
-    return cite(collection(best)).equals(join(values[name] for name in best))
+    return cite(OneSet(family.kind, best)).equals(join(values[name] for name in best))

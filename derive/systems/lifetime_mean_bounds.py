@@ -13,29 +13,33 @@ from sympy import Basic
 from derive.errors import HypothesisError
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
+from derive.kernel.facts import fact_names
 from derive.kernel.justification import contains
 from derive.kernel.rounding import value_of
+from derive.kernel.sentences import decide, order
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import Text, listed, say
 from derive.kernel.theorems import Theorem
 from derive.kernel.written import Bar, Call, Claim, Minus, Over, Plus, Rounded, Span, Times, abridged, hold
 from derive.lifetimes import Lifetime
 from derive.lifetimes.ageing_bounds import mean_blocks
-from derive.lifetimes.ageing_grounds import caveat, contradiction, shown_to_be
+from derive.lifetimes.ageing_grounds import EACH, caveat, contradiction, shown_to_be
 from derive.lifetimes.arithmetic import finished, shown
 from derive.lifetimes.theorems import area_under, t
-from derive.systems import lifetime_theorems as theorems
+from derive.systems import lifetime_mean_theorems as theorems
 from derive.systems import sets
 from derive.systems.arrangement import Component
 from derive.systems.components import collection
+from derive.systems.folds import greatest, least, signed_sum
 from derive.systems.lifetime_ageing import facts_of
-from derive.systems.lifetime_moments import integrated, numerically, signed_sum, terms_of
+from derive.systems.lifetime_moments import integrated, numerically, terms_of
 
 if TYPE_CHECKING:
     from derive.systems.lifetime import SystemLifetime
 
 _MOST_SETS_COMPARED = 40
 _MOST_MEMBERS_EXPANDED = 4
+_ANY = "We take {set}."
 
 Members = Sequence[Component]
 Bound = tuple[tuple[Block, ...], Derivation]
@@ -55,7 +59,7 @@ def mean_bounds(life: SystemLifetime, side: str) -> Solution:
 
 
 def _lower(life: SystemLifetime) -> Bound:
-    facts, everyone = facts_of(life), tuple(life._laws)
+    facts, everyone = fact_names(facts_of(life)), tuple(life._laws)
     title = "Lower bound on the expected lifetime"
     if {"parallel", "DHRA"} <= facts and len(everyone) > 1 and life._independent:
         return _by_means(life, title, theorems.dhra_parallel_mean_bound, everyone, "The components are DHRA.")
@@ -63,7 +67,7 @@ def _lower(life: SystemLifetime) -> Bound:
         reason = say("The system lasts at least as long as each of its components.")
         blocks, chain = _by_means(life, title, theorems.parallel_outlives_components, everyone, reason)
         if "DHRA" in facts and not life._independent:
-            blocks = (*_ageing(life, "DHRA"), *blocks, _if_independent(life))
+            blocks = (*_ageing(life, "DHRA"), *blocks, _if_independent(life, chain))
         return blocks, chain
     if "NBUE" in facts:
         path, told = _strictest(life, "path", lambda x: theorems.exponential_series_mean(_means(life, x)))
@@ -80,7 +84,7 @@ def _lower(life: SystemLifetime) -> Bound:
 
 
 def _upper(life: SystemLifetime) -> Bound:
-    facts, everyone = facts_of(life), tuple(life._laws)
+    facts, everyone = fact_names(facts_of(life)), tuple(life._laws)
     title = "Upper bound on the expected lifetime"
     if {"series", "DHRA", "independent"} <= facts:
         return _by_means(life, title, theorems.dhra_series_mean_bound, everyone, "The components are DHRA.")
@@ -106,7 +110,7 @@ def _by_means(life: SystemLifetime, title: str, theorem: Theorem, members: Membe
     laws = list(dict.fromkeys(life._laws[name] for name in members))
     means, values = _means(life, members), _mean_values(laws)
     chain = life._chain(life._mean, where=life._parameters | values).by(
-        theorem(life._mean, means, facts=facts_of(life))
+        theorem(life._mean, means, facts=facts_of(life), about=EACH)
     )
     chain = _worked_out(chain, means, values)
     told = listed(_mean_told(law) for law in laws)
@@ -123,7 +127,9 @@ def _by_area(life: SystemLifetime, title: str, kind: str) -> Bound:
     theorem = theorems.path_mean_bound if kind == "path" else theorems.cut_mean_bound
 
     def cited(members: Members) -> Any:
-        return theorem(life._mean, [life._laws[name]._reliability(t) for name in members], facts=facts_of(life))
+        return theorem(
+            life._mean, [life._laws[name]._reliability(t) for name in members], facts=facts_of(life), about=EACH
+        )
 
     members, told = _strictest(life, kind, lambda x: cited(x).right)
     chain = life._chain(life._mean, where=life._parameters).by(cited(members))
@@ -134,22 +140,31 @@ def _by_area(life: SystemLifetime, title: str, kind: str) -> Bound:
     else:
         polynomial = sp.Mul(*each) if kind == "path" else 1 - sp.Mul(*(1 - x for x in each))
         chain = integrated(chain, terms_of(polynomial, {x: law for law, x in stand_ins.items()}))
-    lead = say(f"Each minimal {kind} set bounds the reliability function, and so the area under it. {{x}}", x=told)
+    lead = say(
+        "Each minimal {kind} set bounds the reliability function, and so the area under it. {x}", kind=kind, x=told
+    )
     return (Block(title, lead, chain),), chain
 
 
-def _if_independent(life: SystemLifetime) -> Block:
+def _if_independent(life: SystemLifetime, bound: Derivation) -> Block:
     """The tempting bound for DHRA components in parallel, which association does not justify."""
     theorem = theorems.dhra_parallel_mean_bound
     means, values = _means(life, tuple(life._laws)), _mean_values(life._distinct)
     chain = _worked_out(life._chain(theorems.exponential_parallel_mean(means), where=values), means, values)
+    effect = order(chain.last, bound.last, chain.domain, dict(chain.bindings + bound.bindings)).say(
+        above="Were they independent, it would raise the lower bound to",
+        below="Were they independent, it would give the weaker bound",
+        equal="Were they independent, it would give the same bound,",
+        unknown="Were they independent, it would give the lower bound",
+    )
     return Block(
         "Comment on the lower bound",
         say(
             "The components are DHRA, yet {theorem} does not apply: it needs them to be {missing}, and they are only "
-            "known to be associated. Were they independent, it would raise the lower bound to",
+            "known to be associated. {effect}",
             theorem=theorem,
             missing=listed(theorem.missing(facts_of(life))),
+            effect=effect,
         ),
         chain,
         "Association allows all the components to fail at the same instant, and then the system lasts no longer than "
@@ -189,29 +204,29 @@ def _mean_told(law: Lifetime) -> Claim:
 
 def _strictest(life: SystemLifetime, kind: str, bound: Callable[[Members], Basic]) -> tuple[Members, Text]:
     """The minimal set whose bound is strictest, where that can be told, and a sentence that names it."""
-    structure = life._structure
-    count = structure.path_count if kind == "path" else structure.cut_count
+    family = (sets.path_sets if kind == "path" else sets.cut_sets)(life._structure)
     # With equal weights below 1, the best set is a smallest one.
-    best = structure.best_path if kind == "path" else structure.best_cut
-    members, sentence = best(dict.fromkeys(life._laws, 0.5)), "We take {set}, which has the fewest components."
-    if count <= _MOST_SETS_COMPARED:
-        candidates = structure.paths() if kind == "path" else structure.cuts()
-        members = candidates[0]
-        if life._common is None and count > 1:
-            bindings = tuple((life._parameters | _mean_values(life._distinct)).items())
-            sizes = {x: value_of(bound(x), bindings) for x in candidates}
-            if None not in sizes.values():
-                members = (max if kind == "path" else min)(sizes, key=sizes.__getitem__)
-                sentence = "The strictest comes from {set}."
-    if count == 1:
-        sentence = "There is only {set}."
-    elif life._common is not None and len(structure.path_sizes if kind == "path" else structure.cut_sizes) == 1:
-        sentence = "They are all of one size, so we may take {set}."
-    elif life._common is not None:
-        sentence = "The strictest comes from a smallest one, such as {set}."
-    elif len(structure.path_sizes if kind == "path" else structure.cut_sizes) == 1 and "fewest" in sentence:
-        sentence = "We take {set}."
-    return members, say(sentence, set=collection(members))
+    members = family.best(dict.fromkeys(life._laws, 0.5)).members
+    if family.total <= _MOST_SETS_COMPARED:
+        members = family.sets[0]
+    if family.total == 1:
+        return members, say("There is only {set}.", set=collection(members))
+    if life._common is None and family.total <= _MOST_SETS_COMPARED:
+        values = life._parameters | _mean_values(life._distinct)
+        sizes = {x: value_of(bound(x), tuple(values.items())) for x in family.sets}
+        if None not in sizes.values():
+            members = (max if kind == "path" else min)(sizes, key=sizes.__getitem__)
+            strictest = (greatest if kind == "path" else least)(dict.fromkeys(map(bound, family.sets)))
+            found = decide(bound(members), "=", strictest, where=values)
+            told = found.say(holds="The strictest comes from {set}.", fails=_ANY, unknown=_ANY, set=collection(members))
+            return members, told
+    if life._common is None:
+        smallest = _ANY if len(family.sizes) == 1 else "We take {set}, which has the fewest components."
+    elif len(family.sizes) == 1:
+        smallest = "They are all of one size, so we may take {set}."
+    else:
+        smallest = "The strictest comes from a smallest one, such as {set}."
+    return members, decide(len(members), "=", family.least).say(holds=smallest, fails=_ANY, set=collection(members))
 
 
 def _worked_out(chain: Derivation, means: Sequence[Basic], values: dict[Basic, Basic]) -> Derivation:

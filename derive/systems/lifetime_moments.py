@@ -14,12 +14,12 @@ from derive.kernel.derivation import Derivation
 from derive.kernel.justification import contains
 from derive.kernel.text import listed
 from derive.kernel.theorems import Instance
-from derive.kernel.written import Call, Claim, IntegralOf, Minus, Over, Plus, Times, Written, hold, replace
+from derive.kernel.written import Call, Claim, IntegralOf, Minus, Over, Times, Written, hold, replace
 from derive.lifetimes import Exponential, Lifetime, Weibull, theorems
 from derive.lifetimes.arithmetic import finished
 from derive.lifetimes.construction import Elementary, all_elementary
 from derive.lifetimes.theorems import area_under, t
-from derive.systems.reduction import product
+from derive.systems.folds import product, signed_sum
 
 MOST_TERMS_WORKED = 8
 """With more terms than this, the integrals are not written out one by one."""
@@ -72,18 +72,6 @@ def terms_of(polynomial: Basic, laws: dict[Basic, Lifetime]) -> list[Term]:
 def combination(terms: Iterable[Term], parts: Iterable[Any]) -> Written:
     """The sum of `parts`, each with its term's coefficient."""
     return signed_sum((term.coefficient, part) for term, part in zip(terms, parts, strict=True))
-
-
-def signed_sum(pairs: Iterable[tuple[Any, Any]]) -> Written:
-    return Plus(*(_multiple(size, part) if size > 0 else Minus(_multiple(-size, part)) for size, part in pairs))
-
-
-def _multiple(count: Any, part: Any) -> Written:
-    if count == 1:
-        return hold(part)
-    if isinstance(part, Over) and part.args[0] == 1:
-        return Over(count, part.args[1])
-    return Times(count, *(part.args if isinstance(part, Times) else [part]))
 
 
 def moment_integral(survival: Any, order: int) -> Written:

@@ -15,7 +15,7 @@ from derive.kernel.blocks import Block
 from derive.kernel.notation import Notation
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import say
-from derive.kernel.written import Call, Claim, IntegralOf, Minus, Over, Plus, Times, Words, abridged, hold, replace
+from derive.kernel.written import Call, Claim, IntegralOf, Minus, Times, Words, abridged, hold, replace
 from derive.lifetimes import Exponential, Lifetime, Weibull
 from derive.lifetimes.arithmetic import finished
 from derive.lifetimes.construction import NUMERICALLY, titled
@@ -51,6 +51,10 @@ class CompetingRisks(SystemLifetime):
         return self._labelled(self._given, "cause")
 
     @cached_property
+    def _facts(self) -> frozenset[str]:
+        return super()._facts | ({"proportional hazards"} if self._strengths else set())
+
+    @cached_property
     def _introduction(self) -> tuple[Block, ...]:
         first = Claim(self._variable, "=", Call(sp.Min, *abridged(law._variable for law in self._distinct)))
         told = say("The causes act independently, and the unit fails at the first to strike: {first}.", first=first)
@@ -59,18 +63,22 @@ class CompetingRisks(SystemLifetime):
     def _cause_probability(self, cause: Component, end: Basic) -> Solution:
         law, u = self._laws[cause], running_variable(self, end)
         others = [x for x in self._distinct if x is not law]
-        integral = IntegralOf(Times(law._density(u), *(x._reliability(u) for x in others)), u, 0, end)
+        outlasted = [x._reliability(u) for x in others]
+        integral = IntegralOf(Times(law._density(u), *outlasted), u, 0, end)
         slots = tuple(Symbol(f"slot{index}") for index in range(3))
         if end == oo:
             chance = Notation(r"P(\mathrm{cause} = #1)", slots[:1], integral)(label(cause))
         else:
             chance = Notation(r"P(\mathrm{cause} = #1,\ #2 \le #3)", slots, integral)(label(cause), self._variable, end)
         chain = self._chain(chance, in_range(end), where=self._parameters)
-        chain = chain.by(theorems.cause_of_failure(chance, integral))
+        chain = chain.by(theorems.cause_of_failure(chance, law._density(u), outlasted, u, end, facts=self._facts))
         lead, rests_on = None, []
         if strengths := self._strengths:
-            share = Over(strengths[law], Plus(*strengths.values()))
-            chain = chain.by(theorems.proportional_risks(integral, share if end == oo else share * self._failure(end)))
+            by_then = None if end == oo else self._failure(end)
+            share = theorems.proportional_risks(
+                chain.last, strengths[law], [*strengths.values()], by_then, facts=self._facts
+            )
+            chain = chain.by(share)
             if end != oo:
                 failed = self.failure_probability(end)
                 chain, rests_on = chain.using(chain_of(failed)), list(failed.blocks)
@@ -111,10 +119,14 @@ class OrderStatistic(SystemLifetime):
     @cached_property
     def _introduction(self) -> tuple[Block, ...]:
         n = len(self._laws)
-        k = n - self._rank + 1
         told = say(
-            f"Let {{T}} be the time of failure number {self._rank} among {n} independent units. It exceeds $t$ exactly "
-            f"when at least {k} of them outlive $t$, so it is the lifetime of a {k}-out-of-{n} system.",
+            "Let {T} be the time of failure number {rank} among {n} independent units. It exceeds $t$ exactly when {k} "
+            "or more of them are still working at $t$, so it is the lifetime of a {k}-out-of-{n} system."
+            if n > 1
+            else "There is one unit, and {T} is the time of its failure.",
+            rank=str(self._rank),
+            n=str(n),
+            k=str(self._structure.k_of_n),
             T=self._variable,
         )
         return (*self._parts_introduced, Block("Order statistic", told))

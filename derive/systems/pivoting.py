@@ -8,6 +8,7 @@ from typing import Any
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.domain import BINARY
+from derive.kernel.sentences import decide
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import say
 from derive.kernel.written import hold
@@ -19,7 +20,7 @@ from derive.systems.factoring import factored, from_paths
 from derive.systems.quantities import MOST_SYMBOLS, chance, fixed
 from derive.systems.reduction import best_pivot, reliability_formula, weighted
 from derive.systems.reliabilities import Reliabilities
-from derive.systems.reliability import INDEPENDENT, formula_at
+from derive.systems.reliability import formula_at
 from derive.systems.sets import path_sets
 from derive.systems.structure import Structure
 from derive.systems.structure_function import PHI, States, by_paths, from_blocks, meaning_of, refuse_long
@@ -39,10 +40,14 @@ def subsystem(structure: Structure, name: Component, state: int) -> Structure:
 
 
 def _block(name: Component, state: int, rest: Structure, *working: Any) -> Block:
-    title = say("Subsystem with component {name} {state}", name=label(name), state="working" if state else "failed")
+    titles = ("Subsystem with component {name} failed", "Subsystem with component {name} working")
+    title = say(titles[state], name=label(name))
     if not rest.components:
-        outcome = "works" if rest.arrangement == WORKING else "fails"
-        return Block(title, f"The system then {outcome} whatever the other components do.", *working)
+        outcome = decide(working[-1].last, "=", 1).say(
+            holds="The system then works whatever the other components do.",
+            fails="The system then fails whatever the other components do.",
+        )
+        return Block(title, outcome, *working)
     drawn = len(list(occurrences(rest.arrangement))) <= _MOST_BOXES
     return Block(title, system_diagram(rest) if drawn else None, *working)
 
@@ -94,7 +99,7 @@ def reliability_by_pivoting(given: Reliabilities, name: Component) -> Solution:
     weight = hold(given.specialised[p])
     working = (
         Derivation(r, assuming=given.domain, where=given.specialised)
-        .by(theorems.reliability_by_pivoting(r, p, *(case.start for case in cases), facts=INDEPENDENT))
+        .by(theorems.reliability_by_pivoting(r, p, *(case.start for case in cases), facts=given.facts))
         .using(*cases, giving=weighted([(weight, cases[0].last), (1 - weight, cases[1].last)]))
     )
     if given.common is not None and len(structure.components) <= MOST_SYMBOLS:
@@ -109,7 +114,7 @@ def _reliability_of(given: Reliabilities, rest: Structure, r: Any) -> Derivation
     working = Derivation(r, assuming=given.domain, where=given.specialised)
     if not rest.components:
         return working.equals(int(rest.arrangement == WORKING))
-    if len(rest.components) <= MOST_SYMBOLS and (formula := reliability_formula(rest, given.symbols)) is not None:
-        working = working.by(theorems.reliability_by_reduction(r, formula, facts=INDEPENDENT))
+    if len(rest.components) <= MOST_SYMBOLS and reliability_formula(rest, given.symbols) is not None:
+        working = working.by(theorems.reliability_by_reduction(r, rest, given.symbols, facts=given.facts))
     line = formula_at(rest, given.shown, pairs=False)
     return working.equals(line).evaluate() if given.common is None else working.equals(line, given.alike)

@@ -68,10 +68,10 @@ def chance(template: str, structure: Structure, values: Mapping[Component, Any])
     return named(template, Call(_Chance(structure), Listing(*(values[name] for name in structure.components))))
 
 
-def reliability_at(structure: Structure, values: Iterable[Any]) -> Named:
-    """r(0.99, 0.99, 0.99), with a value for each component in order."""
+def reliability_at(structure: Structure, values: Iterable[Any], letter: str = "r") -> Named:
+    """r(0.99, 0.99, 0.99), with a value for each component in order. At states, the `letter` is φ."""
     vector = Listing(*abridged(values, first=2, beyond=4))
-    return function("r#1", _ARGUMENT, Call(_Chance(structure), _ARGUMENT))(vector)
+    return function(letter + "#1", _ARGUMENT, Call(_Chance(structure), _ARGUMENT))(vector)
 
 
 def expectation(states: Mapping[Component, Basic], p: Mapping[Component, Basic]) -> Notation:

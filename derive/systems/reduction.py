@@ -8,9 +8,10 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import sympy as sp
 from sympy import Basic
 
-from derive.kernel.written import Minus, Plus, Power, Times, abridged, hold, written
+from derive.kernel.written import Minus, Plus, Times, hold, written
 from derive.systems.arrangement import (
     FAILED,
     WORKING,
@@ -24,12 +25,11 @@ from derive.systems.arrangement import (
     rewired,
 )
 from derive.systems.factoring import factored, independent_parts
+from derive.systems.folds import at_least, either, product, signed_sum, total
 from derive.systems.structure import Structure
-from derive.systems.theorems import binomial_tail
 
 _MOST_PIVOTS = 3
 _MOST_STATES = 16
-_MOST_BINOMIAL_TERMS = 4
 
 
 class _TooLong(Exception):
@@ -47,17 +47,17 @@ def reliability_formula(structure: Structure, values: Mapping[Component, Any], p
         return None
 
 
-def product(factors: Iterable[Any]) -> Basic:
-    """With equal factors gathered into powers, and dots in the middle of a long one."""
-    powers = (x if times == 1 else Power(x, times) for x, times in Counter(map(written, factors)).items())
-    return Times(*abridged(powers, beyond=12))
-
-
-def total(terms: Iterable[Any]) -> Basic:
-    """With equal terms gathered into multiples, and dots in the middle of a long one."""
-    counted = Counter(map(written, terms)).items()
-    multiples = (x if n == 1 else Times(n, *(x.args if isinstance(x, Times) else [x])) for x, n in counted)
-    return Plus(*abridged(multiples, beyond=15))
+def multiplied_out(structure: Structure, values: Mapping[Component, Basic]) -> Basic | None:
+    """The same as a polynomial, lowest degree first, or None if that is very long."""
+    stand_ins = {value: sp.Dummy() for value in values.values()}
+    polynomial = structure.polynomial({name: stand_ins[value] for name, value in values.items()})
+    if polynomial is None:
+        return None
+    terms = sorted(sp.Poly(polynomial, *stand_ins.values()).terms(), key=lambda term: sum(term[0]))
+    return signed_sum(
+        (size, product(x for x, power in zip(stand_ins, powers, strict=True) for _ in range(power)))
+        for powers, size in terms
+    )
 
 
 def gathered(line: Basic) -> Basic:
@@ -70,12 +70,6 @@ def gathered(line: Basic) -> Basic:
             Plus(*parts) if any(parts.count(x) > 1 and isinstance(x, Minus) for x in parts) else total(parts)
         )
     return Minus(gathered(line.args[0])) if isinstance(line, Minus) else line
-
-
-def either(chances: Iterable[Any]) -> Basic:
-    """1 - (1 - a)(1 - b)"""
-    listed = list(chances)
-    return hold(listed[0]) if len(listed) == 1 else 1 - product(1 - hold(x) for x in listed)
 
 
 def either_of_two(a: Any, b: Any) -> Basic:
@@ -141,16 +135,8 @@ def weighted(cases: Iterable[tuple[Any, Any]]) -> Basic:
 def _at_least(k: int, chances: list[Basic]) -> Basic:
     n = len(chances)
     if len(set(chances)) == 1:
-        p = chances[0]
-        if n - k >= _MOST_BINOMIAL_TERMS:
-            return binomial_tail(k, n, p)
-        terms = (Times(math.comb(n, up), *_powers(p, up, n - up)) for up in range(k, n))
-        return Plus(*terms, p**n)
+        return at_least(k, n, chances[0])
     if sum(math.comb(n, up) for up in range(k, n + 1)) > _MOST_STATES:
         raise _TooLong
     states = (up for size in range(k, n + 1) for up in itertools.combinations(range(n), size))
     return Plus(*(Times(*(x if at in up else 1 - x for at, x in enumerate(chances))) for up in states))
-
-
-def _powers(p: Basic, up: int, down: int) -> list[Basic]:
-    return [base if power == 1 else base**power for base, power in ((p, up), (1 - p, down))]

@@ -10,6 +10,7 @@ from fractions import Fraction
 from sympy import Basic, S
 
 from derive.kernel.blocks import Block, Formulas, Table
+from derive.kernel.sentences import Decision, decide, order
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import Text, listed, say
 from derive.kernel.written import Claim, Words
@@ -38,32 +39,42 @@ def _concluded(name: str, verdict: str, grounds: Block, *before: Block) -> Solut
 def relevance(structure: Structure, name: Component) -> Solution:
     title = say("Relevance of component {name}", name=label(name))
     definition = "A component is relevant if, for some states of the others, its own state decides that of the system."
-    if name in structure.irrelevant:
-        block = Block(title, definition, _why_irrelevant([name]))
-        return _concluded("Relevance", "irrelevant", block, path_sets(structure.coherent_part).block)
     path = _witness(structure, name)
+    found = _decided(structure, name, path)
+    verdict = found.choose(below="relevant", above="relevant", equal="irrelevant")
+    works = "The system works with component {name} and fails without it, so the component is relevant."
+    fails = "The system fails with component {name} and works without it, so the component is relevant."
+    conclusion = found.say(below=works, above=fails, equal=_why_irrelevant([name]), name=label(name))
+    if found.outcome == "equal":
+        block = Block(title, definition, conclusion)
+        return _concluded("Relevance", verdict, block, path_sets(structure.coherent_part).block)
     others = [x for x in path if x != name]
-    case = _only(others) if others else say("none works")
     sentence = say(
-        "Suppose that, of the other components, {case}. {order}Then", case=case, order=_order(structure.components)
-    )
-    conclusion = say(
-        "The system works with component {name} and fails without it, so the component is relevant.", name=label(name)
+        "Suppose that, of the other components, {case}. {order}Then"
+        if len(structure.components) > 1
+        else "There is no other component, and",
+        case=_only(others) if others else "none works",
+        order=_order(structure.components),
     )
     block = Block(title, definition, sentence, Formulas(*_contrast(structure, name, path)), conclusion)
-    return _concluded("Relevance", "relevant", block)
+    return _concluded("Relevance", verdict, block)
 
 
 def coherence_of(structure: Structure) -> Solution:
     names = structure.components
-    if idle := structure.irrelevant:
-        block = Block("Coherence", _DEFINITION, _why_irrelevant(idle), "Hence the structure is not coherent.")
+    paths = {name: _witness(structure, name) for name in names}
+    # Of many components, those in their own witness are shown to be relevant by the list of paths.
+    tried = [x for x in names if len(names) <= _MOST_WITNESSES or x not in paths[x]]
+    found = {name: _decided(structure, name, paths[name]) for name in tried}
+    grounds = tuple(x.step for x in found.values())
+    if idle := [name for name, x in found.items() if x.choose(below=False, above=False, equal=True)]:
+        conclusion = Text(("Hence the structure is not coherent.",), grounds)
+        block = Block("Coherence", _DEFINITION, _why_irrelevant(idle), conclusion)
         return _concluded("Coherence", "not coherent", block, path_sets(structure.coherent_part).block)
     monotone = (
         r"The system works exactly when all the components of some path set do, and a repair cannot undo that, so "
         r"$\phi$ is non-decreasing."
     )
-    paths = {name: _witness(structure, name) for name in names}
     if len(names) <= _MOST_WITNESSES:
         sentence = say("Each component decides the state of the system in some case. {order}", order=_order(names))
         rows = [(label(name), *_contrast(structure, name, path)) for name, path in paths.items()]
@@ -71,7 +82,7 @@ def coherence_of(structure: Structure) -> Solution:
     else:
         sentence = say("Each component is in a minimal path set, and is critical when that set alone works.")
         table = Table(["Minimal path set"], [[collection(path)] for path in dict.fromkeys(paths.values())])
-    conclusion = "Every component is relevant, so the structure is coherent."
+    conclusion = Text(("Every component is relevant, so the structure is coherent.",), grounds)
     block = Block("Coherence", _DEFINITION, monotone, sentence, table, conclusion)
     return _concluded("Coherence", "coherent", block)
 
@@ -98,10 +109,13 @@ def incoherence(formula: Basic) -> Solution | None:
         repaired = (*state[:at], 1, *state[at + 1 :])
         if values[state] > values[repaired]:
             claims = Formulas(*(Claim(phi_at(phi, x), "=", values[x]) for x in (state, repaired)))
-            sentence = r"Repairing component {name} stops the system, so $\phi$ can decrease: it is not coherent."
+            sentence = decide(phi_at(phi, repaired), "<", phi_at(phi, state)).say(
+                holds=r"Repairing component {name} stops the system, so $\phi$ can decrease: it is not coherent.",
+                fails="Repairing component {name} does not stop the system.",
+                name=label(name),
+            )
             opening = say("{order}Compare two states that differ in one component only:", order=_order(names))
-            block = Block("Coherence", _DEFINITION, opening, claims, say(sentence, name=label(name)))
-            return _concluded("Coherence", "not coherent", block)
+            return _concluded("Coherence", "not coherent", Block("Coherence", _DEFINITION, opening, claims, sentence))
     return None
 
 
@@ -121,9 +135,14 @@ class _Formula:
 
 
 def _witness(structure: Structure, name: Component) -> tuple[Component, ...]:
-    """A smallest minimal path set through a relevant component, whose weight outdoes all the others together."""
+    """A smallest minimal path set through the component if there is one, as its weight outdoes all the others."""
     weights = dict.fromkeys(structure.components, Fraction(1, 2)) | {name: Fraction(2 ** len(structure.components))}
     return structure.best_path(weights)
+
+
+def _decided(structure: Structure, name: Component, path: Collection[Component]) -> Decision:
+    """φ with the component failed, beside φ with it working, when of the others just its witness works."""
+    return order(*(structure_at(structure, state_vector(structure, up)) for up in ({*path} - {name}, {*path, name})))
 
 
 def _contrast(structure: Structure, name: Component, path: Collection[Component]) -> list[Basic]:

@@ -19,8 +19,8 @@ from derive.kernel.text import say
 from derive.kernel.written import Claim, Plus, replace
 from derive.systems.arrangement import Component
 from derive.systems.components import component, indexed, label
+from derive.systems.folds import i
 from derive.systems.quantities import chance, fixed
-from derive.systems.sets import i
 from derive.systems.structure import Structure
 
 _LETTERS = ("p", "rho", "theta", "u", "v", "w")
@@ -85,6 +85,12 @@ class Reliabilities:
             if ours.isdisjoint(map(spelling, authors)):
                 return letter, symbols | own
         raise InputError(f"the reliabilities use every letter that the working could: {', '.join(_LETTERS)}")
+
+    @property
+    def facts(self) -> frozenset[str]:
+        """What is known in a question on r(p), which gives that the components are independent."""
+        alike = ["identically distributed"] if self.common is not None else []
+        return self.structure.facts | {"independent", *alike}
 
     @property
     def _tex(self) -> str:

@@ -10,24 +10,24 @@ from sympy import Basic
 from derive.errors import InputError
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
+from derive.kernel.domain import BINARY
 from derive.kernel.meaning import meaning
 from derive.kernel.rounding import rounded
+from derive.kernel.sentences import inline
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import Text, say
-from derive.kernel.written import Cases, Plus, abridged, hold, replace, written
+from derive.kernel.written import Plus, abridged, hold, replace, written
 from derive.systems import theorems
 from derive.systems.arrangement import FAILED, WORKING, Arrangement, Component, Group, dual, has_repeats, rewired
 from derive.systems.components import label
 from derive.systems.factoring import factored, independent_parts
+from derive.systems.folds import either, i, product
 from derive.systems.network_reliability import swept_reliability
 from derive.systems.network_structure import NetworkStructure
 from derive.systems.quantities import MOST_SYMBOLS, expectation
-from derive.systems.reduction import best_pivot, either, gathered, product, reliability_formula, weighted
+from derive.systems.reduction import best_pivot, gathered, reliability_formula, weighted
 from derive.systems.reliabilities import Reliabilities
-from derive.systems.sets import i
 from derive.systems.structure import Structure
-
-INDEPENDENT = {"independent"}
 
 
 def reliability(given: Reliabilities, states: Mapping[Component, Basic], phi: Callable[[], Solution]) -> Solution:
@@ -43,8 +43,8 @@ def reliability(given: Reliabilities, states: Mapping[Component, Basic], phi: Ca
     elif few and _is_series_parallel(whole) and isinstance(whole, Group):
         before = phi().blocks
         sentence, working = _as_mean(given, states, phi().working)
-    elif few and (formula := reliability_formula(structure, given.symbols)) is not None:
-        sentence, working = _by_parts(given, formula)
+    elif few and reliability_formula(structure, given.symbols) is not None:
+        sentence, working = _by_parts(given)
     else:
         sentence, working = _in_summary(given)
     return _solution(given, sentence, working, *before)
@@ -57,7 +57,7 @@ def by_reduction(given: Reliabilities) -> Solution:
             "use method='pivoting' or method='inclusion-exclusion'"
         )
     formula = reliability_formula(given.structure, given.symbols) if len(given.symbols) <= MOST_SYMBOLS else None
-    return _solution(given, *(_in_summary(given) if formula is None else _by_parts(given, formula)))
+    return _solution(given, *(_in_summary(given) if formula is None else _by_parts(given)))
 
 
 def by_structure(given: Reliabilities, states: Mapping[Component, Basic], found: Callable[[], Solution]) -> Solution:
@@ -66,20 +66,25 @@ def by_structure(given: Reliabilities, states: Mapping[Component, Basic], found:
         raise InputError(f"the mean of the structure function is shown for at most {MOST_SYMBOLS} components")
     phi, blocks = found().working, found().blocks
     assert phi is not None
-    has_powers = phi.last.has(Cases) or max(phi.expr.as_poly(*states.values()).degree_list()) > 1
+    has_powers = not theorems.is_multilinear(phi.expr, list(states.values()))
     if has_powers:
         phi = Derivation(phi.start).using(phi).equals(given.structure.probability(states))
-        sentence = say("A state is 0 or 1, so $X_i^2 = X_i$. We use this to multiply out before taking means.")
+        x = next(iter(states.values()))
+        square = inline(Derivation(hold(x) ** 2, assuming={x: BINARY}).equals(x))
+        sentence = say(
+            "A state is 0 or 1, so {square}, and likewise for the others. We use this to multiply out before taking "
+            "means.",
+            square=square,
+        )
         blocks = (*blocks, Block("Structure function multiplied out", sentence, phi))
     mean = expectation(states, given.symbols)
-    at_means = replace(phi.last, {states[name]: p for name, p in given.symbols.items()})
+    means = {states[name]: p for name, p in given.symbols.items()}
     working = Derivation(given.r(), assuming=given.domain).equals(mean(phi.start))
     if has_powers:
-        working = working.by(theorems.mean_of_structure(mean(phi.start), at_means, facts=INDEPENDENT))
+        working = working.by(theorems.mean_of_structure(mean, phi.last, means, phi.start, facts=given.facts))
     else:
-        of_means = replace(phi.last, {x: mean(x) for x in states.values()})
-        working = working.using(phi).by(theorems.mean_of_structure(mean(phi.last), of_means, facts=INDEPENDENT))
-        working = working.equals(at_means)
+        of_means = theorems.mean_of_structure(mean, phi.last, {x: mean(x) for x in means}, facts=given.facts)
+        working = working.using(phi).by(of_means).equals(replace(phi.last, means))
     if given.common is None:
         working = working.substitute(given.specialised, because="")
     else:
@@ -111,12 +116,12 @@ def _is_series_parallel(part: Arrangement) -> bool:
 
 def _as_mean(given: Reliabilities, states: Mapping[Component, Basic], phi: Any) -> tuple[Text, Derivation]:
     mean = expectation(states, given.symbols)
-    at_means = replace(phi.last, {states[name]: p for name, p in given.symbols.items()})
+    means = {states[name]: p for name, p in given.symbols.items()}
     working = (
         Derivation(given.r(), assuming=given.domain)
         .equals(mean(phi.start))
         .using(phi)
-        .by(theorems.mean_of_structure(mean(phi.last), at_means, facts=INDEPENDENT))
+        .by(theorems.mean_of_structure(mean, phi.last, means, facts=given.facts))
     )
     sentence = say("The components are independent, so the mean of a product of their states is a product of means.")
     return sentence, _specialised(given, working)
@@ -126,23 +131,23 @@ def _by_binomial(given: Reliabilities, k: int, n: int) -> tuple[Text, Derivation
     r = given.r()
     working = (
         Derivation(r, assuming=given.domain, where=given.specialised)
-        .by(theorems.k_out_of_n_reliability(r, k, n, given.common, facts=INDEPENDENT))
+        .by(theorems.k_out_of_n_reliability(r, k, n, given.common, facts=given.facts))
         .equals(formula_at(given.structure, dict.fromkeys(given.symbols, given.common)))
     )
     sentence = "The number of components that work is binomial, and the system needs at least {k} of the {n}."
     return say(sentence, k=k, n=n), _multiplied_out(given, working)
 
 
-def _by_parts(given: Reliabilities, formula: Basic) -> tuple[Text, Derivation]:
+def _by_parts(given: Reliabilities) -> tuple[Text, Derivation]:
     r, whole = given.r(), factored(given.structure.arrangement)
     start = Derivation(r, assuming=given.domain)
     if not (isinstance(whole, Group) and has_repeats(whole) and len(independent_parts(whole.members)) == 1):
-        working = start.by(theorems.reliability_by_reduction(r, formula, facts=INDEPENDENT))
+        working = start.by(theorems.reliability_by_reduction(r, given.structure, given.symbols, facts=given.facts))
         return _how_reduced(given.structure), _specialised(given, working)
     name = best_pivot(whole)
     p, cases = given.symbols[name], [given.r_if(name, state) for state in (1, 0)]
     works, fails = (formula_at(Structure(rewired(whole, {name: x})), given.symbols, False) for x in (WORKING, FAILED))
-    working = start.by(theorems.reliability_by_pivoting(r, p, *cases, facts=INDEPENDENT))
+    working = start.by(theorems.reliability_by_pivoting(r, p, *cases, facts=given.facts))
     working = working.equals(weighted([(p, works), (1 - hold(p), fails)]))
     sentence = "The system does not split into independent parts, so we condition on component {name}."
     return say(sentence, name=label(name)), _specialised(given, working, pairs=False)
@@ -156,15 +161,15 @@ def _how_reduced(structure: Structure) -> Text:
         return say("We reduce the independent parts, and within them condition on the components that are shared.")
     if has_repeats(structure.arrangement):
         return say("The system is equivalent to one in which no component is repeated, whose parts are independent.")
-    return say("The parts of the system share no component, so they are independent.")
+    return say("The components are independent, and so are parts of the system that share none of them.")
 
 
 def _in_summary(given: Reliabilities) -> tuple[Text, Derivation]:
     r = given.r()
     start = Derivation(r, assuming=given.domain, where=given.specialised)
     values = {name: given.specialised[x] for name, x in given.symbols.items()}
-    if (formula := reliability_formula(given.structure, values)) is not None:
-        working = start.by(theorems.reliability_by_reduction(r, formula, facts=INDEPENDENT))
+    if reliability_formula(given.structure, values) is not None:
+        working = start.by(theorems.reliability_by_reduction(r, given.structure, values, facts=given.facts))
         return _how_reduced(given.structure), working
     sentence = say(
         "We condition on one component after another ({pivoting}). The cases are too many to show; they add up to",

@@ -12,24 +12,24 @@ from derive.calculus.algebra import cancelled
 from derive.errors import InputError
 from derive.kernel.blocks import Block, Formulas
 from derive.kernel.derivation import Derivation
-from derive.kernel.equality import equal
 from derive.kernel.figures import Diagram
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import Named
 from derive.kernel.numbers import conventions
 from derive.kernel.plain import plain
-from derive.kernel.rounding import as_shown, rounded
+from derive.kernel.rounding import rounded
+from derive.kernel.sentences import Decision, decide, inline, order
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import Text, say
 from derive.kernel.written import Claim, Rounded, Words, hold, replace
 from derive.systems import theorems
 from derive.systems.arrangement import Arrangement, Component, any_of, has_repeats, occurrences, rewired
+from derive.systems.comparisons import compared
 from derive.systems.diagram import block_diagram, box_label
 from derive.systems.diagram_choice import system_diagram
 from derive.systems.quantities import chance, reliability_at
 from derive.systems.reduction import reliability_formula
 from derive.systems.reliabilities import Reliabilities
-from derive.systems.reliability import INDEPENDENT
 from derive.systems.replicas import stacked
 from derive.systems.structure import Structure
 
@@ -83,7 +83,7 @@ class Replication:
         each = [self.given.r(mark=f"^{{{'*' * stars}}}" if stars else "") for stars in range(self.copies)]
         working = (
             Derivation(quantity, assuming=self.given.domain, where=self.given.specialised)
-            .by(theorems.system_replication(quantity, *each, facts=INDEPENDENT))
+            .by(theorems.system_replication(quantity, *each, facts=self.given.facts))
             .equals(1 - (1 - self.r.start) ** self.copies, because="like replicas")
             .using(self.r)
             .evaluate()
@@ -101,7 +101,11 @@ class Replication:
         order = [copy[name] for name in structure.order for copy in self.numbers]
         quantity = self._chance(r"r_{\mathrm{RCL}}", arrangement, order)
         cited = theorems.component_replication(
-            quantity, lambda p: reliability_at(structure, p), [*given.symbols.values()], self.copies, facts=INDEPENDENT
+            quantity,
+            lambda p: reliability_at(structure, p),
+            [*given.symbols.values()],
+            self.copies,
+            facts=self.given.facts,
         )
         working = Derivation(quantity, assuming=given.domain, where=given.specialised).by(cited)
         improved = {name: rounded(1 - (1 - hold(x)) ** self.copies) for name, x in given.values.items()}
@@ -140,16 +144,22 @@ class Replication:
 
     @staticmethod
     def _worth(gain: Derivation, before: Basic, after: Basic) -> Text:
-        if before == after:
-            return say("The system cannot fail as it is, so replication adds nothing.")
-        sentence = (
-            "Replication raises the reliability by only {gain}%, so it is hard to justify unless a failure is very "
-            "costly: the probability of one falls from {before} to {after}."
-            if gain.value < 1
-            else "Replication raises the reliability by {gain}%: the probability of failure falls from {before} to "
-            "{after}."
+        """`before` and `after` are the probabilities of failure."""
+        change = order(after, before).say(
+            below="the probability of failure falls from {before} to {after}",
+            above="the probability of failure rises from {before} to {after}",
+            equal="the probability of failure is {before} either way",
+            before=rounded(before),
+            after=rounded(after),
         )
-        return say(sentence, gain=gain.result(), before=rounded(before), after=rounded(after))
+        raised = decide(gain.expr, "<", 1).say(
+            holds="Replication raises the reliability by only {gain}%, so it is hard to justify unless a failure is "
+            "very costly: {change}.",
+            fails="Replication raises the reliability by {gain}%: {change}.",
+            gain=gain.result(),
+            change=change,
+        )
+        return decide(gain.expr, ">", 0).say(holds=raised, fails="Replication adds nothing: {change}.", change=change)
 
     @property
     def _in_common(self) -> Basic:
@@ -158,10 +168,11 @@ class Replication:
 
     @property
     def _recalled(self) -> Text:
-        if self.given.common is None or len(plain(self._in_common)) > _LONGEST_RECALLED:
-            return say("The formula for {r} still applies, with each component's reliability raised.", r=self.r.start)
-        formula = Claim(self.r.start, "=", self._in_common)
-        return say("The formula {r} still applies, with each component's reliability raised.", r=formula)
+        given, formula = self.given, self.r.start
+        if given.common is not None and len(plain(self._in_common)) <= _LONGEST_RECALLED:
+            formula = inline(Derivation(formula, given.domain, given.specialised).equals(self._in_common))
+            return say("The formula {r} still applies, with each component and its replicas taken as one.", r=formula)
+        return say("The formula for {r} still applies, with each component and its replicas taken as one.", r=formula)
 
     def _formula_at(self, improved: dict[Component, Basic]) -> Basic:
         """The line that gave the original system's reliability, at the improved values."""
@@ -175,44 +186,34 @@ class Replication:
 
     @cached_property
     def compared(self) -> Solution:
-        system, components = self.of_system.working, self.of_components.working
-        assert system is not None and components is not None
-        if self._are_equal(system, components):
-            choice = "either"
-            line = Claim(components.start, "=", system.start)
-            comment = Block("Comment", say("Since {line}, neither arrangement is better than the other.", line=line))
-        else:
-            choice = "component level"
-            comment = self._comment(system, components)
-        blocks = (*self.of_system.blocks, *self.of_components.blocks, comment)
-        answers = (*self.of_system.answers, *self.of_components.answers, Answer("Better replication", Words(choice)))
-        return Solution(*blocks, *answers)
+        (system,), (components,) = self.of_system.answers, self.of_components.answers
+        found = compared(components, system, expecting=None)
+        # Formulas that are not the same are put in order by the theorem, in the comment.
+        choice = found.choose(above="component level", equal="either", below="system level", unknown="component level")
+        blocks = (*self.of_system.blocks, *self.of_components.blocks, self._comment(found, system, components))
+        return Solution(*blocks, system, components, Answer("Better replication", Words(choice)))
 
-    def _are_equal(self, system: Derivation, components: Derivation) -> bool:
-        return equal(system.expr, components.expr, self.given.domain.given(system.bindings)).holds
-
-    def _comment(self, system: Derivation, components: Derivation) -> Block:
-        order = theorems.replication_order(components.start, system.start, facts={"coherent", "independent"})
-        if not self.given.are_numbers:
-            working = Derivation(components.start, assuming=self.given.domain, where=self.given.specialised).by(order)
-            return Block("Comment", "Replicating the components is never worse, so it should be chosen:", working)
-        better, worse = told_apart(components.expr, system.expr)
-        line = Claim(components.start, _sign(better), better, ">", worse, _sign(worse), system.start)
-        sentence = say(
-            "Replicating the components gives the higher reliability, as expected ({order}), and should be chosen:",
-            order=order.theorem,
+    def _comment(self, found: Decision, system: Answer, components: Answer) -> Block:
+        facts = self.given.facts | self.structure.coherent_part.facts
+        cited = theorems.replication_order(by_components=components.label, by_system=system.label, facts=facts)
+        general = Derivation(components.label, assuming=self.given.domain, where=self.given.specialised)
+        sentence = found.say(
+            above="Replicating the components gives the higher reliability, as expected ({order}), and should be "
+            "chosen:",
+            unknown="Replicating the components is never worse, so it should be chosen:",
+            below="Replicating the system gives the higher reliability, and should be chosen:",
+            equal="Since {same}, neither arrangement is better than the other.",
+            order=cited.theorem,
+            same=Claim(components.label, "=", system.label),
         )
+        if found.outcome == "equal":
+            return Block("Comment", sentence)
+        if found.step is None:
+            return Block("Comment", sentence, general.by(cited))
+        first, sign, second = found.step.left, found.step.relation, found.step.right
+        line = Claim(components.label, _sign(first), first, sign, second, _sign(second), system.label)
         return Block("Comment", sentence, Formulas(line))
 
 
 def _sign(number: Basic) -> str:
     return "≈" if number.has(Rounded) else "="
-
-
-def told_apart(a: Basic, b: Basic) -> tuple[Basic, Basic]:
-    """Two numbers, to as many decimals as it takes for them to differ."""
-    for decimals in range(conventions().decimals, 30, 2):
-        shown = rounded(a, decimals=decimals), rounded(b, decimals=decimals)
-        if meaning(as_shown(shown[0])) != meaning(as_shown(shown[1])):
-            break
-    return shown

@@ -3,26 +3,61 @@
 from __future__ import annotations
 
 import gc
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, Protocol, TypeAlias
 
-from sympy import Basic, FiniteSet, Symbol
+from sympy import Basic, FiniteSet
 
-from derive.errors import InputError
+from derive.errors import HypothesisError, InputError
 from derive.kernel.blocks import Block, Formulas, Table
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import Named, Notation, named, sequence
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import say
 from derive.kernel.written import Claim, Collection, Words
+from derive.systems.arrangement import Component
 from derive.systems.components import collection
+from derive.systems.folds import Every, Parts, i, j
 from derive.systems.structure import MOST_SETS, Sets, Structure
 
 MOST_LISTED = 30
 
-i, j = Symbol("i", integer=True), Symbol("j", integer=True)
-"""The index of a component, and of a set."""
+Indexed: TypeAlias = Callable[[Basic], Any]
+
+
+class MinimalSets(Protocol):
+    """Minimal sets of one `kind`, "path" or "cut", as a theorem takes them."""
+
+    @property
+    def kind(self) -> str: ...
+
+    @property
+    def every(self) -> Parts: ...
+
+
+@dataclass(frozen=True)
+class OneSet:
+    """One minimal set, where there are too many to list."""
+
+    kind: str
+    members: Sequence[Component]
+
+    @property
+    def every(self) -> Parts:
+        return [collection(self.members)]
+
+
+def sets_of(sets: MinimalSets, kind: str, all_of_them: bool = True) -> Parts:
+    """The sets for a theorem, which is false of the other kind, and may be false of just one."""
+    if sets.kind != kind or (all_of_them and isinstance(sets, OneSet)):
+        raise HypothesisError(f"this theorem needs {'all the ' * all_of_them}minimal {kind} sets")
+    return sets.every
+
+
+def members_of(members: Basic, part: Indexed) -> Every:
+    return Every(part(i), (members,))
 
 
 @dataclass(frozen=True)
@@ -73,18 +108,32 @@ class Family:
         return sequence(self.letter + "_{#1}", map(collection, self.sets))
 
     @property
+    def every(self) -> Parts:
+        return Every(self.member(j), (1, self.count), j)
+
+    def best(self, p: Mapping[Component, Any]) -> OneSet:
+        """The path that is likeliest to work, or the cut that is likeliest to fail, for these reliabilities."""
+        if self.kind == "path":
+            return OneSet(self.kind, self.structure.best_path(p))
+        return OneSet(self.kind, self.structure.best_cut({name: 1 - x for name, x in p.items()}))
+
+    @property
     def title(self) -> str:
         return f"Minimal {self.kind} sets"
 
     @cached_property
     def block(self) -> Block:
-        effect = "whose working keeps the system working" if self.kind == "path" else "whose failure stops the system"
+        meant = (
+            "The system works if all the components of a path set work."
+            if self.kind == "path"
+            else "The system fails if all the components of a cut set fail."
+        )
         opening = say(
-            "There is {count} minimal set of components {effect}"
+            "{meant} It has {count} such set that is minimal"
             if self.total == 1
-            else "There are {count} minimal sets of components {effect}",
+            else "{meant} It has {count} such sets that are minimal",
+            meant=meant,
             count=Claim(self.count, "=", self.total),
-            effect=effect,
         )
         if self.is_listed:
             claims = (Claim(self.member(n), "=", collection(members)) for n, members in enumerate(self.sets, 1))

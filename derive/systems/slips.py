@@ -10,7 +10,7 @@ from sympy import Basic
 from derive.kernel.slips import Asked, Slip, each
 from derive.kernel.solution import Answer, Solution
 from derive.systems.arrangement import Arrangement, Group, dual, group
-from derive.systems.reduction import either, product
+from derive.systems.folds import either, product
 from derive.systems.reliabilities import given_values
 from derive.systems.sets import path_sets
 from derive.systems.structure import Structure

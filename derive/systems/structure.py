@@ -158,6 +158,18 @@ class Structure:
         k = self.least_path_size
         return k if self.path_sizes == {k: math.comb(len(self.components), k)} else None
 
+    @cached_property
+    def facts(self) -> frozenset[str]:
+        """What is true of it, as theorems ask for it."""
+        k = self.k_of_n
+        holds = {
+            "coherent": not self.irrelevant,
+            "k-out-of-n": k is not None,
+            "parallel": k == 1,
+            "series": k == len(self.components),
+        }
+        return frozenset(name for name, true in holds.items() if true)
+
     def is_function(self, build: Callable[[Sequence[Component], Functions], int]) -> bool:
         """Whether `build`, given the order of the components, makes this very structure function."""
         return build(self.order, self._functions) == self._root

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 
 import sympy as sp
 from sympy import Basic
@@ -23,9 +24,10 @@ from derive.systems.arrangement import Arrangement, Component, Group, dual, has_
 from derive.systems.components import label
 from derive.systems.diagram_choice import system_diagram
 from derive.systems.factoring import from_paths
-from derive.systems.quantities import chance
-from derive.systems.reduction import either, either_of_two, is_pair, product
-from derive.systems.sets import Family, i, path_sets
+from derive.systems.folds import either, i, product
+from derive.systems.quantities import chance, reliability_at
+from derive.systems.reduction import either_of_two, is_pair
+from derive.systems.sets import Family, path_sets
 from derive.systems.structure import Structure
 
 _MOST_IN_MIN_MAX = 16
@@ -65,12 +67,12 @@ def structure_by_sets(structure: Structure, states: States, family: Family) -> S
 
 
 def by_paths(start: Derivation, states: States, paths: Family) -> Derivation:
-    working = start.by(theorems.structure_by_paths(start.start, _each(states), paths, facts={"coherent"}))
+    working = start.by(theorems.structure_by_paths(start.start, _each(states), paths, facts=paths.structure.facts))
     return working.equals(either(product(states[name] for name in path) for path in paths.sets))
 
 
 def _by_cuts(start: Derivation, states: States, cuts: Family) -> Derivation:
-    working = start.by(theorems.structure_by_cuts(start.start, _each(states), cuts, facts={"coherent"}))
+    working = start.by(theorems.structure_by_cuts(start.start, _each(states), cuts, facts=cuts.structure.facts))
     return working.equals(product(either(states[name] for name in cut) for cut in cuts.sets))
 
 
@@ -79,14 +81,19 @@ def dual_structure(structure: Structure, states: States) -> Solution:
     refuse_long(whole)
     complements = {name: 1 - hold(x) for name, x in states.items()}
     start = _start(r"\phi^{D}(\underline{X})", Structure(mirrored, structure.components), states)
-    at_complements = chance(r"\phi(\underline{1} - \underline{X})", structure, complements)
+    phi = partial(reliability_at, structure, letter=r"\phi")
     working = (
-        start.by(theorems.dual_structure(start.start, at_complements))
+        start.by(theorems.dual_structure(start.start, phi, [states[name] for name in structure.components]))
         .equals(1 - hold(_formula(whole, complements, _algebraic)))
         .equals(_formula(mirrored, states, _algebraic))
     )
     sentence = "The dual works exactly when the original fails with every state reversed."
     outcome = "Series and parallel change places, and the minimal cut sets of the original are the dual's path sets."
+    if _has_vote(whole):
+        outcome = (
+            "A group of the dual needs as many members to work as it takes failures to stop that group in the "
+            "original. The minimal cut sets of the original are the dual's path sets."
+        )
     drawn = system_diagram(Structure(mirrored)) if len(list(occurrences(mirrored))) <= _MOST_FACTORS // 2 else None
     block = Block("Dual structure", sentence, working, outcome, drawn)
     return Solution(block, Answer.of(working, "Dual structure function"))
@@ -129,6 +136,10 @@ def _is_vote(part: Group) -> bool:
     return not (part.in_series or part.in_parallel)
 
 
+def _has_vote(part: Arrangement) -> bool:
+    return isinstance(part, Group) and (_is_vote(part) or any(map(_has_vote, part.members)))
+
+
 def _formula(part: Arrangement, states: States, join: Callable[[Group, list[Basic]], Basic]) -> Basic:
     if not isinstance(part, Group):
         return states[part]
@@ -162,6 +173,6 @@ def _instances(part: Arrangement, states: States) -> Iterator[Instance]:
         return
     line = _formula(part, states, _min_max)
     if isinstance(line, Call):
-        yield (theorems.series_structure if part.in_series else theorems.parallel_structure)(*line.arguments)
+        yield (theorems.series_structure if part.in_series else theorems.parallel_structure)(line.arguments)
     for member in part.members:
         yield from _instances(member, states)

@@ -1,216 +1,157 @@
-"""The results on structures, reliability, replication and bounds that working can cite.
+"""The results on structures, reliability, replication and importance that working can cite.
 
 A `quantity` is the chance that the system works, and `p` gives that of a component from its index.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import sympy as sp
-from sympy import Basic
+from sympy import Basic, Symbol
 
-from derive.kernel.meaning import meaning
-from derive.kernel.theorems import theorem
-from derive.kernel.written import Call, MaxOver, MinOver, Minus, Plus, ProductOver, SumOver, Times, hold
-from derive.systems.sets import Family, i, j
+from derive.errors import HypothesisError, InputError
+from derive.kernel.meaning import has_unknowns, meaning
+from derive.kernel.notation import Notation, named
+from derive.kernel.theorems import case, theorem
+from derive.kernel.written import Claim, Elided, Minus, Over, Plus, Times, hold, replace
+from derive.systems import general_case as general
+from derive.systems.arrangement import group
+from derive.systems.folds import Parts, binomial_tail, each, either, greatest, i, least, product
+from derive.systems.general_case import CUTS, PATHS, PHI, R, X, all_n, first_to_last, k, m, n, of_vector
+from derive.systems.reduction import reliability_formula
+from derive.systems.sets import Indexed, MinimalSets, members_of, sets_of
+from derive.systems.structure import Structure
 
-Indexed = Callable[[Basic], Any]
-Conclusion = tuple[Any, str, Any]
+Conclusion = tuple[Any, ...]
+OfVector = Callable[[list[Basic]], Basic]
+
+_PART = Notation("r_{#1}")
+_FIXED = "$1_i$ and $0_i$ mean that component $i$ works and that it has failed"
 
 
-@theorem("series", r"A series system has $\phi(\underline{X}) = \min\{X_1, \dots, X_n\} = \prod_{i=1}^n X_i$.")
-def series_structure(*states: Basic) -> Conclusion:
-    return Call(sp.Min, *states), "=", Times(*states)
+@theorem("series", "The structure function of a series system is {claim}.", claim=case(all_n(X)))
+def series_structure(states: Parts) -> Conclusion:
+    return least(states), "=", product(states)
 
 
-@theorem(
-    "parallel",
-    r"A parallel system has $\phi(\underline{X}) = \max\{X_1, \dots, X_n\} = 1 - \prod_{i=1}^n (1 - X_i)$.",
-)
-def parallel_structure(*states: Basic) -> Conclusion:
-    return Call(sp.Max, *states), "=", 1 - Times(*(1 - hold(x) for x in states))
+@theorem("parallel", "The structure function of a parallel system is {claim}.", claim=case(all_n(X)))
+def parallel_structure(states: Parts) -> Conclusion:
+    return greatest(states), "=", either(states)
 
 
 @theorem(
     "paths",
-    r"A coherent system with minimal path sets $\mathcal{P}_1, \dots, \mathcal{P}_{p^*}$ has "
-    r"$\phi(\underline{X}) = 1 - \prod_{j=1}^{p^*} (1 - \prod_{i \in \mathcal{P}_j} X_i)$.",
+    r"A coherent system with minimal path sets $\mathcal{P}_1, \dots, \mathcal{P}_{p^*}$ has {claim}.",
     "coherent",
+    claim=case(PHI, X, PATHS),
 )
-def structure_by_paths(phi: Basic, state: Indexed, paths: Family) -> Conclusion:
-    return phi, "=", 1 - ProductOver(1 - ProductOver(state(i), i, paths.member(j)), j, 1, paths.count)
+def structure_by_paths(phi: Basic, state: Indexed, paths: MinimalSets) -> Conclusion:
+    return phi, "=", either(sets_of(paths, "path"), lambda path: product(members_of(path, state)))
+
+
+@theorem(
+    "cuts",
+    r"A coherent system with minimal cut sets $\mathcal{K}_1, \dots, \mathcal{K}_q$ has {claim}.",
+    "coherent",
+    claim=case(PHI, X, CUTS),
+)
+def structure_by_cuts(phi: Basic, state: Indexed, cuts: MinimalSets) -> Conclusion:
+    return phi, "=", product(sets_of(cuts, "cut"), lambda cut: either(members_of(cut, state)))
+
+
+@theorem(
+    "decomposition",
+    "For any component $i$, {claim}, where " + _FIXED + ".",
+    claim=case(PHI, X(i), *general.PHI_IF),
+)
+def pivotal_decomposition(phi: Basic, state: Basic, if_working: Basic, if_failed: Basic) -> Conclusion:
+    return phi, "=", hold(state) * if_working + (1 - hold(state)) * if_failed
+
+
+@theorem(
+    "dual",
+    r"The dual of a structure $\phi$ is {claim}. The minimal path sets of each are the minimal cut sets of the other.",
+    claim=case(named(r"\phi^{D}(\underline{X})"), of_vector(r"\phi"), first_to_last(X)),
+)
+def dual_structure(dual: Basic, phi: OfVector, states: Sequence[Basic]) -> Conclusion:
+    return dual, "=", 1 - hold(phi(each(states, lambda x: 1 - x)))
 
 
 @theorem(
     "independence",
-    r"If the states $X_i$ are independent with means $p_i$, the mean of a polynomial of degree at most one in each "
-    r"$X_i$ is its value at $X_i = p_i$.",
+    "Let the states $X_i$ be independent with means $p_i$, and let $g$ be a polynomial of degree at most one in each. "
+    "Then {claim}.",
     "independent",
+    claim=case(
+        Notation(r"E\left[#1\right]"), of_vector("g")(first_to_last(X)), {X(1): general.p(1), X(n): general.p(n)}
+    ),
 )
-def mean_of_structure(mean: Basic, at_means: Basic) -> Conclusion:
-    return mean, "=", at_means
+def mean_of_structure(
+    mean: Notation, polynomial: Basic, means: Mapping[Basic, Basic], name: Basic | None = None
+) -> Conclusion:
+    """`name` stands for the polynomial on the left."""
+    if not has_unknowns(expr := meaning(polynomial)) and not is_multilinear(expr, list(means)):
+        raise HypothesisError("the theorem 'independence' needs a polynomial of degree at most one in each state")
+    return mean(polynomial if name is None else name), "=", replace(polynomial, dict(means))
+
+
+def is_multilinear(expr: Basic, states: Sequence[Basic]) -> bool:
+    polynomial = None if expr.has(sp.Piecewise) else expr.as_poly(*states)
+    return polynomial is not None and max(polynomial.degree_list()) <= 1
 
 
 @theorem(
     "reduction",
-    r"Independent parts with reliabilities $r_1, \dots, r_m$ have reliability $\prod_{i=1}^m r_i$ in series and "
-    r"$1 - \prod_{i=1}^m (1 - r_i)$ in parallel. If $k$ of them are needed, it is the sum of the probabilities of "
-    r"the states in which $k$ or more work.",
+    "Independent parts with reliabilities $r_i$ have {series} in series and {parallel} in parallel. If some of them "
+    "are needed, we add the probabilities of the states in which enough work: for two out of three, {vote}. Parts that "
+    "share a component are independent once its state is given.",
     "independent",
+    series=case(named("r"), "series", all_n(_PART)),
+    parallel=case(named("r"), "parallel", all_n(_PART)),
+    vote=lambda: case(named("r"), Structure(group(2, (1, 2, 3))), {x: _PART(x) for x in (1, 2, 3)}),
 )
-def reliability_by_reduction(quantity: Basic, reduced: Basic) -> Conclusion:
-    return quantity, "=", reduced
+def reliability_by_reduction(quantity: Basic, wiring: Structure | str, parts: Any) -> Conclusion:
+    """`parts` are the reliabilities of a structure's components by name, or of parts in "series" or in "parallel"."""
+    if isinstance(wiring, str):
+        return quantity, "=", {"series": product, "parallel": either}[wiring](parts)
+    if (formula := reliability_formula(wiring, parts)) is None:
+        raise InputError("this system's reliability is too long a formula to be found by reduction")
+    return quantity, "=", formula
 
 
 @theorem(
     "binomial",
-    r"A $k$-out-of-$n$ system of independent components, each of reliability $p$, has reliability "
-    r"$\sum_{i=k}^n \binom{n}{i} p^i (1 - p)^{n-i}$.",
+    "A $k$-out-of-$n$ system of independent components, each of reliability $p$, has {claim}.",
     "independent",
+    "identically distributed",
+    "k-out-of-n",
+    claim=case(named("r(p)"), k, n, Symbol("p")),
 )
 def k_out_of_n_reliability(quantity: Basic, k: Any, n: Any, p: Any, index: Basic = i) -> Conclusion:
     return quantity, "=", binomial_tail(k, n, p, index)
 
 
-def binomial_tail(k: Any, n: Any, p: Any, i: Basic = i) -> Basic:
-    return SumOver(Call(sp.binomial, n, i) * hold(p) ** i * (1 - hold(p)) ** (hold(n) - i), i, k, n)
-
-
 @theorem(
     "pivoting",
-    r"For independent components and any $i$, "
-    r"$r(\underline{p}) = p_i \, r(1_i, \underline{p}) + (1 - p_i) \, r(0_i, \underline{p})$, "
-    r"where $1_i$ and $0_i$ mean that component $i$ works and that it has failed.",
+    "For independent components and any $i$, {claim}, where " + _FIXED + ".",
     "independent",
+    claim=case(R, general.p(i), *general.R_IF),
 )
 def reliability_by_pivoting(quantity: Basic, p: Basic, if_working: Basic, if_failed: Basic) -> Conclusion:
     return quantity, "=", hold(p) * if_working + (1 - hold(p)) * if_failed
 
 
-@theorem(
-    "system replication",
-    r"A system in parallel with an independent replica whose components have reliabilities $\underline{p}^*$ has "
-    r"reliability $1 - [1 - r(\underline{p})][1 - r(\underline{p}^*)]$. Each further replica adds a factor.",
-    "independent",
-)
-def system_replication(quantity: Basic, *copies: Basic) -> Conclusion:
-    return quantity, "=", 1 - Times(*(1 - hold(r) for r in copies))
+_SUMS = [*map(Notation("S_{#1}"), (1, 2, 3)), Elided()]
 
 
 @theorem(
-    "component replication",
-    r"If each component $i$ is put in parallel with an independent replica of reliability $p_i^*$, the reliability "
-    r"is $r$ at the values $1 - (1 - p_i)(1 - p_i^*)$. Each further replica adds a factor.",
-    "independent",
-)
-def component_replication(quantity: Basic, r: Callable[[list[Basic]], Basic], p: list[Basic], n: int) -> Conclusion:
-    return quantity, "=", r([1 - (1 - hold(x)) ** n for x in p])
-
-
-@theorem(
-    "replication order",
-    "For a coherent system of independent components, replicating the components gives a reliability at least as "
-    "high as replicating the system.",
-    "coherent",
-    "independent",
-)
-def replication_order(by_components: Basic, by_system: Basic) -> Conclusion:
-    return by_components, "≥", by_system
-
-
-def _over_all(factor: Basic, n: Any) -> Basic:
-    """`n` is the number of components, or the set of their names."""
-    return ProductOver(factor, i, n) if isinstance(meaning(n), sp.FiniteSet) else ProductOver(factor, i, 1, n)
-
-
-@theorem(
-    "series bound",
-    r"A coherent system of associated components has $r(\underline{p}) \ge \prod_{i=1}^n p_i$.",
-    "coherent",
-    "associated",
-)
-def series_lower_bound(quantity: Basic, p: Indexed, n: Any) -> Conclusion:
-    return quantity, "≥", _over_all(p(i), n)
-
-
-@theorem(
-    "parallel bound",
-    r"A coherent system of associated components has $r(\underline{p}) \le 1 - \prod_{i=1}^n (1 - p_i)$.",
-    "coherent",
-    "associated",
-)
-def parallel_upper_bound(quantity: Basic, p: Indexed, n: Any) -> Conclusion:
-    return quantity, "≤", 1 - _over_all(1 - hold(p(i)), n)
-
-
-@theorem(
-    "path bound",
-    r"A coherent system of associated components with minimal path sets $\mathcal{P}_1, \dots, \mathcal{P}_{p^*}$ "
-    r"has $r(\underline{p}) \ge \max_{j} \prod_{i \in \mathcal{P}_j} p_i$.",
-    "coherent",
-    "associated",
-)
-def min_max_lower_bound(quantity: Basic, p: Indexed, paths: Family | Basic) -> Conclusion:
-    """`paths` is all the minimal path sets, or one of them."""
-    if isinstance(paths, Family):
-        return quantity, "≥", MaxOver(ProductOver(p(i), i, paths.member(j)), j, 1, paths.count)
-    return quantity, "≥", ProductOver(p(i), i, paths)
-
-
-@theorem(
-    "cut bound",
-    r"A coherent system of associated components with minimal cut sets $\mathcal{K}_1, \dots, \mathcal{K}_q$ "
-    r"has $r(\underline{p}) \le \min_{j} [1 - \prod_{i \in \mathcal{K}_j} (1 - p_i)]$.",
-    "coherent",
-    "associated",
-)
-def min_max_upper_bound(quantity: Basic, p: Indexed, cuts: Family | Basic) -> Conclusion:
-    """`cuts` is all the minimal cut sets, or one of them."""
-    if isinstance(cuts, Family):
-        return quantity, "≤", MinOver(1 - ProductOver(1 - hold(p(i)), i, cuts.member(j)), j, 1, cuts.count)
-    return quantity, "≤", 1 - ProductOver(1 - hold(p(i)), i, cuts)
-
-
-@theorem(
-    "cut product",
-    r"A coherent system of independent components with minimal cut sets $\mathcal{K}_1, \dots, \mathcal{K}_q$ "
-    r"has $r(\underline{p}) \ge \prod_{j=1}^q [1 - \prod_{i \in \mathcal{K}_j} (1 - p_i)]$.",
-    "coherent",
-    "independent",
-)
-def cut_product_lower_bound(quantity: Basic, p: Indexed, cuts: Family) -> Conclusion:
-    return quantity, "≥", ProductOver(1 - ProductOver(1 - hold(p(i)), i, cuts.member(j)), j, 1, cuts.count)
-
-
-@theorem(
-    "path product",
-    r"A coherent system of independent components with minimal path sets $\mathcal{P}_1, \dots, \mathcal{P}_{p^*}$ "
-    r"has $r(\underline{p}) \le 1 - \prod_{j=1}^{p^*} (1 - \prod_{i \in \mathcal{P}_j} p_i)$.",
-    "coherent",
-    "independent",
-)
-def path_product_upper_bound(quantity: Basic, p: Indexed, paths: Family) -> Conclusion:
-    return quantity, "≤", 1 - ProductOver(1 - ProductOver(p(i), i, paths.member(j)), j, 1, paths.count)
-
-
-@theorem(
-    "rare events",
-    r"A coherent system of independent components fails with probability at most "
-    r"$\sum_{j=1}^q \prod_{i \in \mathcal{K}_j} (1 - p_i)$, a sum over its minimal cut sets. The bound is close when "
-    r"failures are rare.",
-    "coherent",
-    "independent",
-)
-def rare_event_bound(quantity: Basic, p: Indexed, cuts: Family) -> Conclusion:
-    return quantity, "≥", 1 - SumOver(ProductOver(1 - hold(p(i)), i, cuts.member(j)), j, 1, cuts.count)
-
-
-@theorem(
-    "incl.-excl.",
-    r"The probability that at least one of $m$ events occurs is $S_1 - S_2 + \dots + (-1)^{m+1} S_m$, where $S_k$ "
-    r"adds the probabilities of all the intersections of $k$ of them.",
+    "inclusion–exclusion",
+    "Let $S_k$ be the sum of the probabilities of the intersections of $k$ events, over all choices of $k$ from a "
+    "finite list. Then {some}, and {none}.",
+    some=case(named(r"P(\text{at least one occurs})"), _SUMS, complement=False),
+    none=case(named(r"P(\text{none occurs})"), _SUMS, complement=True),
 )
 def inclusion_exclusion(quantity: Basic, sums: list[Basic], complement: bool) -> Conclusion:
     """With `complement`, `quantity` is the chance that none of the events occurs."""
@@ -219,39 +160,44 @@ def inclusion_exclusion(quantity: Basic, sums: list[Basic], complement: bool) ->
 
 
 @theorem(
-    "cuts",
-    r"A coherent system with minimal cut sets $\mathcal{K}_1, \dots, \mathcal{K}_q$ has "
-    r"$\phi(\underline{X}) = \prod_{j=1}^q [1 - \prod_{i \in \mathcal{K}_j} (1 - X_i)]$.",
+    "system replication",
+    r"A system in parallel with an independent replica, whose components have reliabilities $\underline{p}^*$, has "
+    "{claim}. Each further replica adds a factor.",
+    "independent",
+    claim=case(named(r"r_{\mathrm{RSL}}"), R, named(r"r(\underline{p}^{*})")),
+)
+def system_replication(quantity: Basic, *copies: Basic) -> Conclusion:
+    return quantity, "=", 1 - Times(*(1 - hold(r) for r in copies))
+
+
+@theorem(
+    "component replication",
+    "If each component of a system is replaced by $m$ independent copies of it in parallel, then {claim}.",
+    "independent",
+    claim=case(named(r"r_{\mathrm{RCL}}"), of_vector("r"), first_to_last(general.p), m),
+)
+def component_replication(quantity: Basic, r: OfVector, p: Sequence[Basic], copies: Any) -> Conclusion:
+    return quantity, "=", r(each(p, lambda x: 1 - (1 - x) ** copies))
+
+
+@theorem(
+    "replication order",
+    "For a coherent system of independent components, replication at the component level is at least as good as at "
+    "the system level: {claim}.",
     "coherent",
+    "independent",
+    claim=case(by_components=named(r"r_{\mathrm{RCL}}"), by_system=named(r"r_{\mathrm{RSL}}")),
 )
-def structure_by_cuts(phi: Basic, state: Indexed, cuts: Family) -> Conclusion:
-    return phi, "=", ProductOver(1 - ProductOver(1 - hold(state(i)), i, cuts.member(j)), j, 1, cuts.count)
-
-
-@theorem(
-    "decomposition",
-    r"For any component $i$, "
-    r"$\phi(\underline{X}) = X_i \, \phi(1_i, \underline{X}) + (1 - X_i) \, \phi(0_i, \underline{X})$, "
-    r"where $1_i$ and $0_i$ mean that component $i$ works and that it has failed.",
-)
-def pivotal_decomposition(phi: Basic, state: Basic, if_working: Basic, if_failed: Basic) -> Conclusion:
-    return phi, "=", hold(state) * if_working + (1 - hold(state)) * if_failed
-
-
-@theorem(
-    "dual",
-    r"The dual of a structure $\phi$ is $\phi^D(\underline{X}) = 1 - \phi(\underline{1} - \underline{X})$. The minimal "
-    r"path sets of each are the minimal cut sets of the other.",
-)
-def dual_structure(dual: Basic, at_complements: Basic) -> Conclusion:
-    return dual, "=", 1 - hold(at_complements)
+def replication_order(*, by_components: Basic, by_system: Basic) -> Conclusion:
+    return by_components, "≥", by_system
 
 
 @theorem(
     "Birnbaum",
-    r"For independent components, the Birnbaum importance of component $i$ is "
-    r"$I_B(i) = \partial r / \partial p_i = r(1_i, \underline{p}) - r(0_i, \underline{p})$.",
+    r"For independent components, the Birnbaum importance of component $i$ is the derivative of $r(\underline{p})$ "
+    "with respect to $p_i$. It is {claim}.",
     "independent",
+    claim=case(named("I_B(i)"), *general.R_IF),
 )
 def birnbaum_importance(importance: Basic, if_working: Basic, if_failed: Basic) -> Conclusion:
     return importance, "=", hold(if_working) - if_failed
@@ -259,18 +205,22 @@ def birnbaum_importance(importance: Basic, if_working: Basic, if_failed: Basic) 
 
 @theorem(
     "structural",
-    r"The structural importance $I_\phi(i)$ is the share of the $2^{n-1}$ states of the other components in which "
-    r"component $i$ is critical. It equals $r(1_i, \underline{p}) - r(0_i, \underline{p})$ when every $p_j$ is $1/2$.",
+    "The structural importance of component $i$ is the share of the states of the other components in which it is "
+    "critical. It is {claim}, for independent components that all have the reliability {claim.condition}.",
+    "independent",
+    "identically distributed",
+    claim=case(named(r"I_{\phi}(i)"), *general.R_IF, Symbol("p")),
 )
-def structural_importance(importance: Basic, if_working: Basic, if_failed: Basic) -> Conclusion:
-    return importance, "=", hold(if_working) - if_failed
+def structural_importance(importance: Basic, if_working: Basic, if_failed: Basic, p: Basic) -> Conclusion:
+    return importance, "=", hold(if_working) - if_failed, Claim(p, "=", Over(1, 2))
 
 
 @theorem(
     "criticality",
-    r"For independent components, the probability that component $i$ has failed and is critical, given that the "
-    r"system has failed, is $I_C(i) = I_B(i) \, (1 - p_i) / [1 - r(\underline{p})]$.",
+    "For independent components with {claim.condition}, the probability that component $i$ has failed and is "
+    "critical, given that the system has failed, is {claim}.",
     "independent",
+    claim=case(named("I_C(i)"), named("I_B(i)"), general.p(i), R),
 )
 def criticality_importance(importance: Basic, birnbaum: Basic, p: Basic, r: Basic) -> Conclusion:
-    return importance, "=", hold(birnbaum) * (1 - hold(p)) / (1 - hold(r))
+    return importance, "=", hold(birnbaum) * (1 - hold(p)) / (1 - hold(r)), Claim(r, "<", 1)

@@ -12,7 +12,7 @@ from scipy import integrate, stats
 from derive import HypothesisError, InputError
 from derive.lifetimes import Exponential, Lifetime, Weibull
 from derive.systems import System, k_out_of_n, parallel, series
-from derive.systems.lifetime_theorems import dhra_parallel_mean_bound
+from derive.systems.lifetime_mean_theorems import dhra_parallel_mean_bound
 
 BRIDGE = [{1, 4}, {2, 5}, {1, 3, 5}, {2, 3, 4}]
 

@@ -5,25 +5,16 @@ import math
 from fractions import Fraction
 
 import pytest
-from sympy import Max, Min, symbols
+from sympy import symbols
 
 from derive import HypothesisError, StepError
-from derive.kernel.meaning import meaning
 from derive.kernel.theorems import Theorem
-from derive.systems import k_out_of_n, reliability, series, theorems
+from derive.systems import bound_theorems, k_out_of_n, series, theorems
 from derive.systems.components import indexed
 
 
 def cited(solution):
     return {theorem for block in solution.blocks for theorem in block.theorems}
-
-
-@pytest.mark.parametrize(("theorem", "truth"), [(theorems.series_structure, Min), (theorems.parallel_structure, Max)])
-def test_products_give_the_least_and_the_greatest_state(theorem, truth):
-    states = symbols("X1:4")
-    formula = meaning(theorem(*states).right)
-    for state in itertools.product((0, 1), repeat=3):
-        assert formula.subs(dict(zip(states, state, strict=True))) == truth(*state)
 
 
 def test_the_structure_function_is_one_exactly_where_the_system_works(case):
@@ -95,15 +86,17 @@ def test_the_enumerated_cases_cite_every_theorem(two_pairs, enumerated):
         k_out_of_n(2, 4).reliability(0.7),
         k_out_of_n(2, 4).reliability([0.7, 0.6, 0.5, 0.4]),
     ]
-    assert set().union(*map(cited, solutions)) == {x for x in vars(theorems).values() if isinstance(x, Theorem)}
+    assert set().union(*map(cited, solutions)) == {
+        x for module in (theorems, bound_theorems) for x in vars(module).values() if isinstance(x, Theorem)
+    }
 
 
 def test_a_bound_refuses_without_association():
     with pytest.raises(HypothesisError, match="associated"):
-        theorems.series_lower_bound(symbols("r"), lambda i: symbols("p"), 3, facts={"coherent"})
+        bound_theorems.series_lower_bound(symbols("r"), lambda i: symbols("p"), 3, facts={"coherent"})
 
 
 def test_a_wrong_reduction_is_caught_by_the_decision_diagram(monkeypatch):
-    monkeypatch.setattr(reliability, "reliability_formula", lambda structure, values: math.prod(values.values()))
+    monkeypatch.setattr(theorems, "reliability_formula", lambda structure, values: math.prod(values.values()))
     with pytest.raises(StepError, match="reduction"):
         k_out_of_n(2, 3).reliability([0.9, 0.8, 0.7])
