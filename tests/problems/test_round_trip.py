@@ -40,7 +40,13 @@ def lines(name):
     sentences = [text for block in blocks for item in (block.title, *block.items) for text in texts(item)]
     inline = [x for text in sentences for x in text.parts if isinstance(x, sp.Basic)]
     answers = [answer.result for part in exam(name).parts for answer in part.answers.values()]
-    return list(dict.fromkeys(map(w.written, [*sides, *displayed, *inline, *answers])))
+    whole = map(w.written, [*sides, *displayed, *inline, *answers])
+    return list(dict.fromkeys(piece for line in whole for piece in readable_pieces(line)))
+
+
+def readable_pieces(line):
+    """An answer is never a calculation with a matrix in it, so such a product is read factor by factor."""
+    return line.args if isinstance(line, w.Times) and line.has(w.MatrixOf) else [line]
 
 
 def texts(item):
@@ -61,6 +67,8 @@ def shown(node):
         return sp.Integer(node.text) if node.text.isdigit() else sp.Symbol(f"“{node.text}”")
     if not isinstance(node, w.Written):
         return node if isinstance(node, sp.Expr) else sp.Symbol(str(node))
+    if isinstance(node, Named) and node.notation.template == r"\mathbf{1}":
+        return sp.S.One  # The reader makes nothing of bold type.
     if isinstance(node, Named):
         return sp.Function(node.notation.template)(*map(shown, node.arguments))
     if isinstance(node, w.Call):
