@@ -9,15 +9,16 @@ from derive.kernel.blocks import Block
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import listed, say
 from derive.kernel.written import Cases, Collection, Words
-from derive.lifetimes.ageing_classes import CLASSES, Grounds, family_of, implied
+from derive.lifetimes.ageing_classes import CLASSES, IMPROVING, Grounds, family_of, implied
 from derive.lifetimes.ageing_grounds import contradiction, established, grounds_of, widening
+from derive.lifetimes.questions import paragraph
 
 if TYPE_CHECKING:
     from derive.lifetimes.lifetime import Lifetime
 
 _MEANINGS = {
-    "IHR": "The hazard rate increases with age: the older a unit is, the more prone it is to fail.",
-    "DHR": "The hazard rate decreases with age: the older a unit is, the less prone it is to fail.",
+    "IHR": "The hazard rate never decreases: a unit that has lasted longer is at least as prone to fail.",
+    "DHR": "The hazard rate never increases: a unit that has lasted longer is at most as prone to fail.",
     "IHRA": "The hazard rate increases on average, though it need not increase throughout.",
     "DHRA": "The hazard rate decreases on average, though it need not decrease throughout.",
     "NBU": "Over a mission of any length, a new unit is at least as reliable as a used one.",
@@ -25,6 +26,15 @@ _MEANINGS = {
     "NBUE": "On average a new unit lasts at least as long as a used one.",
     "NWUE": "On average a used unit lasts at least as long as a new one.",
 }
+_ONLY_SUGGESTED = "That is what the numerical evidence suggests, and it is not proved."
+_WEAK_FAIL_FIRST = (
+    "No unit improves with age, since each source has a constant hazard rate. The weak ones fail first, and leave "
+    "ever more of the strong among the survivors."
+)
+_SOURCES_SHIFT = (
+    "Part of this need not be the ageing of any one unit: sources with a higher hazard rate lose their units sooner, "
+    "and so count for less among the survivors."
+)
 
 
 def classify(law: Lifetime) -> Solution:
@@ -46,7 +56,9 @@ def classify(law: Lifetime) -> Solution:
         found = [block for argument in arguments for block in established(law, argument)]
     verdict = Block(name, *grounds.against, *_comments(law, grounds))
     blocks = (*contradiction(law), *grounds.rests_on, *found, *widening(law, arguments), verdict)
-    return Solution(*law._introduction, *blocks, Answer(name, result, domain=law._domain))
+    is_proved = not any(grounds.argument_for(x).plotted for x in grounds.classes)
+    label = None if is_proved else Words("Classes, by numerical evidence")
+    return Solution(*law._introduction, *blocks, Answer(name, result, label, domain=law._domain))
 
 
 def _comments(law: Lifetime, grounds: Grounds) -> list[Any]:
@@ -60,7 +72,18 @@ def _comments(law: Lifetime, grounds: Grounds) -> list[Any]:
     doubt = say("Whether {T} is {names} is not settled here.", T=law._variable, names=listed(unsettled, " or "))
     if not classes:
         return [doubt if unsettled else say("So {T} is in none of the eight classes.", T=law._variable)]
-    return [_MEANINGS[classes[0]], doubt if unsettled else None]
+    caveat = _ONLY_SUGGESTED if grounds.argument_for(classes[0]).plotted else None
+    cause = _cause(law) if classes[0] in IMPROVING else None
+    return [paragraph(_MEANINGS[classes[0]], caveat, cause), doubt if unsettled else None]
+
+
+def _cause(law: Any) -> str | None:
+    """A mixture, burnt in or not, can improve with age although none of its units does."""
+    while hasattr(law, "_duration"):
+        law = law._law
+    if len(getattr(law, "_weights", ())) < 2:
+        return None
+    return _WEAK_FAIL_FIRST if law._exponential_terms else _SOURCES_SHIFT
 
 
 def _collection(names: tuple[str, ...]) -> Collection:

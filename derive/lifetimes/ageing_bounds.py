@@ -13,21 +13,39 @@ from derive.kernel import givens
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.justification import contains
-from derive.kernel.notation import Named, named
+from derive.kernel.notation import Named
 from derive.kernel.rounding import rounded
+from derive.kernel.sentences import decide, inline
 from derive.kernel.solution import Answer, Solution
-from derive.kernel.text import say
-from derive.kernel.theorems import Instance
-from derive.kernel.written import Call, Claim, Minus, Over, Root, Rounded, Times, hold, replace
-from derive.lifetimes import ageing_theorems as theorems
-from derive.lifetimes.ageing_classes import WEARING
+from derive.kernel.text import Text, say
+from derive.kernel.theorems import Instance, Theorem
+from derive.kernel.written import Claim, Root, Rounded, replace
+from derive.lifetimes import ageing_bound_theorems as theorems
 from derive.lifetimes.ageing_given import KnownByClass
-from derive.lifetimes.ageing_grounds import caveat, contradiction, grounds_of, shown_to_be
+from derive.lifetimes.ageing_grounds import caveat, class_fact, class_facts, contradiction, grounds_of, shown_to_be
 from derive.lifetimes.ageing_hazard import sign_of
 from derive.lifetimes.arithmetic import finished, shown
+from derive.lifetimes.general_case import k
+from derive.lifetimes.questions import paragraph
 
 if TYPE_CHECKING:
     from derive.lifetimes.lifetime import Lifetime
+
+_ON_DEVIATION = {"≤": "Upper bound on the standard deviation", "≥": "Lower bound on the standard deviation"}
+_ON_RELIABILITY = {"≤": "Upper bound on the reliability", "≥": "Lower bound on the reliability"}
+_VARIES = {
+    "≤": "Being {name}, the lifetime varies no more than an exponential one of the same mean.",
+    "≥": "Being {name}, the lifetime varies no less than an exponential one of the same mean.",
+}
+
+
+def _cite(result: Theorem, law: Lifetime, *objects: Any, **more: Any) -> Instance:
+    return result(*objects, facts=class_facts(law), about=law._variable, **more)
+
+
+def _spread_theorem(law: Lifetime) -> tuple[str, Theorem]:
+    name = _narrowest(law, "NBUE", "NWUE")
+    return name, theorems.nbue_variation_bound if name == "NBUE" else theorems.nwue_variation_bound
 
 
 def variation_bound(law: Lifetime) -> Solution:
@@ -37,26 +55,22 @@ def variation_bound(law: Lifetime) -> Solution:
 
 def standard_deviation_bound(law: Lifetime) -> Solution:
     blocks, _ = _variation(law)
-    name = _narrowest(law, "NBUE", "NWUE")
-    theorem = theorems.nbue_variation_bound if name == "NBUE" else theorems.nwue_variation_bound
+    name, theorem = _spread_theorem(law)
     mean, spread = _finite_mean(law), law._deviation
-    chain = law._chain(spread, where=law._parameters).by(theorem(spread, law._mean, facts={name}))
+    chain = law._chain(spread, where=law._parameters).by(_cite(theorem, law, spread, law._mean))
     chain = chain.using(mean.working) if mean_blocks(law) and mean.working else chain.equals(shown(mean.expr))
-    title = law._whose(f"{'Upper' if name == 'NBUE' else 'Lower'} bound on the standard deviation")
+    title = law._whose(_ON_DEVIATION[chain.relation])
     block = Block(title, "We multiply through by the mean.", chain, caveat([law], name))
     return Solution(*law._introduction, *mean_blocks(law), *blocks, block, Answer.of(chain, title, law._unit))
 
 
 def _variation(law: Lifetime) -> tuple[tuple[Block, ...], Derivation]:
-    name = _narrowest(law, "NBUE", "NWUE")
-    theorem = theorems.nbue_variation_bound if name == "NBUE" else theorems.nwue_variation_bound
+    name, theorem = _spread_theorem(law)
     if name == "NWUE" and law._survival is not None:
         _finite_mean(law)
-    ratio = Over(Root(law._variance), law._mean)
-    chain = law._chain(law._named("CV(T@)", ratio), where=law._parameters).equals(ratio)
-    chain = chain.by(theorem(ratio, 1, facts={name}))
-    way = "no more" if name == "NBUE" else "no less"
-    lead = f"Being {name}, the lifetime varies {way} than an exponential one of the same mean."
+    cited = _cite(theorem, law, Root(law._variance), law._mean, relative=True)
+    chain = law._chain(law._variation, where=law._parameters).equals(cited.left).by(cited)
+    lead = say(_VARIES[chain.relation], name=name)
     block = Block(law._whose("Coefficient of variation"), lead, chain, caveat([law], name))
     return (*law._introduction, *shown_to_be(law, name), block), chain
 
@@ -134,27 +148,26 @@ def reliability_bounds(law: Lifetime, time: Basic, order: Any) -> Solution:
         roots = {x: rounded(x, chain.bindings) for x in chain.last.atoms(Named) if not time.free_symbols}
         chain = chain.equals(replace(chain.last, roots))
         chain = finished(chain.substitute({x: y for x, y in mark.values.items() if contains(chain.last, x)}))
-        title = f"{'Lower' if cited.relation == '≥' else 'Upper'} bound on the reliability"
+        title = _ON_RELIABILITY[chain.relation]
         if len(sides) > 1:
             title += f" {'before' if early else 'after'} the {'mean' if order is None else 'quantile'}"
-        lead = say(
-            "The lifetime is {name}, and {mark}. {case} {side}.",
-            name=name,
-            mark=mark.told(law._mean)
-            if order is None
-            else say("its quantile of order {p} is {x}", p=order, x=mark.told()),
-            case="Take" if len(sides) > 1 else "Here",
-            side=time
-            if name == "NWUE" and sign is None
-            else Claim(time, "=" if sign == 0 else _side(early, sign, time), mark.letter),
-        )
+        if order is None:
+            given = say("The lifetime is {name}, and {mean}.", name=name, mean=mark.told(law._mean))
+        else:
+            told = "The lifetime is {name}, and its quantile of order {p} is {quantile}."
+            given = say(told, name=name, p=order, quantile=mark.told())
+        lead = paragraph(given, _side_told(cited, law._chain(time, time >= 0, where=mark.values)))
         block = Block(law._whose(title), lead, *notes, chain, caveat([law], name))
         content += [*shown_to_be(law, name), block, Answer.of(chain, law._whose(title))]
     return Solution(*content)
 
 
-def _side(early: bool, sign: int | None, time: Basic) -> str:
-    return ("≤" if early else "≥") if sign and time.free_symbols else "<" if early else ">"
+def _side_told(cited: Instance, context: Derivation) -> Text | None:
+    """The bound's own condition: met by the givens, or else taken as one case."""
+    if cited.condition is None:
+        return None
+    met = decide(*cited.condition.links[0], context.domain, dict(context.bindings))
+    return met.say(holds="Here {claim}.", fails="", unknown="Take {condition}.", condition=cited.condition)
 
 
 def _from_mean(
@@ -165,35 +178,31 @@ def _from_mean(
     name = "NBUE" if name == "IHRA" and (at_mean or time.free_symbols or mean.value.free_symbols) else name
     case = (law._reliability(time), time, mean.letter)
     if name == "IHR":
-        return name, theorems.ihr_reliability_bound(*case, facts={name}), []
+        return name, _cite(theorems.ihr_reliability_bound, law, *case), []
     if name == "NWUE":
-        return name, theorems.nwue_reliability_bound(*case, facts={name}), []
+        return name, _cite(theorems.nwue_reliability_bound, law, *case), []
     if name != "IHRA":
         theorem = theorems.dhr_reliability_bound if name == "DHR" else theorems.nbue_reliability_bound
-        return name, theorem(*case, early, facts={name}), []
-    ratio = time / mean.value
-    w = named("w", 1 / hold(mean.value) + Call(sp.LambertW, -ratio * sp.exp(-ratio)) / time)
-    equation = Claim(1 - Times(mean.letter, w), "=", Call(sp.exp, Minus(Times(time, w))))
-    root = Claim(w, "≈", rounded(w))
-    note = say("Solved numerically, {equation} has the positive root {root}.", equation=equation, root=root)
-    return name, theorems.ihra_reliability_bound(case[0], time, w, facts={name}), [note]
+        return name, _cite(theorem, law, *case, early=early), []
+    left, _, right = theorems.truncated_rate_equation(time, mean.letter).links[0]
+    note = say(
+        "Solved numerically, {equation} has the positive root {root}.",
+        equation=inline(Derivation(left, where=mean.values).equals(right)),
+        root=inline(Derivation(theorems.truncated_rate(time, mean.letter), where=mean.values).evaluate()),
+    )
+    return name, _cite(theorems.ihra_reliability_bound, law, *case), [note]
 
 
 def _from_quantile(
     law: Lifetime, time: Basic, mark: _Landmark, early: bool, p: Basic
 ) -> tuple[str, Instance, list[Any]]:
     name = _narrowest(law, "IHRA", "DHRA", "NBU", "NWU")
-    relation = "≥" if early == (name in WEARING) else "≤"
-    case = (law._reliability(time), relation, 1 - hold(p))
+    case = (class_fact(law, name), law._reliability(time), time, mark.letter, p)
     if name in ("IHRA", "DHRA"):
-        return name, theorems.average_hazard_quantile_bound(*case, Over(time, mark.letter)), []
+        return name, theorems.average_hazard_quantile_bound(*case, early=early), []
     ratio = mark.value / time if early else time / mark.value
     if ratio.free_symbols:
         raise InputError(f"the {name} bound from a quantile needs numbers")
-    k = sp.floor(ratio) if name == "NBU" else sp.ceiling(ratio)
-    nearest = Over(mark.letter, k) if early else Times(k, mark.letter)
-    note = say(
-        "Since $R$ never increases and {x}, we take $k = {k}$.".replace("{k}", str(k)),
-        x=Claim(time, "≤" if relation == "≥" else "≥", nearest),
-    )
-    return name, theorems.new_against_used_quantile_bound(*case, Over(1, k) if early else k), [note]
+    times = sp.floor(ratio) if name == "NBU" else sp.ceiling(ratio)
+    note = say("So we take {choice}, which gives the strictest bound.", choice=Claim(k, "=", times))
+    return name, theorems.new_against_used_quantile_bound(*case, early=early, times=times), [note]

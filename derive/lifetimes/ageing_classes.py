@@ -7,12 +7,8 @@ from typing import Any
 
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
-from derive.kernel.theorems import fact
-from derive.lifetimes.ageing_theorems import ageing_implications
+from derive.lifetimes.ageing_theorems import IMPROVING, WEARING, ageing_implications
 
-WEARING = ("IHR", "IHRA", "NBU", "NBUE")
-IMPROVING = ("DHR", "DHRA", "NWU", "NWUE")
-"""In each of the two, a class lies inside those after it."""
 CLASSES = (*WEARING, *IMPROVING)
 
 
@@ -35,8 +31,8 @@ class Argument:
     def widened(self, to: str | None = None) -> Derivation | None:
         """From its class through the wider ones, as far as `to`. None if there is no step to take."""
         chain, names = Derivation(self.chain.last), implied(self.name)
-        for wider in names[1 : names.index(to) + 1 if to else None]:
-            chain = chain.by(ageing_implications(chain.last, fact(chain.last.args[0], wider)))
+        for narrower in names[: names.index(to) if to else -1]:
+            chain = chain.by(ageing_implications(chain.last.args[0], narrower))
         return chain if chain.steps else None
 
     @property

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
@@ -11,23 +12,25 @@ from sympy import Basic, Symbol
 
 from derive.errors import DeriveError
 from derive.kernel.blocks import Formulas
+from derive.kernel.derivation import Derivation
 from derive.kernel.evaluation import Undecided, Undefined
 from derive.kernel.figures import Curve, Plot
 from derive.kernel.meaning import meaning
 from derive.kernel.numbers import plain_marked
 from derive.kernel.rounding import rounded
+from derive.kernel.sentences import order
 from derive.kernel.steps import Step
 from derive.kernel.text import listed, say
-from derive.kernel.written import Claim, DerivativeOf, IntegralOf, Over, Times, Written
+from derive.kernel.theorems import Instance
+from derive.kernel.written import Claim, DerivativeOf, IntegralOf, Over, Written
 from derive.lifetimes import ageing_theorems as theorems
 from derive.lifetimes.ageing_classes import WEARING, Argument, family_of, inside
 from derive.lifetimes.ageing_scan import Scan
-from derive.lifetimes.theorems import t
+from derive.lifetimes.general_case import s, t, u
 
 if TYPE_CHECKING:
     from derive.lifetimes.lifetime import Lifetime
 
-_s, _u = Symbol("s", positive=True), Symbol("u", positive=True)
 _DEFINITIONS = (
     theorems.monotone_hazard,
     theorems.average_hazard,
@@ -44,16 +47,36 @@ _SEEN = {
     "NBUE": "the mean residual life stays below the mean",
     "NWUE": "the mean residual life stays above the mean",
 }
-_BROKEN = {
-    "IHR": "The hazard rate is lower at a later age",
-    "DHR": "The hazard rate is higher at a later age",
-    "IHRA": "The average hazard rate is lower at a later age",
-    "DHRA": "The average hazard rate is higher at a later age",
-    "NBU": "A used unit can be more reliable than a new one",
-    "NWU": "A used unit can be less reliable than a new one",
-    "NBUE": "A used unit can expect to last longer than a new one",
-    "NWUE": "A new unit can expect to last longer than a used one",
-}
+# For each kind of class: what it shows that the first quantity of a witness is above the second, or below it.
+_WITNESSED = (
+    ("The hazard rate is lower at a later age", "The hazard rate is higher at a later age"),
+    ("The average hazard rate is lower at a later age", "The average hazard rate is higher at a later age"),
+    ("A used unit can be more reliable than a new one", "A used unit can be less reliable than a new one"),
+    ("A used unit can expect to last longer than a new one", "A new unit can expect to last longer than a used one"),
+)
+
+
+def further_time(law: Lifetime) -> Basic:
+    """s, as in the definitions of the classes, unless the author has taken that letter."""
+    return Symbol("s_0", positive=True) if s.name in law._authors_names else s
+
+
+def definition(law: Lifetime, name: str) -> Instance:
+    """What it means for this lifetime to be in the class."""
+    further = further_time(law)
+    objects: tuple[Any, ...] = (
+        (law._hazard, further),
+        (law._reliability, further),
+        (law._reliability, further),
+        (partial(_residual, law), law._mean),
+    )
+    level = family_of(name).index(name)
+    return _DEFINITIONS[level](law._variable, *objects[level], name)
+
+
+def by_definition(law: Lifetime, name: str) -> Derivation:
+    cited = definition(law, name)
+    return law._chain(cited.left, where=law._parameters).by(cited)
 
 
 def hazard_slope(law: Lifetime) -> Written:
@@ -61,11 +84,11 @@ def hazard_slope(law: Lifetime) -> Written:
 
 
 def _root(law: Lifetime, time: Any) -> Written:
-    return law._reliability(time) ** Over(1, time)
+    return theorems.root_of(law._reliability, time)
 
 
 def _residual(law: Lifetime, time: Any) -> Written:
-    area = IntegralOf(law._reliability(_u), _u, t, sp.oo)
+    area = IntegralOf(law._reliability(u), u, t, sp.oo)
     return law._named(r"E(T@ - #1 \mid T@ > #1)", area / law._reliability(t), time)
 
 
@@ -91,19 +114,13 @@ def plot(law: Lifetime, scan: Scan, name: str) -> Plot:
 
 def plotted(law: Lifetime, scan: Scan, name: str) -> Argument:
     """A class whose definition holds all along the scan."""
-    level, wearing = family_of(name).index(name), name in WEARING
-    relation = "≤" if wearing else "≥"
-    premise = (
-        Claim(hazard_slope(law), "≥" if wearing else "≤", 0),
-        Claim(DerivativeOf(_root(law, t), t), relation, 0),
-        Claim(law._reliability(_s + t), relation, Times(law._reliability(_s), law._reliability(t))),
-        Claim(_residual(law, t), relation, law._mean),
-    )[level]
-    lead = (
-        f"In the plot, and in a numerical scan that reaches far beyond it, {_SEEN[name]}. "
-        f"Only this supports the class {name}: it is evidence, and no proof."
+    chain = by_definition(law, name)
+    lead = say(
+        "In the plot, and at every age that a numerical scan tried, {seen}. Only this supports the class {name}: it "
+        "is evidence, and no proof.",
+        seen=_SEEN[name],
+        name=name,
     )
-    chain = law._chain(premise, where=law._parameters).by(_DEFINITIONS[level](premise, law._variable, name))
     return Argument(chain, (plot(law, scan, name), lead), plotted=True)
 
 
@@ -119,9 +136,10 @@ def witness(law: Lifetime, scan: Scan, name: str) -> tuple[Any, ...]:
             (_residual(law, a), law._mean),
         )[level]
         if (claim := _compared(law, left, ">" if wearing else "<", right)) is not None:
+            above, below = _WITNESSED[level]
             sentence = say(
-                "{broken}, so {T} is not {names} ({definition}):",
-                broken=_BROKEN[name],
+                "{witnessed}, so {T} is not {names} ({definition}):",
+                witnessed=order(left, right, where=law._parameters).say(above=above, below=below, equal=""),
                 T=law._variable,
                 names=listed(reversed(inside(name)), " or "),
                 definition=_DEFINITIONS[level],

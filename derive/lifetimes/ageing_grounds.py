@@ -10,7 +10,6 @@ import sympy as sp
 
 from derive.errors import HypothesisError
 from derive.kernel.blocks import Block
-from derive.kernel.notation import named
 from derive.kernel.plain import plain
 from derive.kernel.text import Text, say
 from derive.kernel.theorems import Instance, fact
@@ -18,14 +17,13 @@ from derive.kernel.written import Claim
 from derive.lifetimes import ageing_theorems as theorems
 from derive.lifetimes.ageing_classes import CLASSES, WEARING, Argument, Grounds, dual, implied
 from derive.lifetimes.ageing_evidence import plot, witness
+from derive.lifetimes.ageing_excess import after_burn_in
 from derive.lifetimes.ageing_families import family_grounds
-from derive.lifetimes.ageing_shape import by_excess, completed, excess_at, excess_told, scan_of, survival_of
-from derive.lifetimes.theorems import t
+from derive.lifetimes.ageing_shape import completed, scan_of, survival_of
+from derive.lifetimes.general_case import EACH, t
 
 if TYPE_CHECKING:
     from derive.lifetimes.lifetime import Lifetime
-
-EACH = named("T_i")
 
 
 def grounds_of(law: Lifetime) -> Grounds:
@@ -49,10 +47,16 @@ def common_facts(laws: Iterable[Lifetime]) -> tuple[Claim, ...]:
     return tuple(fact(EACH, name) for name in CLASSES if name in shared)
 
 
+def class_fact(law: Lifetime, name: str) -> Claim:
+    """T ∈ IHR, say. It refuses a class that is not established."""
+    if (known := fact(law._variable, name)) not in class_facts(law):
+        raise HypothesisError(f"it is not established that {plain(known)}")
+    return known
+
+
 def shown_to_be(law: Lifetime, name: str) -> tuple[Block, ...]:
     """The working that puts `law` in one class, for a theorem that asks for it."""
-    if name not in grounds_of(law).classes:
-        raise HypothesisError(f"it is not established that {plain(law._variable)} is {name}")
+    class_fact(law, name)
     argument = grounds_of(law).argument_for(name)
     return (*contradiction(law), *established(law, argument), *widening(law, [argument], name))
 
@@ -134,7 +138,8 @@ def _contradiction(law: Lifetime) -> tuple[Block, ...]:
     shown = next((items for name in implied(given) if scan and (items := witness(law, scan, name))), ())
     opposite = dual(implied(given)[-1])
     if not shown and opposite in own.classes and (given in own.excluded or not own.argument_for(opposite).plotted):
-        shown = (say(f"It is {opposite}, and need not be exponential ({{x}}).", x=theorems.exponential_ageing),)
+        told = "It is {opposite}, so it could be {given} only by being exponential ({cited})."
+        shown = (say(told, opposite=opposite, given=given, cited=theorems.only_exponential_is_ageless),)
     if not shown and given not in own.excluded:
         return ()
     lead = say(
@@ -152,7 +157,7 @@ def _closure(law: Any) -> list[Argument]:
     if hasattr(law, "_switch"):
         return _of_standby(law)
     if hasattr(law, "_duration"):
-        return _after_burn_in(law, from_its_end=hasattr(law, "_total") or law._duration == 0)
+        return _after_burn_in(law, whole=not hasattr(law, "_total") and law._duration != 0)
     return list((law._closure_grounds() or Grounds()).arguments)
 
 
@@ -176,28 +181,16 @@ def _of_standby(law: Any) -> list[Argument]:
     return [inherited(law, law._distinct, x, lead.format(x.left.args[-1].text)) for x in list(cited)[:1]]
 
 
-def _after_burn_in(law: Any, from_its_end: bool) -> list[Argument]:
+def _after_burn_in(law: Any, whole: bool) -> list[Argument]:
     before = law._law
     classes = grounds_of(before).classes
-    kept = [name for name in (("IHR", "DHR") if from_its_end else ("IHR",)) if name in classes]
+    kept = [name for name in theorems.kept_by_burn_in(whole) if name in classes]
     if kept or "DHR" not in classes:
         lead = "After the burn-in a unit has the hazard rate of its age."
-        cited = (theorems.burn_in_closure(before._variable, law._variable, name) for name in kept)
+        cited = (theorems.burn_in_closure(before._variable, law._variable, name, whole=whole) for name in kept)
         return [inherited(law, [before], x, lead) for x in cited]
     scan = scan_of(law)
-    if scan is None or not scan.supports("IHRA") or (limit := excess_at(law, sp.oo, -1, 1)) is None:
+    if scan is None or scan.breaches("IHRA"):
         return []
-    items = (
-        plot(law, scan, "IHRA"),
-        "A plot cannot show what happens beyond its edge, so we prove what it suggests.",
-        excess_told(law),
-        say(
-            "During the burn-in no unit fails, and $g$ is 0. After it the hazard rate is that of {T}, which is DHR. "
-            "So $g$ jumps up and then falls, but never below its limit:",
-            T=before._variable,
-        ),
-        limit,
-        caveat([before], "DHR"),
-    )
-    argument = by_excess(law, "IHRA", items, shown_to_be(before, "DHR"))
-    return [dataclasses.replace(argument, plotted=is_plotted([before], "DHR"))]
+    argument = after_burn_in(law, [plot(law, scan, "IHRA")], shown_to_be(before, "DHR"), caveat([before], "DHR"))
+    return [] if argument is None else [dataclasses.replace(argument, plotted=is_plotted([before], "DHR"))]

@@ -13,6 +13,7 @@ from sympy.core.relational import Relational
 from derive.kernel.corners import kinks
 from derive.kernel.domain import Domain
 from derive.kernel.evaluation import Undecided, Undefined, difference
+from derive.kernel.written import Claim
 from derive.lifetimes.theorems import t
 
 # sympy can take minutes to factor anything much longer.
@@ -29,6 +30,14 @@ class Stretch:
     hazard: Basic
     slope: Basic
     sign: int
+
+    @property
+    def ages(self) -> Claim:
+        return Claim(t, ">", self.start) if self.end is S.Infinity else Claim(self.start, "<", t, "<", self.end)
+
+    @property
+    def inside(self) -> list[Basic]:
+        return [t > self.start, self.end is S.Infinity or t < self.end]
 
 
 def stretches(survival: Basic, domain: Domain) -> list[Stretch] | None:

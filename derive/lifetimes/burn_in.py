@@ -13,16 +13,15 @@ from derive.errors import InputError
 from derive.kernel import givens
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
-from derive.kernel.logic import always
 from derive.kernel.meaning import meaning
 from derive.kernel.plain import plain
+from derive.kernel.sentences import decide, order
 from derive.kernel.slips import Asked, Slip
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import Text, say
 from derive.kernel.units import singular
 from derive.kernel.written import (
     Bar,
-    Cases,
     Claim,
     IntegralOf,
     Minus,
@@ -36,13 +35,22 @@ from derive.kernel.written import (
 from derive.lifetimes import curves, slips
 from derive.lifetimes.arithmetic import finished
 from derive.lifetimes.construction import Construction
-from derive.lifetimes.construction_theorems import burn_in_reliability
-from derive.lifetimes.laws import Exponential
+from derive.lifetimes.construction_theorems import burn_in_reliability, survivors_survival
 from derive.lifetimes.lifetime import Lifetime
-from derive.lifetimes.mixture import Mixture
 from derive.lifetimes.pieces import Piece
 from derive.lifetimes.questions import Working, chain_of
 from derive.lifetimes.theorems import exponential_survival, mean_is_area, t
+
+_NO_GAIN = "The burn-in gains nothing here: by this measure a survivor is just as good as an untested unit."
+_LONGER = {
+    "above": "The burn-in helps: a survivor lasts longer in the field, on average, than a new unit.",
+    "below": "The burn-in does harm: a survivor lasts less long in the field, on average, than a new unit.",
+}
+_LIKELIER = {
+    "above": "The burn-in helps: a survivor is more likely to complete the mission than a new unit.",
+    "below": "The burn-in does harm: a survivor is less likely to complete the mission than a new unit.",
+}
+_DEPENDS = "The burn-in helps exactly when this difference is positive."
 
 
 class Survivors(Construction):
@@ -112,8 +120,7 @@ class Survivors(Construction):
         """From R(age)/R(t*), which is this law's reliability at `time`, to its result."""
         law, line = self._law, chain.last
         chain = chain.substitute(self._parameters, "", giving=line)
-        ratio = Over(law._reliability(age), law._reliability(self._duration))
-        chain = chain.by(burn_in_reliability(self._reliability(time), ratio))
+        chain = chain.by(burn_in_reliability(self._reliability(time), law._reliability, age, self._duration))
         found = [law.reliability(self._duration), law.reliability(age)]
         chain = chain.using(*dict.fromkeys(map(chain_of, found)))
         return Working(finished(chain), tuple(block for solution in found for block in solution.blocks))
@@ -146,8 +153,7 @@ class BurntIn(Survivors):
 
     @cached_property
     def _survival(self) -> Basic:
-        ratio = Over(self._law._reliability(t), self._law._reliability(self._end))
-        return ratio if self._end == 0 else Cases((1, Claim(t, "<", self._end)), (ratio, Claim(t, "≥", self._end)))
+        return survivors_survival(self._law._reliability, t, self._end)
 
     @cached_property
     def _introduction(self) -> tuple[Block, ...]:
@@ -159,7 +165,8 @@ class BurntIn(Survivors):
             T=self._law._variable,
             survives=Claim(self._law._variable, ">", self._end),
         )
-        chain = self._chain(self._reliability(t)).by(burn_in_reliability(self._reliability(t), self._survival))
+        cited = burn_in_reliability(self._reliability(t), self._law._reliability, t, self._end, any_age=True)
+        chain = self._chain(self._reliability(t)).by(cited)
         return (*self._parts_introduced, Block(Construction._whose(self, "Burn-in"), told, chain))
 
     def _reliability_working(self, chain: Derivation, time: Basic) -> Working:
@@ -170,7 +177,7 @@ class BurntIn(Survivors):
 
     def _mean_working(self) -> Working:
         law, end = self._law, self._end
-        terms = _exponential_terms(law)
+        terms = law._exponential_terms
         if not terms and law.mean().expr == oo:
             return super()._mean_working()
         survives = law._reliability(end)
@@ -207,27 +214,14 @@ class BurntIn(Survivors):
             raise InputError("the mean life is infinite with or without burn-in; compare them over a mission=")
         after, before = map(chain_of, found)
         chain = self._chain(after.start - before.start, where=self._parameters).using(after, before)
-        domain = chain.domain.given(chain.bindings)
-        gain = chain.expr
-        if mission is None:
-            name, what = "Gain in mean life from burn-in", "lasts {how} in the field, on average, than"
-        else:
-            name, what = "Gain in reliability from burn-in", "is {how} likely to complete the mission than"
-        if always(sp.Eq(gain, 0, evaluate=False), domain).holds:
-            chain = chain.equals(0)
-            verdict = "The burn-in gains nothing here: by this measure a survivor is just as good as an untested unit."
-        elif gain.free_symbols:
-            verdict = "The burn-in helps exactly when this difference is positive."
-            if not gain.has(sp.Integral) and always(gain >= 0, domain).holds:
-                verdict += " It is never negative, so the burn-in does a survivor no harm."
-        else:
-            chain = chain.evaluate()
-            helps = chain.value > 0
-            how = (("less long", "longer") if mission is None else ("less", "more"))[helps]
-            verdict = f"The burn-in {'helps' if helps else 'does harm'}: a survivor {what.format(how=how)} a new unit."
+        name = "Gain in mean life from burn-in" if mission is None else "Gain in reliability from burn-in"
+        chain, verdict = _judged(chain, _LONGER if mission is None else _LIKELIER)
         lost = self.fraction_lost()
-        fraction = chain_of(lost).start if lost.value is None else chain_of(lost).last
-        cost = say("A fraction {lost} of the units is lost on the way.", lost=fraction)
+        if lost.expr == 0:
+            cost = say("No unit is lost on the way.")
+        else:
+            fraction = chain_of(lost).start if lost.value is None else chain_of(lost).last
+            cost = say("A fraction {lost} of the units is lost on the way.", lost=fraction)
         block = Block(name, chain, say("{verdict} {cost}", verdict=verdict, cost=cost))
         blocks = (x for solution in (*reversed(found), lost) for x in solution.blocks)
         return Solution(*blocks, block, Answer.of(chain, name, self._unit if mission is None else ""))
@@ -272,7 +266,8 @@ class FieldLife(Survivors):
         if not time.free_symbols:
             return self._conditional(chain, time, self._duration + time)
         line = chain.last
-        chain = chain.by(burn_in_reliability(self._reliability(time), replace(self._survival, {t: time})))
+        age = Plus(self._end, time)
+        chain = chain.by(burn_in_reliability(self._reliability(time), self._law._reliability, age, self._end))
         cases = curves.reliability_working(self, Derivation(line, chain.domain), time).chain
         chain = chain.substitute(self._parameters, "", giving=chain.last).equals(cases.last)
         return Working(chain, self._law._groundwork)
@@ -307,11 +302,21 @@ class FieldLife(Survivors):
         return f"FieldLife({self._law}, after {plain(written(self._duration))})"
 
 
-def _exponential_terms(law: Lifetime) -> list[tuple[Basic, Basic]]:
-    """The weight and rate of each term of R(t), for an exponential law or a mixture of them. Otherwise none."""
-    if isinstance(law, Exponential):
-        return [(sp.S.One, law._rate)]
-    if not isinstance(law, Mixture):
-        return []
-    terms = [(law._weights[name], x._rate) for name, x in law._laws.items() if isinstance(x, Exponential)]
-    return terms if len(terms) == len(law._laws) else []
+def _judged(gain: Derivation, verdicts: dict[str, str]) -> tuple[Derivation, Text]:
+    """The chain taken to its result, and what its sign says."""
+    context = gain.domain, dict(gain.bindings)
+    if not gain.expr.free_symbols:
+        sign = order(gain.last, 0, *context)
+        verdict = sign.say(equal=_NO_GAIN, unknown=_DEPENDS, **verdicts)
+        return gain.equals(0) if sign.outcome == "equal" else gain.evaluate(), verdict
+    if (nothing := decide(gain.last, "=", 0, *context)).outcome == "holds":
+        return gain.equals(0), nothing.say(holds=_NO_GAIN, fails=_DEPENDS)
+    if gain.expr.has(sp.Integral):
+        return gain, say(_DEPENDS)
+    sign_told = decide(gain.last, "≥", 0, *context).say(
+        holds="{depends} It is never negative, so the burn-in does a survivor no harm.",
+        fails="{depends} It is always negative, so the burn-in does harm.",
+        unknown="{depends}",
+        depends=_DEPENDS,
+    )
+    return gain, sign_told

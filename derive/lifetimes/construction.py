@@ -18,7 +18,7 @@ from derive.kernel.justification import contains
 from derive.kernel.meaning import Bindings, meaning
 from derive.kernel.notation import Named, Notation
 from derive.kernel.plain import plain
-from derive.kernel.written import Plus, Times, Words, abridged, replace, written
+from derive.kernel.written import Words, abridged, replace, written
 from derive.lifetimes import curves
 from derive.lifetimes.arithmetic import finished, put_in
 from derive.lifetimes.family import Family
@@ -179,11 +179,6 @@ def _valued(constant: Named, bindings: Bindings) -> Named:
     value = written(meaning(constant, bindings))
     slots = tuple(Symbol(f"slot{index}") for index in range(len(constant.arguments)))
     return Notation(constant.notation.template, slots, value)(*constant.arguments)
-
-
-def weighted(terms: Iterable[tuple[Any, Any]]) -> Basic:
-    """The sum of each weight times its quantity, with no weight of 1 written."""
-    return Plus(*(quantity if weight == 1 else Times(weight, quantity) for weight, quantity in terms))
 
 
 def titled(noun: str, name: int | str) -> str:

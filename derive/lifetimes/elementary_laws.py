@@ -6,15 +6,14 @@ from functools import cached_property
 from typing import Any, ClassVar
 
 import sympy as sp
-from sympy import Basic, S, oo
+from sympy import Basic, oo
 
 from derive.errors import InputError
 from derive.kernel import givens
 from derive.kernel.domain import Domain
-from derive.kernel.logic import always
-from derive.kernel.text import say
+from derive.kernel.sentences import Decision, decide
 from derive.kernel.theorems import Instance, Theorem
-from derive.kernel.written import Call, Cases, Claim, Minus, Over, Times, Written, hold
+from derive.kernel.written import Call, Cases, Claim, Over, Times, Written, hold
 from derive.lifetimes import family_theorems as theorems
 from derive.lifetimes import moments
 from derive.lifetimes.family import Family
@@ -49,23 +48,19 @@ class Uniform(Family):
         return Cases((1, Claim(t, "<", a)), (self._formula(t), Claim(a, "≤", t, "<", b)), (0, Claim(t, "≥", b)))
 
     def _formula(self, time: Basic) -> Basic:
-        a, b = map(hold, self._symbols.values())
-        return (b - time) / (b - a)
+        return theorems.uniform_survival(time, *self._symbols.values())
 
     def _cite_reliability(self, time: Basic) -> Instance:
-        return theorems.uniform_reliability(self._reliability(time), self._formula(time))
+        return theorems.uniform_reliability(self._reliability(time), time, *self._symbols.values())
 
     def _cite_density(self, time: Basic) -> Instance:
-        a, b = map(hold, self._symbols.values())
-        return theorems.uniform_density(self._density(time), 1 / (b - a))
+        return theorems.uniform_density(self._density(time), time, *self._symbols.values())
 
     def _cite_mean(self) -> Instance:
-        a, b = map(hold, self._symbols.values())
-        return theorems.uniform_mean(self._mean, (a + b) / 2)
+        return theorems.uniform_mean(self._mean, *self._symbols.values())
 
     def _cite_variance(self) -> Instance:
-        a, b = map(hold, self._symbols.values())
-        return theorems.uniform_variance(self._variance, (b - a) ** 2 / 12)
+        return theorems.uniform_variance(self._variance, *self._symbols.values())
 
     def _inverted(self, level: Basic, relation: str) -> list[Claim]:
         a, b = map(hold, self._symbols.values())
@@ -89,44 +84,48 @@ class Pareto(Family):
         return Cases((1, Claim(t, "<", scale)), (self._formula(t), Claim(t, "≥", scale)))
 
     def _formula(self, time: Basic) -> Basic:
-        scale, shape = self._symbols.values()
-        return Over(scale, time) ** shape
+        return theorems.pareto_survival(time, *self._symbols.values())
 
     def _cite_reliability(self, time: Basic) -> Instance:
-        return theorems.pareto_reliability(self._reliability(time), self._formula(time))
+        return theorems.pareto_reliability(self._reliability(time), time, *self._symbols.values())
 
     def _cite_density(self, time: Basic) -> Instance:
-        scale, shape = map(hold, self._symbols.values())
-        return theorems.pareto_density(self._density(time), shape * scale**shape / hold(time) ** (shape + 1))
+        return theorems.pareto_density(self._density(time), time, *self._symbols.values())
 
     def _cite_hazard(self, time: Basic) -> Instance:
-        return theorems.pareto_hazard(self._hazard(time), Over(self._symbols["shape"], time))
+        return theorems.pareto_hazard(self._hazard(time), time, *self._symbols.values())
+
+    def _has_moment(self, order: int) -> Decision:
+        """Whether the moment of this order is finite."""
+        return decide(self._symbols["shape"], ">", order, self._domain, self._parameters)
 
     def _mean_working(self) -> Working:
-        scale, shape = map(hold, self._symbols.values())
-        return self._moment(theorems.pareto_mean, self._mean, shape * scale / (shape - 1), 1)
+        return self._moment(
+            theorems.pareto_mean,
+            self._mean,
+            self._has_moment(1),
+            infinite="Here {claim}, so the mean is infinite.",
+            proviso="The mean is finite only if {condition}, which we suppose.",
+        )
 
     def _variance_working(self) -> Working:
-        if (self._values["shape"] <= 1) is S.true:
+        if self._has_moment(1).outcome == "fails":
             raise InputError("a Pareto lifetime of shape at most 1 has an infinite mean, so it has no variance")
-        scale, shape = map(hold, self._symbols.values())
-        formula = shape * scale**2 / Times((shape - 1) ** 2, shape - 2)
-        return self._moment(theorems.pareto_variance, self._variance, formula, 2)
+        return self._moment(
+            theorems.pareto_variance,
+            self._variance,
+            self._has_moment(2),
+            infinite="Here {claim}, so the variance is infinite.",
+            proviso="The variance is finite only if {condition}, which we suppose.",
+        )
 
-    def _moment(self, cited: Theorem, quantity: Written, formula: Written, order: int) -> Working:
-        shape, what = self._values["shape"], "mean" if order == 1 else "variance"
-        if (shape <= order) is S.true:
-            lead = say(
-                "The shape {shape} does not exceed {order}, so the {what} is infinite.",
-                shape=self._with_value(self._symbols["shape"]),
-                order=order,
-                what=what,
-            )
-            return Working(self._chain(quantity, where=self._parameters).by(cited(quantity, oo)), lead=lead)
-        finite = always(shape > order, self._valued_domain).holds
-        proviso = say("The {what} is finite only if {x}, which we suppose.", what=what, x=Claim(shape, ">", order))
-        chain = self._chain(quantity, shape > order, where=self._parameters).by(cited(quantity, formula))
-        return Working(self._with_numbers(chain), lead=None if finite else proviso)
+    def _moment(self, result: Theorem, quantity: Written, finite: Decision, infinite: str, proviso: str) -> Working:
+        cited = result(quantity, *self._symbols.values(), finite=finite.choose(holds=True, fails=False, unknown=True))
+        chain = self._chain(quantity, where=self._parameters).by(cited)
+        if finite.outcome == "holds":
+            return Working(self._with_numbers(chain))
+        lead = finite.say(holds="", fails=infinite, unknown=proviso, condition=cited.condition)
+        return Working(chain if chain.last == oo else self._with_numbers(chain), lead=lead)
 
     def _inverted(self, level: Basic, relation: str) -> list[Claim]:
         scale, shape = self._symbols.values()
@@ -145,21 +144,17 @@ class Gompertz(Family):
             raise InputError("Gompertz needs rate= and growth=: its hazard rate is rate * exp(growth * t)")
         self._set(unit, rate=givens.positive(rate, "the rate"), growth=givens.positive(growth, "the growth"))
 
-    def _grown(self, time: Basic) -> Written:
-        return Call(sp.exp, Times(self._symbols["growth"], time))
-
     def _formula(self, time: Basic) -> Basic:
-        return Call(sp.exp, Minus(Over(*self._symbols.values()) * (self._grown(time) - 1)))
+        return theorems.gompertz_survival(time, *self._symbols.values())
 
     def _cite_reliability(self, time: Basic) -> Instance:
-        return theorems.gompertz_reliability(self._reliability(time), self._formula(time))
+        return theorems.gompertz_reliability(self._reliability(time), time, *self._symbols.values())
 
     def _cite_density(self, time: Basic) -> Instance:
-        formula = Times(self._symbols["rate"], self._grown(time), self._formula(time))
-        return theorems.gompertz_density(self._density(time), formula)
+        return theorems.gompertz_density(self._density(time), time, *self._symbols.values())
 
     def _cite_hazard(self, time: Basic) -> Instance:
-        return theorems.gompertz_hazard(self._hazard(time), Times(self._symbols["rate"], self._grown(time)))
+        return theorems.gompertz_hazard(self._hazard(time), time, *self._symbols.values())
 
     def _mean_working(self) -> Working:
         return moments.moment_working(self, 1)
@@ -170,4 +165,5 @@ class Gompertz(Family):
     def _inverted(self, level: Basic, relation: str) -> list[Claim]:
         rate, growth = self._symbols.values()
         grown = 1 - Over(growth, rate) * Call(sp.log, level)
-        return [Claim(self._grown(t), relation, grown), Claim(t, relation, Over(1, growth) * Call(sp.log, grown))]
+        solved = Claim(t, relation, Over(1, growth) * Call(sp.log, grown))
+        return [Claim(theorems.gompertz_growth(t, growth), relation, grown), solved]

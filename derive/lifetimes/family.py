@@ -13,13 +13,14 @@ from derive.kernel import givens
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.domain import Domain
-from derive.kernel.notation import Notation
 from derive.kernel.plain import plain
+from derive.kernel.sentences import inline
 from derive.kernel.text import Text, listed, say
 from derive.kernel.theorems import Instance, Theorem
 from derive.kernel.written import Claim, Over, Plus, Rounded, hold, replace
 from derive.lifetimes import inversion
 from derive.lifetimes.arithmetic import added_up, finished, minus_logarithm, put_in, shown
+from derive.lifetimes.general_case import distributed
 from derive.lifetimes.given_function import GivenFunction
 from derive.lifetimes.lifetime import Lifetime
 from derive.lifetimes.peers import Peers
@@ -139,11 +140,12 @@ class Family(Lifetime):
 
     @property
     def _distributed(self) -> Claim:
-        return Claim(self._variable, "∼", self._law_of(*self._symbols.values()))
+        return distributed(self._variable, self._name, *self._law_parameters)
 
-    def _law_of(self, *parameters: Basic) -> Basic:
-        slots = ", ".join(f"#{index + 1}" for index in range(len(parameters)))
-        return Notation(rf"\mathrm{{{self._name}}}({slots})")(*parameters)
+    @property
+    def _law_parameters(self) -> tuple[Basic, ...]:
+        """What stands in the brackets after the family's name."""
+        return tuple(self._symbols.values())
 
     @cached_property
     def _introduction(self) -> tuple[Block, ...]:
@@ -166,11 +168,12 @@ class Family(Lifetime):
         chain = self._as_given(given)
         words = {"T": self._declaration, "name": given.kind.name, "cited": cited}
         if not piece.formula.has(t) and len(given.pieces) == 1:
-            constant = Claim(chain.start, "=", chain.last)
+            constant = inline(chain)
             return [say("{T} Its {name} {constant} does not depend on age ({cited}).", constant=constant, **words)]
-        stretch = say(" for {x}", x=piece.condition(x)) if len(given.pieces) > 1 else ""
-        lead = say("{T} Its {name} has the form {form}{stretch} ({cited}):", form=form, stretch=stretch, **words)
-        return [lead, self._matched(given)]
+        sentence = "{T} Its {name} has the form {form} ({cited}):"
+        if len(given.pieces) > 1:
+            sentence = "{T} Its {name} has the form {form} for {stretch} ({cited}):"
+        return [say(sentence, form=form, stretch=piece.condition(x), **words), self._matched(given)]
 
     def _as_given(self, given: GivenFunction) -> Derivation:
         x, (piece,) = self._time, given.living
@@ -212,8 +215,7 @@ class Family(Lifetime):
         cited = self._cite_reliability(time)
         if chain.start == self._failure(time) and isinstance(cited.right, Plus):
             # 1 - [1 - Φ(z)] is Φ(z).
-            direct = Derivation(chain.start, chain.domain).by(cited.theorem(chain.start, cited.right.args[1].args[0]))
-            return Working(self._with_numbers(direct))
+            return Working(self._with_numbers(chain.by(cited, giving=cited.right.args[1].args[0])))
         return Working(self._with_numbers(chain.by(cited)))
 
     def _density_working(self, chain: Derivation, piece: Piece) -> Working:

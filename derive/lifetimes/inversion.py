@@ -19,7 +19,7 @@ from derive.kernel.text import Text, say
 from derive.kernel.written import Claim
 from derive.lifetimes.arithmetic import finished
 from derive.lifetimes.pieces import Piece
-from derive.lifetimes.questions import Working
+from derive.lifetimes.questions import Working, paragraph
 from derive.lifetimes.theorems import t
 
 if TYPE_CHECKING:
@@ -47,9 +47,7 @@ def solved(law: Lifetime, chain: Derivation, level: Basic, relation: str) -> Wor
         raise InputError("this reliability function has no closed inverse, so the givens must be numbers")
     time = law._named("{R@}^{-1}(#1)", inverse("R^{-1}(#1)", survival)(t), level)
     chain = chain.iff(Claim(t, turned, time), "$R$ decreases")
-    return Working(
-        finished(chain), law._groundwork, say("{lead} The last step is solved numerically.", lead=lead or "")
-    )
+    return Working(finished(chain), law._groundwork, paragraph(lead, "The last step is solved numerically."))
 
 
 def within(law: Lifetime, chain: Derivation, piece: Piece, level: Basic) -> tuple[Derivation, Text | None]:

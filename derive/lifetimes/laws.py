@@ -40,6 +40,10 @@ class Exponential(Family):
     def _rate(self) -> Basic:
         return self._symbols["rate"]
 
+    @property
+    def _exponential_terms(self) -> list[tuple[Basic, Basic]]:
+        return [(sp.S.One, self._rate)]
+
     def _formula(self, time: Basic) -> Basic:
         return theorems.exponential_survival(time, self._rate)
 

@@ -22,7 +22,7 @@ from derive.kernel.plain import plain
 from derive.kernel.slips import ENDS_SWAPPED, F_FOR_R, R_FOR_F, SD_FOR_VARIANCE, VARIANCE_FOR_SD, Asked, Slip, prone_to
 from derive.kernel.solution import Solution
 from derive.kernel.text import Text, say
-from derive.kernel.written import Attachment, Call, DerivativeOf, Root, Times, Written, replace, written
+from derive.kernel.written import Attachment, Call, DerivativeOf, Over, Root, Times, Written, replace, written
 from derive.lifetimes import curves, inversion, moments, plots, questions, slips
 from derive.lifetimes.ageing import classify
 from derive.lifetimes.arithmetic import added_up
@@ -238,6 +238,16 @@ class Lifetime:
         raise NotImplementedError
 
     @property
+    def _moment_domain(self) -> Domain:
+        """What the mean and the spread need of the symbols, which may be less than R(t) does."""
+        return self._domain
+
+    @property
+    def _exponential_terms(self) -> list[tuple[Basic, Basic]]:
+        """The weight and rate of each term of R(t), for an exponential law or a mixture of them. Otherwise none."""
+        return []
+
+    @property
     def _has_negative_tail(self) -> bool:
         """Whether it rests on a normal law, whose moments are not quite the areas under R(t) from 0."""
         return False
@@ -348,6 +358,10 @@ class Lifetime:
     def _deviation(self) -> Written:
         return self._named("SD(T@)", Root(self._variance))
 
+    @property
+    def _variation(self) -> Written:
+        return self._named("CV(T@)", Over(Root(self._variance), self._mean))
+
     def _density(self, time: Any) -> Written:
         return self._named("f@(#1)", -DerivativeOf(self._reliability(t), t), time)
 
@@ -379,6 +393,9 @@ class Lifetime:
 
     def _chain(self, start: Any, *assuming: Any, where: Any = None) -> Derivation:
         return Derivation(start, [self._domain, *assuming], where)
+
+    def _moment_chain(self, start: Any) -> Derivation:
+        return Derivation(start, self._moment_domain, self._parameters)
 
     def _instant(self, at: Any) -> Basic:
         return self._time if at is None else self._unambiguous(givens.quantity(at, "the time `at`", at_least=0))

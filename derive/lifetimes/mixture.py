@@ -20,11 +20,14 @@ from derive.kernel.plain import plain
 from derive.kernel.slips import Asked, Slip
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import say
+from derive.kernel.theorems import Instance
 from derive.kernel.written import Over, Times, Words, Written, written
 from derive.lifetimes import construction_theorems as theorems
 from derive.lifetimes import slips
 from derive.lifetimes.arithmetic import finished
-from derive.lifetimes.construction import Construction, all_elementary, titled, weighted
+from derive.lifetimes.construction import Construction, all_elementary, titled
+from derive.lifetimes.construction_theorems import Numbered, numbered, weighted
+from derive.lifetimes.laws import Exponential
 from derive.lifetimes.lifetime import Lifetime
 from derive.lifetimes.questions import Working, chain_of, in_range
 from derive.lifetimes.theorems import area_under, mean_is_area, t
@@ -67,8 +70,21 @@ class Mixture(Construction):
     def _conditions(self) -> list[Any]:
         return [x for weight in self._weights.values() if weight.free_symbols for x in (weight > 0, weight < 1)]
 
+    @property
+    def _exponential_terms(self) -> list[tuple[Basic, Basic]]:
+        terms = [(self._weights[name], x._rate) for name, x in self._laws.items() if isinstance(x, Exponential)]
+        return terms if len(terms) == len(self._laws) else []
+
+    def _by_source(self, quantity: Callable[[Lifetime], Any]) -> tuple[Numbered, Numbered]:
+        """The sources' weights, and a quantity of each."""
+        return numbered(self._weights.values()), numbered(map(quantity, self._distinct))
+
     def _weighted(self, quantity: Callable[[Lifetime], Any]) -> Basic:
-        return weighted((self._weights[name], quantity(law)) for name, law in self._laws.items())
+        return weighted(*self._by_source(quantity))
+
+    def _cite_reliability(self, time: Basic) -> Instance:
+        sources = self._by_source(lambda law: law._reliability(time))
+        return theorems.mixture_reliability(self._reliability(time), *sources)
 
     @cached_property
     def _survival(self) -> Basic:
@@ -95,18 +111,17 @@ class Mixture(Construction):
         return super()._second_moment
 
     def _reliability_working(self, chain: Derivation, time: Basic) -> Working:
-        line, mixed = chain.last, self._weighted(lambda law: law._reliability(time))
-        chain = chain.by(theorems.mixture_reliability(self._reliability(time), mixed))
+        line, chain = chain.last, chain.by(self._cite_reliability(time))
         if elementary := all_elementary(self._distinct):
             return Working(self._with_numbers(chain.by(*(law._cite_reliability(time) for law in elementary))))
         return self._by_pieces(chain, line, time) or self._with_parts(chain, time)
 
     def _mean_working(self) -> Working:
         if not all_elementary(self._distinct):
-            cited = theorems.mixture_moment(self._mean, self._weighted(lambda law: law._mean))
+            cited = theorems.mixture_moment(self._mean, *self._by_source(lambda law: law._mean))
             return self._with_means(self._chain(self._mean, where=self._parameters).by(cited))
         chain = self._chain(self._mean, where=self._parameters).by(mean_is_area(self._mean, self._reliability(t)))
-        chain = chain.by(theorems.mixture_reliability(self._reliability(t), self._survival))
+        chain = chain.by(self._cite_reliability(t))
         chain = chain.equals(self._weighted(lambda law: area_under(law._reliability(t))))
         return self._with_means(chain.equals(self._weighted(lambda law: law._mean)))
 
@@ -116,7 +131,7 @@ class Mixture(Construction):
             raise InputError("this mixture has an infinite mean, so it has no variance")
         found = [solution for law in self._distinct for solution in (law.mean(), law.variance())]
         second = self._chain(self._second_moment, where=self._parameters)
-        second = second.by(theorems.mixture_moment(second.start, self._weighted(lambda law: law._second_moment)))
+        second = second.by(theorems.mixture_moment(second.start, *self._by_source(lambda law: law._second_moment)))
         second = second.equals(self._weighted(lambda law: law._variance + law._mean**2))
         infinite = sp.oo if any(x.expr == sp.oo for x in found) else None
         second = finished(second.using(*map(chain_of, found), giving=infinite))
@@ -126,15 +141,17 @@ class Mixture(Construction):
         return Working(finished(chain.using(second, chain_of(mean), giving=infinite)), rests_on)
 
     def _source_probability(self, source: int | str, age: Basic) -> Solution:
-        law = self._laws[source]
+        law, weight = self._laws[source], self._weights[source]
         whole, part = self.reliability(age), law.reliability(age)
         if whole.expr == 0:
             raise InputError(f"no unit survives to the age {age}, so nothing can be conditional on that")
-        joint = Times(self._weights[source], law._reliability(age))
+        joint = Times(weight, law._reliability(age))
         slots = tuple(Symbol(f"slot{index}") for index in range(3))
         chance = Notation(r"P(#1 \mid #2 > #3)", slots, Over(joint, self._reliability(age)))
         chain = self._chain(chance(Words(str(source)), self._variable, age), in_range(age))
-        chain = chain.by(theorems.source_of_survivor(chain.start, joint, self._reliability(age)))
+        chain = chain.by(
+            theorems.source_of_survivor(chain.start, weight, law._reliability(age), self._reliability(age))
+        )
         chain = finished(chain.using(chain_of(part), chain_of(whole)))
         name = f"Share of {titled('source', source)} among the survivors"
         return Solution(*whole.blocks, *part.blocks, Block(name, chain), Answer.of(chain, name))

@@ -20,7 +20,7 @@ from derive.lifetimes import theorems
 from derive.lifetimes.arithmetic import finished, tidied, turned
 from derive.lifetimes.curves import by_cases, on_piece, while_alive
 from derive.lifetimes.pieces import Piece, piece_at
-from derive.lifetimes.questions import Working, chain_of, in_range, set_out
+from derive.lifetimes.questions import Working, chain_of, in_range, paragraph, set_out
 from derive.lifetimes.theorems import t
 
 if TYPE_CHECKING:
@@ -71,7 +71,7 @@ def residual_working(law: Lifetime, chain: Derivation, age: Basic, piece: Piece)
     if found.chain.last == oo:
         raise InputError("this lifetime has an infinite mean, so its mean residual life is infinite at every age")
     chain = law._chain(chain.start, found.chain.domain, where=law._parameters)
-    chain = chain.by(theorems.residual_life_is_area(chain.start, beyond, law._reliability(age)))
+    chain = chain.by(theorems.residual_life_is_area(chain.start, law._reliability, beyond.variable, age))
     chain = chain.equals(Over(found.chain.last, piece.at(age)))
     if chain.expr.free_symbols:
         chain = chain.equals(tidied(chain.last))
@@ -121,5 +121,4 @@ def _integrated(law: Lifetime, chain: Derivation) -> Working:
     sentences = [note for note in worked.notes if isinstance(note, Text)]
     if len(sentences) < len(worked.notes):
         return Working(chain, (*law._groundwork, Block("About the integral", *worked.notes)))
-    told = Text(tuple(part for note in sentences for part in (" ", *note.parts))[1:])
-    return Working(chain, law._groundwork, told if sentences else None)
+    return Working(chain, law._groundwork, paragraph(*sentences) if sentences else None)

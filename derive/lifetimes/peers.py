@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from derive.kernel.blocks import Block, Table
+from derive.kernel.sentences import inline
 from derive.kernel.text import listed, say
-from derive.kernel.written import Claim
 
 if TYPE_CHECKING:
     from derive.lifetimes.family import Family
@@ -57,5 +57,5 @@ class Peers:
         for row, law in zip(rows, self.laws.values(), strict=True):
             assert law._given is not None
             chain = law._matched(law._given)
-            row.insert(1, Claim(chain.start, "=", chain.last))
+            row.insert(1, inline(chain))
         return Block(self.title, sentence, Table([*header, "Parameters"], rows))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import reduce
 from typing import TYPE_CHECKING, Any
 
 from sympy import Basic, S, Symbol, oo
@@ -12,7 +13,7 @@ from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.notation import Notation, named
 from derive.kernel.solution import Answer, Solution
-from derive.kernel.text import Text, say
+from derive.kernel.text import Text, as_text, say
 from derive.kernel.written import Claim, Over, Plus, Root, hold
 from derive.lifetimes.arithmetic import finished, tidied
 from derive.lifetimes.theorems import t
@@ -28,6 +29,12 @@ class Working:
     chain: Derivation
     rests_on: tuple[Block, ...] = ()
     lead: Text | str | None = None
+
+
+def paragraph(*sentences: Text | str | None) -> Text:
+    """Whole sentences one after another, without those that are None."""
+    texts = [as_text(x) for x in sentences if x is not None]
+    return reduce(lambda first, then: say("{first} {then}", first=first, then=then), texts)
 
 
 def in_range(time: Basic) -> list[Any]:
@@ -57,7 +64,7 @@ def variance(law: Lifetime) -> Solution:
 
 def standard_deviation(law: Lifetime) -> Solution:
     spread = law.variance()
-    chain = law._chain(law._deviation, where=law._parameters).equals(Root(law._variance))
+    chain = law._moment_chain(law._deviation).equals(Root(law._variance))
     chain = chain.using(chain_of(spread), giving=oo if spread.expr == oo else None)
     return set_out(law, Working(finished(chain), spread.blocks), "Standard deviation", law._unit)
 
@@ -68,7 +75,7 @@ def coefficient_of_variation(law: Lifetime) -> Solution:
         which = "mean" if average.expr == oo else "variance"
         raise InputError(f"this lifetime has an infinite {which}, so it has no coefficient of variation")
     ratio = Over(Root(law._variance), law._mean)
-    chain = law._chain(law._named("CV(T@)", ratio), where=law._parameters).equals(ratio)
+    chain = law._moment_chain(law._variation).equals(ratio)
     chain = chain.using(chain_of(spread), chain_of(average))
     return set_out(law, Working(_concluded(chain), (*average.blocks, *spread.blocks)), "Coefficient of variation")
 

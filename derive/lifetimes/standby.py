@@ -15,12 +15,14 @@ from derive.errors import InputError
 from derive.kernel import givens
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
+from derive.kernel.domain import Domain
 from derive.kernel.figures import Plot
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import function
 from derive.kernel.plain import plain
+from derive.kernel.sentences import decide
 from derive.kernel.solution import Solution
-from derive.kernel.text import Text, say
+from derive.kernel.text import Text, listed, say
 from derive.kernel.written import (
     Bar,
     Call,
@@ -38,14 +40,14 @@ from derive.kernel.written import (
 from derive.lifetimes import construction_theorems as theorems
 from derive.lifetimes import curves, standby_numerics
 from derive.lifetimes.arithmetic import finished
-from derive.lifetimes.construction import NUMERICALLY, SYSTEM, Construction, weighted
+from derive.lifetimes.construction import NUMERICALLY, SYSTEM, Construction
 from derive.lifetimes.family import Family
 from derive.lifetimes.laws import Exponential
 from derive.lifetimes.lifetime import Lifetime
 from derive.lifetimes.pieces import Piece
-from derive.lifetimes.questions import Working, chain_of, in_range, set_out
+from derive.lifetimes.questions import Working, chain_of, in_range, paragraph, set_out
 from derive.lifetimes.standby_totals import distributed, how_they_add, total_law
-from derive.lifetimes.theorems import exponential_survival, t
+from derive.lifetimes.theorems import Curve, exponential_survival, t
 
 
 class Standby(Construction):
@@ -89,30 +91,32 @@ class Standby(Construction):
     def _rates(self) -> list[Basic]:
         """If every unit is exponential, the letter of each one's rate. Equal rates share a letter."""
         letters: dict[Basic, Basic] = {}
-        rates = [letters.setdefault(x._values["rate"], x._rate) for x in self._units if isinstance(x, Exponential)]
+        rates = [
+            letters.setdefault(_plainest(x._values["rate"]), x._rate) for x in self._units if isinstance(x, Exponential)
+        ]
         return rates if len(rates) == len(self._units) else []
 
     @cached_property
-    def _totals(self) -> dict[Lifetime, Basic]:
-        """If the units' lives add up within a family: the law of the first k, and the chance that just k are used."""
+    def _totals(self) -> dict[int, Lifetime]:
+        """If the units' lives add up within a family: the law of the first k, wherever just k can be used."""
         units, n = self._units, len(self._units)
         if self._rates or total_law(units) is None:
             return {}
         totals = {}
         for k in range(1, n + 1):
-            chance = self._switched(k - 1, *([1 - hold(self._switch)] if k < n else []))
-            if meaning(chance) != 0 and (law := total_law(units[:k])):
+            if theorems.chance_of_using(self._switch, k, n) != 0 and (law := total_law(units[:k])):
                 part = self._part(law, f"1:{k}", f"1{k}", f"units 1 {'and' if k == 2 else 'to'} {k}")
-                totals[part if k > 1 else units[0]] = S.One if meaning(chance) == 1 else chance
+                totals[k] = part if k > 1 else units[0]
         return totals
 
     @cached_property
     def _parameters(self) -> dict[Basic, Basic]:
-        return {x: value for law in (*self._distinct, *self._totals) for x, value in law._parameters.items()}
+        laws = (*self._distinct, *self._totals.values())
+        return {x: value for law in laws for x, value in law._parameters.items()}
 
     @property
     def _totals_introduced(self) -> tuple[Block, ...]:
-        sums = [law for law in self._totals if isinstance(law, Family) and law not in self._units]
+        sums = [law for k, law in self._totals.items() if isinstance(law, Family) and k > 1]
         if not sums:
             return ()
         lead = f"Let $T_{{1:k}}$ be the total life of the first $k$ units. {how_they_add(sums[0])}"
@@ -120,15 +124,31 @@ class Standby(Construction):
 
     @property
     def _conditions(self) -> list[Any]:
-        return [self._switch > 0, self._switch < 1] if self._switch.free_symbols else []
+        return [self._moment_domain, *self._unequal_rates]
+
+    @cached_property
+    def _moment_domain(self) -> Domain:
+        """The moments hold for equal rates too."""
+        switch = [self._switch > 0, self._switch < 1] if self._switch.free_symbols else []
+        return Domain.of([*(law._domain for law in self._distinct), *switch])
+
+    @cached_property
+    def _unequal_rates(self) -> list[Claim]:
+        """R(t) divides by the difference of any two rates. These are the pairs whose symbols could make them equal."""
+        values = [meaning(rate, tuple(self._parameters.items())) for rate in dict.fromkeys(self._rates)]
+        pairs = (pair for pair in itertools.combinations(values, 2) if sp.Tuple(*pair).free_symbols)
+        return [Claim(a, "≠", b) for a, b in pairs if decide(a, "≠", b, self._moment_domain).outcome != "holds"]
 
     @cached_property
     def _survival(self) -> Basic | None:
         if self._rates:
             return _exponential_units(self._rates, self._switch)
         if self._totals:
-            return weighted((chance, law._reliability(t)) for law, chance in self._totals.items())
-        return self._convolution(0, t, self._units[1]._reliability) if len(self._units) == 2 else None
+            totals = {k: law._reliability(t) for k, law in self._totals.items()}
+            return theorems.by_units_used(totals, self._switch, len(self._units))
+        if len(self._units) > 2:
+            return None
+        return theorems.standby_survival(*self._handing_over(0, t, self._units[1]._reliability))
 
     @cached_property
     def _pieces(self) -> tuple[Piece, ...]:
@@ -139,18 +159,39 @@ class Standby(Construction):
     @property
     def _mean(self) -> Written:
         # With no closed R(t), the area under it is a double integral, too slow to check each line against.
-        return super()._mean if self._rates else self._named("E(T@)", self._total_mean)
+        return (
+            super()._mean if self._is_area else self._named("E(T@)", theorems.total_in_use(self._means, self._switch))
+        )
 
     @property
     def _second_moment(self) -> Written:
-        return super()._second_moment if self._rates else self._named("E(T@^2)", self._total_second_moment)
+        if self._is_area:
+            return super()._second_moment
+        return self._named("E(T@^2)", theorems.second_moment_in_use(self._means, self._squares, self._switch))
+
+    @property
+    def _is_area(self) -> bool:
+        """Whether the moments are defined from R(t), which needs one closed form for all values of the symbols."""
+        return bool(self._rates) and not self._unequal_rates
+
+    @property
+    def _means(self) -> dict[int, Basic]:
+        return theorems.numbered(law._mean for law in self._units)
+
+    @property
+    def _squares(self) -> dict[int, Basic]:
+        return theorems.numbered(law._variance + law._mean**2 for law in self._units)
 
     @cached_property
     def _introduction(self) -> tuple[Block, ...]:
-        n = len(self._units)
-        units: Text | str = f"The {n} units have independent lifetimes"
-        if len(self._distinct) == 1:
-            units = say("{units}, each distributed as {T}", units=units, T=self._units[0]._variable)
+        alike = len(self._distinct) == 1
+        units = say(
+            "The {n} units have independent lifetimes, each distributed as {T}."
+            if alike
+            else "The {n} units have independent lifetimes.",
+            n=str(len(self._units)),
+            T=self._units[0]._variable,
+        )
         if self._switch == 1:
             rule = say("So together they last {lasts}.", lasts=Claim(self._variable, "=", Plus(*self._lives)))
         else:
@@ -159,11 +200,10 @@ class Standby(Construction):
                 s=self._switch,
                 T=self._variable,
             )
-        sentence = "{units}. One works at a time, and a spare does not age while it waits. {rule}"
-        differ = None
-        if len(set(self._rates)) > 1 and meaning(Plus(*self._rates), tuple(self._parameters.items())).free_symbols:
-            differ = "Rates that are written differently are taken to be unequal."
-        return (*self._parts_introduced, Block("Cold standby", say(sentence, units=units, rule=rule), differ))
+        told = say(
+            "{units} One works at a time, and a spare does not age while it waits. {rule}", units=units, rule=rule
+        )
+        return (*self._parts_introduced, Block("Cold standby", told))
 
     @property
     def _changeover(self) -> Basic:
@@ -171,15 +211,12 @@ class Standby(Construction):
         return self._letter("tau")
 
     def _switched(self, changeovers: int, *factors: Any) -> Basic:
-        if self._switch == 1 or changeovers == 0:
-            return Times(*factors)
-        return Times(self._switch if changeovers == 1 else hold(self._switch) ** changeovers, *factors)
+        return theorems.switched(self._switch, changeovers, *factors)
 
-    def _convolution(self, index: int, time: Basic, spares: Any) -> Basic:
-        """Unit `index` lasts until `time`, or fails earlier. `spares` is the reliability function of the rest."""
-        law, u = self._units[index], self._changeover
-        rest = IntegralOf(Times(law._density(u), spares(hold(time) - u)), u, 0, time)
-        return Plus(law._reliability(time), self._switched(1, rest))
+    def _handing_over(self, index: int, time: Basic, spares: Curve) -> tuple[Curve, Curve, Curve, Basic, Basic, Basic]:
+        """The objects of the convolution for unit `index`. `spares` is the reliability function of the rest."""
+        law = self._units[index]
+        return law._reliability, law._density, spares, self._switch, self._changeover, time
 
     def _reliability_working(self, chain: Derivation, time: Basic) -> Working:
         if self._survival is None:
@@ -191,13 +228,11 @@ class Standby(Construction):
         if self._totals:
             return self._by_totals(chain, sought, lambda law: law.reliability(time))
         if len(set(self._rates)) == 1:
-            chain = chain.by(theorems.exponential_standby(sought, self._poisson_sum(time)))
-            return Working(self._with_numbers(chain))
+            cited = theorems.exponential_standby(sought, time, self._rates[0], self._switch, len(self._units))
+            return Working(self._with_numbers(chain.by(cited)))
         if self._rates:
             *earlier, whole = self._exponential_convolutions
-            lead = "A unit either lasts until $t$, or fails earlier and leaves the remaining time to its spares."
-            if earlier:
-                lead += " We work backwards, and write $R_{i:n}$ for the reliability function of units $i$ to $n$."
+            lead = self._convolution_told
             if chain.last == whole.start and not earlier:
                 return Working(self._with_numbers(chain.then(whole)), lead=lead)
             chain = chain.substitute(self._parameters, "", giving=chain.last)
@@ -205,7 +240,7 @@ class Standby(Construction):
             return Working(self._with_numbers(chain), (Block(self._whose("Convolution"), lead, *earlier, whole),))
         first, second = self._units
         chain = chain.substitute(self._parameters, "", giving=chain.last)
-        chain = chain.by(theorems.standby_reliability(sought, self._convolution(0, time, second._reliability)))
+        chain = chain.by(theorems.standby_reliability(sought, *self._handing_over(0, time, second._reliability)))
         if len(first._pieces) == len(second._pieces) == 1:
             u = self._changeover
             formulas = {
@@ -218,11 +253,12 @@ class Standby(Construction):
         return Working(chain.evaluate(), rests_on, None if chain.expr.free_symbols else NUMERICALLY)
 
     def _by_totals(self, chain: Derivation, sought: Basic, ask: Callable[[Lifetime], Solution]) -> Working:
-        found = {law: ask(law) for law in self._totals}
-        mixed = weighted((chance, chain_of(found[law]).start) for law, chance in self._totals.items())
+        found = {k: ask(law) for k, law in self._totals.items()}
+        totals = {k: chain_of(solution).start for k, solution in found.items()}
         chain = chain.substitute(self._parameters, "", giving=chain.last)
-        chain = chain.by(theorems.standby_by_units_used(sought, mixed)).using(*map(chain_of, found.values()))
-        blocks = (x for law, solution in found.items() for x in solution.blocks if x not in law._introduction)
+        chain = chain.by(theorems.standby_by_units_used(sought, totals, self._switch, len(self._units)))
+        chain = chain.using(*map(chain_of, found.values()))
+        blocks = (x for k, solution in found.items() for x in solution.blocks if x not in self._totals[k]._introduction)
         return Working(chain.evaluate(), (*self._totals_introduced, *blocks))
 
     def _density_solution(self, time: Basic) -> Solution:
@@ -240,9 +276,10 @@ class Standby(Construction):
 
     def _solved(self, chain: Derivation, level: Basic, relation: str) -> Working:
         if len(self._totals) == 1:
-            (total,) = self._totals
+            ((k, total),) = self._totals.items()
+            case = {k: total._reliability(t)}, self._switch, len(self._units)
             chain = chain.substitute(self._parameters, "", giving=chain.last)
-            chain = chain.by(theorems.standby_by_units_used(self._reliability(t), total._reliability(t)))
+            chain = chain.by(theorems.standby_by_units_used(self._reliability(t), *case))
             return Working(total._solved(chain, level, relation).chain, self._totals_introduced)
         if self._is_integral:
             return standby_numerics.solved(self, chain, level, relation)
@@ -253,11 +290,15 @@ class Standby(Construction):
             return standby_numerics.residual_life(self, age)
         return super()._residual_working(chain, age, piece)
 
-    def _poisson_sum(self, time: Basic) -> Basic:
-        expected = Times(self._rates[0], time)
-        terms = [S.One, self._switched(1, *expected.args)]
-        terms += [self._switched(k, Over(expected**k, Call(sp.factorial, k))) for k in range(2, len(self._units))]
-        return Times(exponential_survival(time, self._rates[0]), Plus(*abridged(terms)))
+    @property
+    def _convolution_told(self) -> Text:
+        backwards = "We work backwards, and write $R_{i:n}$ for the reliability function of units $i$ to $n$."
+        unequal = "We suppose that {unequal}, since equal rates lead to another formula."
+        return paragraph(
+            "A unit either lasts until $t$, or fails earlier and leaves the remaining time to its spares.",
+            backwards if len(self._units) > 2 else None,
+            say(unequal, unequal=listed(self._unequal_rates)) if self._unequal_rates else None,
+        )
 
     @cached_property
     def _exponential_convolutions(self) -> list[Derivation]:
@@ -269,7 +310,7 @@ class Standby(Construction):
             closed, rate = _exponential_units(rates[index:], self._switch), rates[index]
             whole = function(f"R_{{{index + 1}:{n}}}(#1)", t, closed) if index else self._reliability
             chain = self._chain(whole(t), where=self._parameters)
-            chain = chain.by(theorems.standby_reliability(chain.start, self._convolution(index, t, spares)))
+            chain = chain.by(theorems.standby_reliability(chain.start, *self._handing_over(index, t, spares)))
             integrand = Times(rate, exponential_survival(u, rate), replace(formula, {t: hold(t) - u}))
             chain = chain.equals(exponential_survival(t, rate) + self._switched(1, IntegralOf(integrand, u, 0, t)))
             if index == n - 2 and rate != rates[-1]:
@@ -281,38 +322,28 @@ class Standby(Construction):
             spares, formula = whole, closed
         return chains
 
-    @property
-    def _total_mean(self) -> Basic:
-        if len(self._distinct) > 1:
-            return Plus(*(self._switched(k, law._mean) for k, law in enumerate(self._units)))
-        n = len(self._units)
-        used = n if self._switch == 1 else Plus(*abridged([S.One, *(self._switched(k) for k in range(1, n))]))
-        return Times(used, self._units[0]._mean)
-
-    @property
-    def _total_second_moment(self) -> Basic:
-        units = list(enumerate(self._units))
-        squares = [self._switched(k, law._variance + law._mean**2) for k, law in units]
-        pairs = [self._switched(k, 2, a._mean, b._mean) for (_, a), (k, b) in itertools.combinations(units, 2)]
-        return Plus(*abridged(squares), *abridged(pairs))
-
     def _mean_working(self) -> Working:
-        chain = self._chain(self._mean, where=self._parameters)
-        return self._with_means(chain.by(theorems.standby_mean(self._mean, self._total_mean)))
+        n, gathered = len(self._units), None
+        if len(self._distinct) == 1:
+            used = n if self._switch == 1 else Plus(*abridged([S.One, *(self._switched(k) for k in range(1, n))]))
+            gathered = Times(used, self._units[0]._mean)
+        cited = theorems.standby_mean(self._mean, self._means, self._switch)
+        return self._with_means(self._moment_chain(self._mean).by(cited, giving=gathered))
 
     def _variance_working(self) -> Working:
         found = [law.variance() for law in self._distinct]
         if any(solution.expr == oo for solution in found):
             raise InputError("a unit's lifetime has an infinite variance, and so has the system's")
-        chain = self._chain(self._variance, where=self._parameters)
+        chain = self._moment_chain(self._variance)
         if self._switch == 1:
             counts = Counter(law._variance for law in self._units)
             total = Plus(*(x if n == 1 else Times(n, x) for x, n in counts.items()))
-            chain = chain.by(theorems.standby_variance(self._variance, total)).using(*map(chain_of, found))
+            cited = theorems.standby_variance(self._variance, theorems.numbered(x._variance for x in self._units))
+            chain = chain.by(cited, giving=total).using(*map(chain_of, found))
             return Working(finished(chain), tuple(block for solution in found for block in solution.blocks))
         found += [law.mean() for law in self._distinct]
-        second = self._chain(self._second_moment, where=self._parameters)
-        second = second.by(theorems.standby_variance(second.start, self._total_second_moment))
+        second = self._moment_chain(self._second_moment)
+        second = second.by(theorems.standby_second_moment(second.start, self._means, self._squares, self._switch))
         second = finished(second.using(*map(chain_of, found)))
         chain = chain.equals(self._second_moment - self._mean**2).using(second, chain_of(self.mean()))
         blocks = (block for solution in (self.mean(), *found) for block in solution.blocks)
@@ -320,6 +351,11 @@ class Standby(Construction):
 
     def __repr__(self) -> str:
         return f"Standby({', '.join(map(str, self._given.values()))}, switch={plain(written(self._switch))})"
+
+
+def _plainest(rate: Basic) -> Basic:
+    """One form for a rate, however it is multiplied out."""
+    return sp.cancel(rate) if rate.free_symbols and not rate.is_Symbol else rate
 
 
 def _exponential_units(rates: Sequence[Basic], switch: Basic) -> Basic:

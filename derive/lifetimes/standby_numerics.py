@@ -17,7 +17,7 @@ from derive.kernel.evaluation import Evaluation, number, precision
 from derive.kernel.figures import Plot
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import Notation
-from derive.kernel.written import Claim, IntegralOf, Over, Times, hold, replace
+from derive.kernel.written import Claim, IntegralOf, Over, hold, replace
 from derive.lifetimes import construction_theorems as theorems
 from derive.lifetimes import plots
 from derive.lifetimes.construction import NUMERICALLY
@@ -36,13 +36,11 @@ _CELLS_A_POINT = 4
 
 
 def density(pair: Standby, chain: Derivation, time: Basic) -> Working:
-    (first, second), u, switch = pair._units, pair._changeover, pair._switch
-    formula = pair._switched(1, IntegralOf(Times(first._density(u), second._density(hold(time) - u)), u, 0, time))
+    (first, second), u = pair._units, pair._changeover
     # A normal spare is not truncated, so it has a slight chance of having failed at age 0.
-    takes_over = pair._switched(1, second._reliability(0)) if isinstance(second, Normal) else hold(switch)
-    if meaning(takes_over) != 1:
-        formula = Times(1 - hold(takes_over), first._density(time)) + formula
-    chain = chain.by(theorems.standby_density(chain.start, formula))
+    starts = second._reliability(0) if isinstance(second, Normal) else None
+    cited = theorems.standby_density(chain.start, first._density, second._density, pair._switch, u, time, starts)
+    chain = chain.by(cited)
     if len(first._pieces) == len(second._pieces) == 1:
         ages = [(first, time), (first, u), (second, hold(time) - u)]
         lines = {law._density(x): replace(chain_of(law.density()).last, {law._time: x}) for law, x in ages}

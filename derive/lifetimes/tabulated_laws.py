@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, ClassVar
@@ -14,13 +13,14 @@ from derive.errors import InputError
 from derive.kernel import givens
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
-from derive.kernel.distributions import ChiSquareCdf, ChiSquareQuantile, NormalCdf, NormalQuantile
+from derive.kernel.distributions import ChiSquareQuantile, NormalCdf, NormalQuantile
 from derive.kernel.meaning import meaning
 from derive.kernel.rounding import rounded
+from derive.kernel.sentences import decide
 from derive.kernel.slips import Asked, Slip
 from derive.kernel.text import say
 from derive.kernel.theorems import Instance
-from derive.kernel.written import Call, Claim, IntegralOf, Minus, Over, Plus, Root, Times, Written, hold
+from derive.kernel.written import Call, Claim, IntegralOf, Times, Written, hold
 from derive.lifetimes import family_theorems as theorems
 from derive.lifetimes import slips
 from derive.lifetimes.family import Family
@@ -29,6 +29,7 @@ from derive.lifetimes.theorems import t
 
 _LONGEST_ERLANG_SUM = 5
 _MOST_MASS_BELOW_ZERO = 0.01
+_ONE_IN_A_MILLION = sp.Rational(1, 10**6)
 
 
 class Gamma(Family):
@@ -55,40 +56,27 @@ class Gamma(Family):
         """A shape that fixes the number of terms in R(t) is written as the number."""
         return super()._symbols | ({"shape": self._values["shape"]} if self._is_erlang else {})
 
-    def _chi_square(self, time: Basic) -> Written:
-        shape, rate = self._symbols.values()
-        return Call(ChiSquareCdf, 2 * shape, Times(2, rate, time))
+    def _formula(self, time: Basic) -> Basic:
+        survival = theorems.erlang_survival if self._is_erlang else theorems.gamma_survival
+        return survival(time, *self._symbols.values())
 
     def _cite_reliability(self, time: Basic) -> Instance:
-        return (theorems.erlang_reliability if self._is_erlang else theorems.gamma_reliability)(
-            self._reliability(time), self._formula(time)
-        )
-
-    def _formula(self, time: Basic) -> Basic:
-        shape, rate = self._symbols.values()
-        if not self._is_erlang:
-            return 1 - self._chi_square(time)
-        x = Times(rate, time)
-        terms = [1, x, *(Over(x**k, math.factorial(k)) for k in range(2, shape))][:shape]
-        return Times(Call(sp.exp, Minus(x)), *([Plus(*terms)] if shape > 1 else []))
+        result = theorems.erlang_reliability if self._is_erlang else theorems.gamma_reliability
+        return result(self._reliability(time), time, *self._symbols.values())
 
     def _cite_density(self, time: Basic) -> Instance:
-        shape, rate = self._symbols.values()
-        front = Over(hold(rate) ** shape, Call(sp.gamma, shape))
-        decay = Call(sp.exp, Minus(Times(rate, time)))
-        return theorems.gamma_density(self._density(time), Times(front, time ** (shape - 1), decay))
+        return theorems.gamma_density(self._density(time), time, *self._symbols.values())
 
     def _cite_mean(self) -> Instance:
-        return theorems.gamma_mean(self._mean, Over(*self._symbols.values()))
+        return theorems.gamma_mean(self._mean, *self._symbols.values())
 
     def _cite_variance(self) -> Instance:
-        shape, rate = self._symbols.values()
-        return theorems.gamma_variance(self._variance, Over(shape, hold(rate) ** 2))
+        return theorems.gamma_variance(self._variance, *self._symbols.values())
 
     def _solved(self, chain: Derivation, level: Basic, relation: str) -> Working:
         shape, rate = self._symbols.values()
         turned, p = "≤" if relation == "≥" else "=", 1 - meaning(level)
-        chain = chain.by(theorems.gamma_reliability(self._reliability(t), 1 - self._chi_square(t)))
+        chain = chain.by(theorems.gamma_reliability(self._reliability(t), t, shape, rate))
         point = Call(ChiSquareQuantile, 2 * shape, p)
         chain = chain.iff(Claim(Times(2, rate, t), turned, point))
         return Working(self._with_numbers(chain.iff(Claim(t, turned, point / Times(2, rate)))))
@@ -107,16 +95,12 @@ class Lognormal(Family):
             raise InputError("Lognormal needs mu= and sigma=, the mean and standard deviation of ln T")
         self._set(unit, mu=givens.quantity(mu, "mu"), sigma=givens.positive(sigma, "sigma"))
 
-    def _score(self, time: Basic) -> Written:
-        mu, sigma = self._symbols.values()
-        return (Call(sp.log, time) - mu) / sigma
-
     def _formula(self, time: Basic) -> Basic:
-        return 1 - Call(NormalCdf, self._score(time))
+        return theorems.normal_survival(Call(sp.log, time), *self._symbols.values())
 
     def _reliability_working(self, chain: Derivation, time: Basic) -> Working:
         if time == 0:
-            return Working(chain.equals(chain.expr, "$T > 0$"))
+            return Working(chain.equals(chain.expr, Claim(self._variable, ">", 0)))
         return super()._reliability_working(chain, time)
 
     def _reliability(self, time: Any) -> Written:
@@ -127,25 +111,21 @@ class Lognormal(Family):
         return self._named(r"P(T@ \le #1)", 0, time) if time == 0 else super()._failure(time)
 
     def _cite_reliability(self, time: Basic) -> Instance:
-        return theorems.lognormal_reliability(self._reliability(time), self._formula(time))
+        return theorems.lognormal_reliability(self._reliability(time), time, *self._symbols.values())
 
     def _cite_density(self, time: Basic) -> Instance:
-        return theorems.lognormal_density(self._density(time), _bell(self._score(time), self._symbols["sigma"], time))
+        return theorems.lognormal_density(self._density(time), time, *self._symbols.values())
 
     def _cite_mean(self) -> Instance:
-        mu, sigma = map(hold, self._symbols.values())
-        return theorems.lognormal_mean(self._mean, Call(sp.exp, mu + sigma**2 / 2))
+        return theorems.lognormal_mean(self._mean, *self._symbols.values())
 
     def _cite_variance(self) -> Instance:
-        mu, sigma = map(hold, self._symbols.values())
-        return theorems.lognormal_variance(
-            self._variance, Call(sp.exp, 2 * mu + sigma**2) * (Call(sp.exp, sigma**2) - 1)
-        )
+        return theorems.lognormal_variance(self._variance, *self._symbols.values())
 
     def _inverted(self, level: Basic, relation: str) -> list[Claim]:
         mu, sigma = map(hold, self._symbols.values())
-        z = Call(NormalQuantile, 1 - meaning(level))
-        return [Claim(self._score(t), relation, z), Claim(t, relation, Call(sp.exp, mu + sigma * z))]
+        z, score = Call(NormalQuantile, 1 - meaning(level)), theorems.score(Call(sp.log, t), mu, sigma)
+        return [Claim(score, relation, z), Claim(t, relation, Call(sp.exp, mu + sigma * z))]
 
 
 class Normal(Family):
@@ -175,17 +155,19 @@ class Normal(Family):
         return NormalCdf(-self._values["mean"] / self._values["sd"])
 
     @property
-    def _distributed(self) -> Claim:
+    def _law_parameters(self) -> tuple[Basic, ...]:
         mu, sigma = self._symbols.values()
-        return Claim(self._variable, "∼", self._law_of(mu, hold(sigma) ** 2))
+        return mu, hold(sigma) ** 2
 
     @cached_property
     def _introduction(self) -> tuple[Block, ...]:
         (block,), below = super()._introduction, self._below_zero
         if not below.is_number:
             remark = say("We take the mean to be large enough for negative values to be neglected.")
-        elif float(below) < 1e-6:
-            remark = say("Negative values have a probability below one in a million, which we neglect.")
+        elif (rare := decide(below, "<", _ONE_IN_A_MILLION)).outcome == "holds":
+            remark = rare.say(
+                holds="Negative values have a probability below one in a million, which we neglect.", fails=""
+            )
         else:
             remark = say("Negative values have probability {p}, which we neglect.", p=Claim(below, "≈", rounded(below)))
         if self._peers is not None and self in self._peers:  # the block is a table that other laws share
@@ -204,26 +186,22 @@ class Normal(Family):
         """Over the whole line, since the law is not truncated."""
         mu, sigma = self._symbols.values()
         z = self._letter("z", positive=False)
-        return IntegralOf((mu + sigma * z) ** order * _bell(z, 1), z, -oo, oo)
-
-    def _score(self, time: Basic) -> Written:
-        mu, sigma = self._symbols.values()
-        return (hold(time) - mu) / sigma
+        return IntegralOf((mu + sigma * z) ** order * theorems.bell(z, 1), z, -oo, oo)
 
     def _formula(self, time: Basic) -> Basic:
-        return 1 - Call(NormalCdf, self._score(time))
+        return theorems.normal_survival(time, *self._symbols.values())
 
     def _cite_reliability(self, time: Basic) -> Instance:
-        return theorems.normal_reliability(self._reliability(time), self._formula(time))
+        return theorems.normal_reliability(self._reliability(time), time, *self._symbols.values())
 
     def _cite_density(self, time: Basic) -> Instance:
-        return theorems.normal_density(self._density(time), _bell(self._score(time), self._symbols["sd"]))
+        return theorems.normal_density(self._density(time), time, *self._symbols.values())
 
     def _cite_mean(self) -> Instance:
         return theorems.normal_mean(self._mean, self._symbols["mean"])
 
     def _cite_variance(self) -> Instance:
-        return theorems.normal_variance(self._variance, hold(self._symbols["sd"]) ** 2)
+        return theorems.normal_variance(self._variance, self._symbols["sd"])
 
     def _inverted(self, level: Basic, relation: str) -> list[Claim]:
         mu, sigma = map(hold, self._symbols.values())
@@ -231,8 +209,4 @@ class Normal(Family):
         if (p - self._below_zero).is_number and float(p - self._below_zero) <= 0:
             raise InputError("this time would be negative: it lies in the part of the normal law that is neglected")
         z = Call(NormalQuantile, p)
-        return [Claim(self._score(t), relation, z), Claim(t, relation, mu + sigma * z)]
-
-
-def _bell(score: Basic, *scale: Any) -> Written:
-    return Over(1, Times(*scale, Root(Times(2, sp.pi)))) * Call(sp.exp, -Times(Over(1, 2), hold(score) ** 2))
+        return [Claim(theorems.score(t, mu, sigma), relation, z), Claim(t, relation, mu + sigma * z)]
