@@ -207,7 +207,7 @@ def _pattern(expr: Basic) -> str | None:
         return None
     result = _factorised(expr)
     if result.is_Pow:
-        return "perfect square" if result.exp == 2 else "binomial theorem"
+        return "perfect square" if result.exp == 2 else "binomial theorem" if len(result.base.args) == 2 else None
     if len(expr.args) != 2:
         return None
     difference = sum(term.could_extract_minus_sign() for term in expr.args) == 1

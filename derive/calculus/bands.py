@@ -12,8 +12,10 @@ from sympy import Basic, S
 from derive.kernel import written as w
 from derive.kernel.domain import Domain
 from derive.kernel.meaning import meaning
+from derive.kernel.rounding import as_bound, as_shown, rounded
 
 TURNED = {"=": "=", **w.REVERSED}
+_MOST_EXTRA_DIGITS = 30
 
 
 class End(NamedTuple):
@@ -50,7 +52,7 @@ class Band:
     def claim(self) -> Basic:
         lower, upper = self.lower, self.upper
         if lower and self.is_equation:
-            return w.Claim(self.middle, "≈" if w.written(lower.value).has(w.Rounded) else "=", lower.value)
+            return w.Claim(self.middle, "≈" if w.Listing(self.middle, lower.value).has(w.Rounded) else "=", lower.value)
         if lower and upper:
             return w.Claim(lower.value, lower.sign, self.middle, upper.sign, upper.value)
         if lower:
@@ -63,6 +65,20 @@ class Band:
     def span(self) -> Basic:
         lower, upper = self.lower or End(-S.Infinity, True), self.upper or End(S.Infinity, True)
         return w.Span(lower.value, upper.value, lower.strict, upper.strict)
+
+
+def rounded_inwards(band: Band) -> Band:
+    """The band with decimals for its ends, such that it holds no value which the exact one lacks."""
+    if band.is_equation:
+        return Band.of(band.middle, "=", rounded(band.ends[0].value))
+    for more in range(_MOST_EXTRA_DIGITS):
+        lower, upper = (
+            end and End(as_bound(rounded(end.value), up, more), end.strict)
+            for end, up in ((band.lower, True), (band.upper, False))
+        )
+        if not (lower and upper) or meaning(as_shown(lower.value)) < meaning(as_shown(upper.value)):
+            return Band(band.middle, lower, upper)
+    return band
 
 
 def statement(bands: Sequence[Band], x: Basic) -> Basic:
@@ -94,7 +110,7 @@ def bands_of(line: Basic, x: Basic) -> list[Band] | None:
 def _links(part: Basic) -> list[tuple[Basic, str, Basic]]:
     if not isinstance(part, w.Claim):
         return [(part, "∈", part)]
-    return [(a, "=" if sign == "≈" and b.has(w.Rounded) else sign, b) for a, sign, b in part.links]
+    return [(a, "=" if sign == "≈" and part.has(w.Rounded) else sign, b) for a, sign, b in part.links]
 
 
 def occurrences(formula: Any, x: Basic) -> int:

@@ -9,7 +9,8 @@ from functools import partial
 import sympy as sp
 from sympy import Basic
 
-from derive.calculus.bands import Band, End, allowed_values, bands_of, occurrences, statement
+from derive.calculus.bands import Band, End, allowed_values, bands_of, occurrences, rounded_inwards, statement
+from derive.calculus.last_bits import inexact_in
 from derive.calculus.monotone import Move, undo, worked
 from derive.calculus.rearranging import rearrange
 from derive.calculus.rewriting import holds, then_line, unfolded
@@ -19,12 +20,16 @@ from derive.kernel import written as w
 from derive.kernel.deadline import WORK, bounded
 from derive.kernel.derivation import Because, Derivation
 from derive.kernel.domain import Domain
+from derive.kernel.floats import last_bits_error
+from derive.kernel.inert import Computed
 from derive.kernel.meaning import has_unknowns, meaning
-from derive.kernel.rounding import is_known, rounded, value_of
+from derive.kernel.numbers import conventions
+from derive.kernel.rounding import as_fraction, as_shown, is_known, rounded
 from derive.kernel.text import listed, say
 
 NUMERICALLY = "numerically"
 _MOST_STEPS = 16
+_LAST_BITS = 1e-11
 
 
 def solve_for(symbol: Basic) -> Callable[[Derivation], Derivation]:
@@ -58,7 +63,7 @@ def _solved(chain: Derivation, x: Basic) -> Derivation:
     except StepError:
         pass
     # A step can gain or lose a root at which some side is undefined, so the statement is then solved as it stands.
-    return _within_domain(_by_signs(chain, x, "where defined"), x)
+    return _within_domain(_by_signs(chain, x, "solving where both sides are defined"), x)
 
 
 def _is_solved(band: Band, x: Basic) -> bool:
@@ -105,7 +110,7 @@ def _move(band: Band, x: Basic, chain: Derivation) -> Move:
     return move or bounded(rearrange, band, x, chain, work=2 * WORK) or undo(band, x, chain) or Move([band])
 
 
-def _by_signs(chain: Derivation, x: Basic, reason: str | None = None) -> Derivation:
+def _by_signs(chain: Derivation, x: Basic, reason: Because = None) -> Derivation:
     bands = bands_of(chain.last, x)
     if bands is not None and all(_is_solved(band, x) for band in bands):
         return chain
@@ -117,15 +122,27 @@ def _by_signs(chain: Derivation, x: Basic, reason: str | None = None) -> Derivat
     found = bounded(by_signs, claim, x, chain.domain.given(chain.bindings), work=20 * WORK)
     if found is None:
         raise InputError(f"no way was found to solve {chain.last} for {x}")
-    if any(band.claim.has(w.Rounded) for band in found):
+    if any(map(_is_numerical, found)):
         found = [new for band in found if (new := _restricted(band, x, chain))]
-        reason = NUMERICALLY if any(band.claim.has(w.Rounded) for band in found) else reason
+        reason = NUMERICALLY if any(map(_is_numerical, found)) else reason
+        found = [rounded_inwards(band) if _is_numerical(band) else band for band in found]
     elif isinstance(chain.last, w.AllOf) and chain.steps:
         reason = reason or "checking each root"
     elif bands and not bands[0].is_equation and bands[0].ends[0].value == 0:
         factored = isinstance(bands[0].middle, w.Times | w.Over | w.Minus)
         reason = reason or ("signs of the factors" if factored else "sign between the zeros")
+    if chain.domain.range(x).integer and all(band.is_equation and _is_known(band, chain) for band in found):
+        whole = [new for band in found if (new := _whole(band, chain))]
+        found, reason = whole, reason if len(whole) == len(found) else say("{x} is whole", x=x)
     return then_line(chain, statement(found, x), reason)
+
+
+def _is_known(band: Band, chain: Derivation) -> bool:
+    return all(is_known(meaning(end.value, chain.bindings)) for end in band.ends)
+
+
+def _is_numerical(band: Band) -> bool:
+    return any(meaning(end.value).has(Computed) for end in band.ends)
 
 
 def _within_domain(chain: Derivation, x: Basic) -> Derivation:
@@ -134,11 +151,12 @@ def _within_domain(chain: Derivation, x: Basic) -> Derivation:
     kept = [new for band in bands if (new := _restricted(band, x, chain))]
     if kept != bands:
         allowed = allowed_values(x, chain.domain)
-        chain = then_line(chain, statement(kept, x), allowed.claim if allowed.ends else None)
-    if chain.domain.range(x).integer and all(is_known(meaning(e.value, chain.bindings)) for b in kept for e in b.ends):
+        is_narrowed = [meaning(band.claim) for band in kept] != [meaning(band.claim) for band in bands]
+        chain = then_line(chain, statement(kept, x), allowed.claim if allowed.ends and is_narrowed else None)
+    if chain.domain.range(x).integer and all(_is_known(band, chain) for band in kept):
         whole = [new for band in kept if (new := _whole(band, chain))]
         if whole != kept:
-            chain = then_line(chain, rounded(chain.last, chain.bindings))
+            chain = then_line(chain, statement([_between_whole_numbers(band, chain) for band in kept], x))
             chain = then_line(chain, statement(whole, x), say("{x} is whole", x=x))
     return chain
 
@@ -167,11 +185,28 @@ def _restricted(band: Band, x: Basic, chain: Derivation) -> Band | None:
     return Band(x, lower, upper) if lower or upper or not band.ends else allowed
 
 
+def _between_whole_numbers(band: Band, chain: Derivation) -> Band:
+    """The band in decimals, with so many that an end which is not whole does not look it."""
+
+    def shown(end: End | None) -> End | None:
+        if end is None:
+            return None
+        numbers = (rounded(end.value, chain.bindings, conventions().decimals + more) for more in range(0, 24, 3))
+        telling = (x for x in numbers if not (x.has(w.Rounded) and meaning(as_shown(x)).is_Integer))
+        return End(next(telling, end.value), end.strict)
+
+    return Band(band.middle, shown(band.lower), shown(band.upper))
+
+
 def _whole(band: Band, chain: Derivation) -> Band | None:
     def inwards(end: End | None, direction: int) -> End | None:
         if end is None:
             return None
-        nearest = sp.Integer(round(value_of(end.value, chain.bindings)))
+        exact = meaning(end.value, chain.bindings)
+        nearest = sp.Integer(round(value := as_fraction(exact)))
+        inexact = inexact_in(w.Listing(chain.start, *dict(chain.bindings).values()))
+        if inexact and not exact.is_Rational and abs(value - int(nearest)) <= abs(value) * _LAST_BITS:
+            raise last_bits_error(inexact)
         inside = holds(chain, *(end.value, end.sign, nearest)[::direction])
         return End(nearest if inside else nearest + direction)
 

@@ -3,32 +3,41 @@
 from __future__ import annotations
 
 import sys
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import sympy as sp
 from sympy import Basic, S
 
 from derive.calculus import algebra, integrals, sums
-from derive.calculus.bands import Band, allowed_values
 from derive.calculus.derivatives import differentiate
-from derive.calculus.equations import NUMERICALLY, solutions, solve_for
+from derive.calculus.last_bits import settled
 from derive.calculus.limits import has_two_values, take_limits
-from derive.calculus.rewriting import holds, innermost, then_line
+from derive.calculus.rewriting import innermost
+from derive.calculus.solution_sets import solved
+from derive.calculus.special_values import by_cases, up_to_closed_ends
 from derive.errors import InputError, StepError
 from derive.kernel import written as w
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
+from derive.kernel.domain import Domain
 from derive.kernel.meaning import meaning
-from derive.kernel.rounding import is_known, rounded
+from derive.kernel.rounding import is_known
+from derive.kernel.sentences import decide
 from derive.kernel.solution import Answer, Solution
-from derive.kernel.text import Text, listed, say
+from derive.kernel.text import Text, say
 
 _FORMS = {
     "expand": ("Expansion", algebra.expand),
     "factor": ("Factorisation", algebra.factor),
     "simplify": ("Simplification", algebra.simplify),
 }
-_MOST_LISTED = 10
+_UNCHANGED: dict[str | None, str] = {
+    "expand": "{line} has no brackets that can be multiplied out.",
+    "factor": "{line} cannot be factorised further with rational coefficients.",
+}
+_LOCAL = (w.DerivativeOf, w.LimitOf)
 _CORNERS = (sp.Piecewise, sp.Abs, sp.Max, sp.Min)
 _OPERATORS = {
     w.DerivativeOf: "Derivative",
@@ -65,19 +74,31 @@ def _explained(obj: Any, variable: Basic | None, to: str | None, assuming: Any) 
         from derive.calculus.probability import explain_probability  # it imports sympy.stats, which is slow
 
         return explain_probability(obj, assuming)
-    plain = to is None and variable is None
-    if plain and isinstance(obj, sp.Integral | sp.Sum | sp.Product) and not obj.has(sp.Derivative, sp.Limit):
-        return (integrals.explain_integral if isinstance(obj, sp.Integral) else sums.explain_sum)(obj, assuming)
-    line = w.written(obj)
+    line, domain = w.written(obj), Domain.of(assuming)
     if not isinstance(line, sp.Expr) or line.is_Matrix or isinstance(line, w.Listing | w.Collection | w.Span):
         raise InputError(f"there is no working for {obj}: give one expression, equation or inequality")
     if line.has(S.NaN, S.ComplexInfinity, S.ImaginaryUnit):
         raise InputError(f"{obj} has no real value: it divides by zero, or is complex")
-    chain = Derivation(line, assuming)
     if w.is_statement(line) and to is None:
-        return _solution(chain, _unknown(line, variable))
+        x = _unknown(line, variable)
+        return settled(line, lambda line: up_to_closed_ends(line, domain, x, partial(_solution, x=x)))
     if variable is not None:
         raise InputError("`variable` is the unknown of an equation or an inequality, and there is none to solve here")
+    operators = line.atoms(w.Binder)
+    if w.is_statement(line) or not operators or not all(x.limits for x in operators):
+        return settled(line, partial(_worked, domain=domain, to=to))
+    return settled(line, partial(by_cases, domain=domain, work=partial(_worked, to=to)))
+
+
+def _solution(line: Basic, domain: Domain, x: Basic) -> Solution:
+    chain, notes = _operators_worked(Derivation(line, domain))
+    return solved(chain, x, notes)
+
+
+def _worked(line: Basic, domain: Domain, to: str | None) -> Solution:
+    if to is None and isinstance(line, w.IntegralOf | w.SumOver | w.ProductOver) and not line.has(*_LOCAL):
+        return (integrals.explain_integral if isinstance(line, w.IntegralOf) else sums.explain_sum)(line, domain)
+    chain = Derivation(line, domain)
     if isinstance(line, w.LimitOf) and not _operators(line.body) and has_two_values(line, chain):
         return _two_values(line, chain)
     kinds = {name for kind, name in _OPERATORS.items() if line.has(kind)}
@@ -146,12 +167,7 @@ def _remark(chain: Derivation, to: str | None) -> Text | None:
     if not chain.steps:
         if _operators(chain.last):
             return say("No closed form was found for {line}.", line=chain.last)
-        verdict = {"expand": "has no brackets to multiply out", "factor": "is factorised as far as it goes"}
-        return say(
-            "{line} {verdict}.",
-            line=chain.last,
-            verdict=verdict.get(to or "", "is left as it is: no simpler form was found"),
-        )
+        return say(_UNCHANGED.get(to, "{line} is left as it is: no simpler form was found."), line=chain.last)
     if isinstance(chain.start, w.LimitOf) and chain.expr.is_infinite:
         return say("The limit is infinite.")
     if any(meaning(node.args[0]).has(*_CORNERS) for node in chain.start.atoms(w.DerivativeOf)):
@@ -161,8 +177,15 @@ def _remark(chain: Derivation, to: str | None) -> Text | None:
 
 def _two_values(limit: w.LimitOf, chain: Derivation) -> Solution:
     sides = [Derivation(w.LimitOf(*limit.args, side), chain.domain).then(take_limits) for side in (-1, 1)]
-    remark = "The limits from the two sides differ, so the limit does not exist."
-    return Solution(Block("Limit", *sides, remark), Answer("Limit", w.Words("does not exist")))
+    differ = decide(sides[0].last, "≠", sides[1].last, chain.domain)
+    remark = differ.say(
+        holds="The limits from the two sides differ, so the limit does not exist.",
+        fails="The limits from the two sides are equal, so that is the limit.",
+    )
+    answer = differ.choose(
+        holds=Answer("Limit", w.Words("does not exist")), fails=Answer("Limit", sides[1].last, limit)
+    )
+    return Solution(Block("Limit", *sides, remark), replace(answer, domain=chain.domain))
 
 
 def _unknown(line: Basic, variable: Basic | None) -> Basic:
@@ -175,63 +198,3 @@ def _unknown(line: Basic, variable: Basic | None) -> Basic:
             raise InputError(f"{line} has no unknown to solve for")
         raise InputError(f"say which symbol to solve for, with `variable`: one of {names}")
     return variable
-
-
-def _solution(start: Derivation, x: Basic) -> Solution:
-    worked, notes = _operators_worked(start)
-    chain = worked.then(solve_for(x))
-    bands = solutions(chain, x)
-    remarks: list[str | Text] = [*notes]
-    if any(str(step.reason) == NUMERICALLY for step in chain.steps):
-        remarks.append("No closed form was found, so the roots were located numerically.")
-    supposed = sorted(chain.domain.conditions - worked.domain.conditions, key=sp.default_sort_key)
-    if len(bands) == 1 and bands[0].is_equation:
-        supposed += _to_be_allowed(bands[0].ends[0].value, x, chain)
-    if supposed:
-        remarks.append(say("This holds provided that {conditions}.", conditions=listed(supposed)))
-    if not bands:
-        remarks.append("There is no real solution." if x.is_real is None else "There is no solution.")
-    if len(bands) == 1 and bands[0].is_equation:
-        chain = chain.evaluate() if is_known(meaning(bands[0].ends[0].value)) else chain
-        answer = Answer.of(chain, "Solution")
-    else:
-        result = _solution_set(_counted(bands) if chain.domain.range(x).integer else bands)
-        if _needs_decimals(bands):
-            one_sided = isinstance(chain.last, w.Claim) and len(chain.last.links) == 1
-            chain = chain.evaluate() if one_sided else then_line(chain, rounded(chain.last))
-            result = rounded(result)
-        answer = Answer("Solution", result, x, "∈", domain=chain.domain, working=chain)
-    return Solution(Block("Solution", chain if chain.steps else chain.last, *remarks), answer)
-
-
-def _needs_decimals(bands: list[Band]) -> bool:
-    ends = [meaning(end.value) for band in bands for end in band.ends]
-    return all(map(is_known, ends)) and not all(end.is_Rational for end in ends)
-
-
-def _to_be_allowed(root: Basic, x: Basic, chain: Derivation) -> list[Basic]:
-    """A root in symbols is a solution only where it is a value that x may take."""
-    allowed = allowed_values(x, chain.domain)
-    limits = [Band(root, allowed.lower), Band(root, None, allowed.upper)]
-    return [limit.claim for limit in limits if limit.ends and not holds(chain, *limit.claim.links[0])]
-
-
-def _counted(bands: list[Band]) -> list[Band]:
-    """A short run of whole numbers, one by one."""
-    counted = []
-    for band in bands:
-        lower, upper = band.lower, band.upper
-        if not (lower and upper and lower.value.is_Integer and upper.value.is_Integer):
-            return bands
-        if upper.value - lower.value > _MOST_LISTED:
-            return bands
-        values = range(int(lower.value) + lower.strict, int(upper.value) + 1 - upper.strict)
-        counted += [Band.of(band.middle, "=", value) for value in values]
-    return counted
-
-
-def _solution_set(bands: list[Band]) -> Basic:
-    if all(band.is_equation for band in bands):
-        return w.Collection(*(band.ends[0].value for band in bands))
-    # A lone closed span would mean the pair of its ends, and a union of one is a set.
-    return w.UnionOf(*(w.Collection(band.ends[0].value) if band.is_equation else band.span for band in bands))

@@ -149,9 +149,11 @@ class Setting:
         return sp.Symbol(name, **assumptions)
 
     def notes(self) -> tuple[Text, ...]:
-        if not self.conditions:
-            return ()
-        return (say("This working holds provided that {conditions}.", conditions=listed(self.conditions)),)
+        return (proviso(self.conditions),) if self.conditions else ()
+
+
+def proviso(conditions: list[Basic]) -> Text:
+    return say("This working holds provided that {conditions}.", conditions=listed(conditions))
 
 
 def linear(expr: Basic, x: Basic) -> tuple[Basic, Basic] | None:

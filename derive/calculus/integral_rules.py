@@ -193,7 +193,7 @@ def _rewritten(constant: Basic, f: Basic, x: Basic, limits: list[Basic]) -> Move
     if f.is_rational_function(x):
         form, reason = bounded(sp.apart, f, x), "partial fractions"
         if form is not None and not form.is_Add:
-            form = _expanded(f, x)
+            form, reason = _expanded(f, x), "multiplying out"
     elif f.is_Pow and f.exp == 2 and f.base.func in (sp.sin, sp.cos):
         sign = 1 if f.base.func is sp.cos else -1
         form, reason = (1 + sign * sp.cos(2 * f.base.args[0])) / 2, "double angle"

@@ -16,7 +16,7 @@ from derive.kernel import written as w
 from derive.kernel.derivation import Because, Derivation
 from derive.kernel.distributions import ChiSquareCdf, ChiSquareQuantile, NormalCdf, NormalQuantile
 from derive.kernel.meaning import meaning
-from derive.kernel.text import say
+from derive.kernel.text import listed, say
 
 Ends = tuple[End | None, End | None]
 _REAL: Ends = (None, None)
@@ -108,7 +108,8 @@ def _both_signs(band: Band, inner: Basic, chain: Derivation) -> Move:
         (half,) = move.bands
         lower, upper = (end and End(worked(w.Minus(end.value)), end.strict) for end in (half.upper, half.lower))
         move.bands = [Band(inner, lower, upper), half] if half.lower else [Band(inner, lower, half.upper)]
-        move.reason = "both signs" if isinstance(band.middle, w.Power) else move.reason
+        if isinstance(band.middle, w.Power):
+            move.reason = listed([function.reason, "both signs"], ", ")
     elif move.reason is not None:
         move.reason = w.Claim(band.middle, "≥", 0)
     return move
@@ -119,7 +120,8 @@ def _function(band: Band, inner: Basic, x: Basic, chain: Derivation) -> _Monoton
     if isinstance(node, w.Plus):
         rest = [term for term in node.args if term != inner]
         if isinstance(inner, w.Minus):
-            turning = None if band.is_equation else r"$\times(-1)$"
+            moves = "subtracting {rest}, then multiplying by {factor}"
+            turning = None if band.is_equation else say(moves, rest=w.Plus(*rest), factor=-1)
             return _Monotone(inner.args[0], lambda b: w.Plus(*rest, _negated(b)), False, turning)
         return _Monotone(inner, lambda b: w.Plus(b, *map(_negated, rest)))
     if isinstance(node, w.Over) and inner == node.args[1]:
@@ -133,11 +135,30 @@ def _function(band: Band, inner: Basic, x: Basic, chain: Derivation) -> _Monoton
         return _power(base, exponent, band, chain) if inner == base else _exponential(base, exponent, band, chain)
     if isinstance(node, w.Call) and node.function is sp.Abs:
         return _Monotone(inner, lambda b: b, reason=w.Claim(inner, "≥", 0))
+    if isinstance(node, w.Call) and node.function in (sp.Max, sp.Min):
+        return _clipped(band, inner, chain)
     if isinstance(node, w.Call) and node.function in _INCREASING and inner == node.arguments[-1]:
         inverse, name, domain, values = _INCREASING[node.function]
         reason = f"apply {name}" if band.is_equation else f"{name} increases"
         return _Monotone(inner, lambda b: w.Call(inverse, *node.arguments[:-1], b), True, reason, domain, values)
     return None
+
+
+def _clipped(band: Band, inner: Basic, chain: Derivation) -> _Monotone | None:
+    """max(0, u) > 0 is u > 0. But max(0, u) = 0 is no equation in u."""
+    node = band.middle
+    level = (
+        w.Call(node.function, *others) if len(others := [x for x in node.arguments if x != inner]) > 1 else others[0]
+    )
+    signs = [sign_of(chain, w.Plus(end.value, w.Minus(level))) for end in band.ends]
+    if None in signs or (band.is_equation and 0 in signs):
+        return None
+    values: Ends
+    if node.function is sp.Max:
+        reason, values = "dropping {level} from the maximum", (End(level), None)
+    else:
+        reason, values = "dropping {level} from the minimum", (None, End(level))
+    return _Monotone(inner, lambda b: b, reason=say(reason, level=level), range=values)
 
 
 def _negated(term: Any) -> Basic:
@@ -181,13 +202,11 @@ def _multiple(band: Band, x: Basic, chain: Derivation) -> _Monotone | None:
     sign, provided = _direction(band, divisor, chain)
     if not sign:
         return None
-    operator, factor = (r"$\div$", divisor) if above else (r"$\times$", signed(w.Times(*below)))
+    sentence, factor = ("dividing by {it}", divisor) if above else ("multiplying by {it}", signed(w.Times(*below)))
     reason = None
     if not band.is_equation and (sign < 0 or not factor.is_Rational):
-        reason = say(operator + " {fact}", fact=w.Claim(factor, "<" if sign < 0 else ">", 0))
-    return _Monotone(
-        inner, inverse, sign > 0, r"$\times(-1)$" if reason and factor == -1 else reason, provided=provided
-    )
+        reason = say(sentence, it=factor if factor.is_Rational else w.Claim(factor, "<" if sign < 0 else ">", 0))
+    return _Monotone(inner, inverse, sign > 0, reason, provided=provided)
 
 
 def _reciprocal(band: Band, chain: Derivation) -> _Monotone | None:
@@ -196,15 +215,16 @@ def _reciprocal(band: Band, chain: Derivation) -> _Monotone | None:
     def inverse(bound: Any) -> Basic:
         return w.Over(above, bound)
 
+    reason = say("reciprocals" if above == 1 else "reciprocals, then multiplying by {top}", top=above)
     top, bottom = sign_of(chain, above), sign_of(chain, inner)
     if top and bottom:
         values = _POSITIVE if top == bottom else _POSITIVE[::-1]
-        return _Monotone(inner, inverse, top < 0, "reciprocals", range=values)
+        return _Monotone(inner, inverse, top < 0, reason, range=values)
     if band.is_equation and top != 0 and sign_of(chain, band.ends[0].value) != 0:
         provided = _direction(band, above, chain)[1] + _direction(band, band.ends[0].value, chain)[1]
-        return _Monotone(inner, inverse, reason="reciprocals", provided=provided)
+        return _Monotone(inner, inverse, reason=reason, provided=provided)
     if top == 1 and band.lower and sign_of(chain, band.lower.value) == 1:
-        return _Monotone(inner, inverse, False, "reciprocals", _POSITIVE, _POSITIVE)
+        return _Monotone(inner, inverse, False, reason, _POSITIVE, _POSITIVE)
     return None
 
 

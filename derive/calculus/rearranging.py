@@ -11,10 +11,11 @@ from derive.calculus.bands import Band, occurrences
 from derive.calculus.monotone import Move, plainly, worked
 from derive.calculus.rewriting import Ordinary, holds, sign_of, size
 from derive.kernel import written as w
-from derive.kernel.derivation import Derivation
+from derive.kernel.derivation import Because, Derivation
 from derive.kernel.distributions import NormalCdf
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import Named
+from derive.kernel.text import say
 
 _HIGHEST_DEGREE = 12
 
@@ -29,7 +30,7 @@ def rearrange(band: Band, x: Basic, chain: Derivation) -> Move | None:
         return None
     gap = form.expr
 
-    def moved(new_left: Basic, new_right: Basic, reason: str | None) -> Move | None:
+    def moved(new_left: Basic, new_right: Basic, reason: Because) -> Move | None:
         new = Band.of(form.written(new_left), relation, form.written(new_right))
         return None if new == band else Move([new], reason)
 
@@ -41,7 +42,7 @@ def rearrange(band: Band, x: Basic, chain: Derivation) -> Move | None:
     if below.has(x):
         if right == 0 and isinstance(left, w.Over):
             if band.is_equation or sign_of(chain, form.written(below)) == 1:
-                return moved(above, S.Zero, "numerator" if band.is_equation else "positive denominator")
+                return moved(above, S.Zero, "zeros of the numerator" if band.is_equation else "positive denominator")
             return moved(w.Over(sp.factor(above), sp.factor(below)), S.Zero, "factorising")
         if band.is_equation:
             (a, b), (c, d) = (sp.fraction(sp.together(Ordinary(side).expr)) for side in (left, right))
@@ -60,7 +61,7 @@ def rearrange(band: Band, x: Basic, chain: Derivation) -> Move | None:
         for term, other in (terms, terms[::-1]):
             ratio = sp.powsimp(-term / other, force=True)
             if occurrences(ratio, x) == 1 and sign_of(chain, form.written(-other)) == 1:
-                return moved(ratio, S.One, "dividing through")
+                return moved(ratio, S.One, say("dividing by {term}", term=form.written(-other)))
     u = sp.Dummy("u")
     found = _as_polynomial(gap, x, u)
     if found is None:
@@ -78,7 +79,10 @@ def rearrange(band: Band, x: Basic, chain: Derivation) -> Move | None:
     if len(factors) > 1 or factors[0][1] > 1:
         powers = [w.Power(base, n) if n > 1 else base for base, n in ((_at(f, unit), n) for f, n in factors)]
         product = w.Times(*[number] * (abs(number) != 1 and not band.is_equation), *powers)
-        return moved(w.Minus(product) if number == -1 and not band.is_equation else product, S.Zero, "factorising")
+        if band.is_equation and number != 1:
+            reason = say("factorising, then dividing by {number}", number=form.written(number))
+            return moved(product, S.Zero, reason)
+        return moved(w.Minus(product) if number == -1 else product, S.Zero, "factorising")
     if polynomial.degree() == 2 and band.is_equation:
         return _quadratic_formula(form.written(unit), [form.written(c) for c in polynomial.all_coeffs()], chain)
     return None
@@ -127,7 +131,7 @@ def _without_logarithms(gap: Basic, x: Basic, form: Ordinary) -> Move | None:
     product = sp.Mul(*(f.args[0] ** n for n, f in terms))
     conditions = [plainly(w.Claim(form.written(f.args[0]), ">", 0)) for _, f in terms]
     joined = Band.of(form.written(product), "=", form.written(sp.exp(-constant)))
-    return Move([joined], "laws of logarithms", conditions=conditions)
+    return Move([joined], r"laws of logarithms, then apply $\exp$", conditions=conditions)
 
 
 def _hides(side: Basic, x: Basic) -> bool:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 from sympy import Basic
 
+from derive.calculus.bands import allowed_values
 from derive.errors import StepError
 from derive.kernel import written as w
 from derive.kernel.derivation import Because, Derivation
@@ -131,9 +132,12 @@ def with_assumed_signs(expr: Basic, chain: Derivation) -> dict[Basic, Basic]:
     """For each symbol of unknown sign, a namesake that tells sympy what `chain` knows of it."""
     namesakes = {}
     for symbol in expr.free_symbols:
-        if type(symbol) is sp.Symbol and symbol.is_positive is None and not symbol.is_nonnegative:
-            allowed = chain.domain.range(symbol)
-            kind = "positive" if allowed.lower >= 0 else "negative" if allowed.upper <= 0 else "real"
+        if type(symbol) is sp.Symbol and symbol.is_positive is None:
+            allowed, kind = allowed_values(symbol, chain.domain), "real"
+            if (end := allowed.lower) and end.value >= 0:
+                kind = "positive" if end.strict or end.value > 0 else "nonnegative"
+            elif (end := allowed.upper) and end.value <= 0:
+                kind = "negative" if end.strict or end.value < 0 else "nonpositive"
             namesakes[symbol] = sp.Symbol(symbol.name, **(symbol.assumptions0 | {kind: True}))
     return namesakes
 

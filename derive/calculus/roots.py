@@ -29,6 +29,7 @@ _BITS = 200
 _DECADES = 15
 _WIDTH = sp.Rational(1, 10**20)
 _LONGEST_CLOSED_FORM = 30
+_CORNERS = (sp.Max, sp.Min, sp.Abs, sp.Piecewise)
 _NO_CLOSED_FORM = (sp.LambertW, sp.CRootOf, S.ImaginaryUnit)
 
 
@@ -40,6 +41,7 @@ def by_signs(claim: Basic, x: Basic, domain: Domain) -> list[Band]:
     sample.pop(x, None)
     gaps = [atom.lhs - atom.rhs for atom in sorted(claim.atoms(Relational), key=sp.default_sort_key)]
     edges = [root for part in _edges(claim, x) for root in _roots(part, x, [], domain)]
+    gaps = list(dict.fromkeys(part for gap in gaps for part in _smooth_parts(gap, x)))
     turns = edges + [root for gap in gaps for root in _roots(gap, x, edges, domain)]
     places = {place: turn for turn in reversed(turns) if (place := _place(turn, sample)) is not None}
     order = sorted(places)
@@ -88,6 +90,21 @@ def _vanishes(gap: Basic, x: Basic, root: Basic) -> bool:
         curve, at = _curve(gap, x), ev.number(root)
         heights = [curve(at * (1 + step)) for step in (mp.mpf(-1e-8), mp.mpf(1e-8))]
         return None not in heights and heights[0] * heights[1] < 0
+
+
+def _smooth_parts(gap: Basic, x: Basic) -> list[Basic]:
+    """Each formula that `gap` follows somewhere, and what is zero where it passes from one to another."""
+    corners = (part for part in sp.preorder_traversal(gap) if isinstance(part, _CORNERS) and part.has(x))
+    if (corner := next(corners, None)) is None:
+        return [gap]
+    if isinstance(corner, sp.Piecewise):
+        branches, changes = [case.expr for case in corner.args], []
+    elif isinstance(corner, sp.Abs):
+        branches, changes = [corner.args[0], -corner.args[0]], [corner.args[0]]
+    else:
+        branches, changes = list(corner.args), [a - b for a, b in itertools.combinations(corner.args, 2)]
+    formulas = [*(gap.xreplace({corner: branch}) for branch in branches), *changes]
+    return [part for formula in formulas for part in _smooth_parts(formula, x)]
 
 
 def _poles(expr: Basic, x: Basic) -> list[Basic]:

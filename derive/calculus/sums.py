@@ -38,6 +38,7 @@ from derive.kernel.written import (
     Times,
     abridged,
     replace,
+    written,
 )
 
 __all__ = ["add_up", "explain_sum", "work"]
@@ -71,7 +72,7 @@ def work(chain: Derivation) -> Working:
 
 def explain_sum(total: Basic, assuming: object = None) -> Solution:
     """A sympy `Sum` or `Product`, or an expression that holds some, as a worked solution."""
-    return work(Derivation(total, assuming)).solution("Sum" if total.has(sp.Sum) else "Product")
+    return work(Derivation(total, assuming)).solution("Sum" if written(total).has(SumOver) else "Product")
 
 
 def _next_move(node: Binder, setting: Setting) -> Move | None:

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import re
+from collections.abc import Iterable
+from fractions import Fraction
 from typing import Any
 
 import sympy as sp
@@ -11,9 +14,10 @@ from sympy.core.function import Application
 from sympy.core.relational import Relational
 
 from derive.kernel import written as w
+from derive.kernel.floats import Inexact, exponents_among, in_formula
 from derive.kernel.inert import InertPower
 from derive.kernel.matrices import arranged
-from derive.kernel.numbers import decimal_places, exact
+from derive.kernel.numbers import conventions, decimal_places, exact, last_place, leading_place, round_to
 
 _VARIABLES = frozenset("tuxyz")
 
@@ -24,7 +28,10 @@ def arrange(value: Any) -> Basic:
         return w.Listing(*value)
     if isinstance(value, set | frozenset):
         return w.Collection(*sorted(map(w.written, value), key=_element_order))
-    expr = value if isinstance(value, Basic) and not value.is_Float else exact(value)
+    expr = in_formula(float(value) if isinstance(value, float) else value) if _is_float(value) else value
+    expr = expr if isinstance(expr, Basic) else exact(expr)
+    if isinstance(expr, Inexact):
+        return _to_ordinary_digits(expr)
     if (in_order := arranged(expr)) is not None:
         return in_order
     if expr.is_Add:
@@ -65,12 +72,23 @@ def arrange(value: Any) -> Basic:
     if isinstance(expr, sp.UnevaluatedExpr):
         return w.written(expr.args[0])
     if isinstance(expr, InertPower):
-        return w.Power(*expr.args)
+        return _power(*expr.args)
     if isinstance(expr, sp.Max | sp.Min):
         return w.Call(expr.func, *sorted(expr.args, key=lambda x: (not x.is_number, _names(x))))
     if isinstance(expr, Application):
         return w.Call(expr.func, *expr.args)
     return expr
+
+
+def _is_float(value: Any) -> bool:
+    return isinstance(value, float | sp.Float)
+
+
+def _to_ordinary_digits(number: Inexact) -> Basic:
+    value = Fraction(number.value.p, number.value.q)
+    place = last_place(value, conventions().decimals)
+    shown = round_to(value, place)
+    return w.Rounded(number, Rational(shown), place, not -3 <= leading_place(shown) < 9)
 
 
 def _element_order(element: Basic) -> tuple[Any, ...]:
@@ -90,7 +108,11 @@ def _names(expr: Basic) -> list[tuple[Any, ...]]:
 
 def is_negative(term: Basic) -> bool:
     """Whether a term is written with a minus sign in front."""
-    return sum(bool(x.is_Number and x.is_extended_negative) for x in sp.Mul.make_args(term)) % 2 == 1
+    return _has_minus(sp.Mul.make_args(term))
+
+
+def _has_minus(factors: Iterable[Basic]) -> bool:
+    return sum(bool(x.is_Number and x.is_extended_negative) for x in factors) % 2 == 1
 
 
 def _degree(term: Basic) -> tuple[float, float]:
@@ -166,7 +188,7 @@ def _reads_as_decimal(number: Basic) -> bool:
 def _term(expr: Basic, decimal: bool = False) -> Basic:
     if not (expr.is_Mul or expr.is_Pow or expr.is_Number):
         return w.written(expr)
-    factors = _with_roots_joined(_with_scale_inside(list(sp.Mul.make_args(expr))))
+    factors = _with_roots_joined(_with_scale_inside(_with_float_read(list(sp.Mul.make_args(expr)))))
     numbers = [abs(factor) for factor in factors if factor.is_Number and abs(factor) != 1]
     # 0.25 t^(-0.75): a decimal exponent asks for a decimal coefficient.
     decimal |= any(x.is_Pow and x.base.is_Symbol and abs(x.exp) != S.Half and _reads_as_decimal(x.exp) for x in factors)
@@ -187,7 +209,7 @@ def _term(expr: Basic, decimal: bool = False) -> Basic:
             above[:0] = [Integer(value.p)] * (value.p != 1)
             below[:0] = [Integer(value.q)] * (value.q != 1)
     form = w.Over(w.Times(*above), w.Times(*below)) if below else w.Times(*above)
-    return w.written(w.Minus(form) if is_negative(expr) else form)
+    return w.written(w.Minus(form) if _has_minus(factors) else form)
 
 
 def _goes_below(base: Basic, exponent: Basic) -> bool:
@@ -218,8 +240,34 @@ def _factor_order(factor: Basic) -> tuple[Any, ...]:
     return rank, _names(base), sp.default_sort_key(base)
 
 
+def _with_float_read(factors: list[Basic]) -> list[Basic]:
+    """sympy turns (t/1000)^2.5 into 3.16 × 10⁻⁸ t^2.5, and 0.02 e^(-6) into one float; this turns them back."""
+    number, *rest = factors
+    if not number.is_Float or (read := in_formula(number, exponents_among(rest))).is_Number:
+        return factors
+    parts = list(sp.Mul.make_args(read))
+    for scale in (x for x in parts if isinstance(x, InertPower)):
+        size, exponent = scale.args
+        for power in (x for x in rest if exponents_among([x]) in ([-exponent], [exponent])):
+            divides = exponents_among([power]) == [-exponent]
+            inside = _scaled_power(power.base, *((size, -exponent) if divides else (1 / size, exponent)))
+            return [inside if x == power else x for x in parts + rest if x != scale]
+    return parts + rest
+
+
+def _scaled_power(base: Basic, scale: Basic, exponent: Basic) -> Basic:
+    """(t/570)^1.5, and √(0.0475/n) for (n/0.0475)^(-1/2)."""
+    if base.is_Pow and base.exp == -1 and exponent == S.Half:
+        base, scale, exponent = base.base, 1 / scale, -exponent
+    if exponent == -S.Half:
+        inside = w.Over(scale, base) if decimal_places(scale) is not None else w.hold(scale / base)
+        return sp.Pow(inside, S.Half, evaluate=False)
+    is_divisor = scale > 1 and decimal_places(scale) is not None
+    return sp.Pow(w.Over(base, scale) if is_divisor else w.hold(base / scale), exponent, evaluate=False)
+
+
 def _with_scale_inside(factors: list[Basic]) -> list[Basic]:
-    """sympy turns √(t/570) into √570 √t / 570; this turns it back."""
+    """sympy turns √(t/570) into √570 √t / 570; this turns it back. So too with (α/δ)(t/δ)^(α - 1)."""
     radicals = [x for x in factors if x.is_Pow and x.base.is_Rational and x.exp.is_Rational]
     powers = [x for x in factors if x.is_Pow and x.base.is_Symbol and x.exp.is_Rational and x.exp.q > 1]
     if not radicals or len(powers) != 1 or max(abs(powers[0].exp.p), powers[0].exp.q) > 300:
@@ -227,12 +275,22 @@ def _with_scale_inside(factors: list[Basic]) -> list[Basic]:
     (power,) = powers
     numbers = [x for x in factors if x.is_Rational] + radicals
     size = sp.Mul(*numbers)
-    guess = Rational(f"{float(abs(size)) ** (-1 / float(power.exp)):.10g}")
-    for scale in (guess, 1 / Rational(f"{1 / float(guess):.10g}"), guess.limit_denominator(1000)):
-        if 0 < scale.p * scale.q < 10**9 and abs(size) * scale**power.exp == 1:
-            inside = sp.Pow(w.hold(power.base / scale), power.exp, evaluate=False)
-            return [sp.sign(size), inside, *(x for x in factors if x not in numbers and x != power)]
+    rest = [x for x in factors if x not in numbers and x != power]
+    if scale := _scale(abs(size), power.exp):
+        return [sp.sign(size), _scaled_power(power.base, scale, power.exp), *rest]
+    if (shape := power.exp + 1) > 0 and (scale := _scale(abs(size) / shape, shape)):
+        return [sp.sign(size) * shape / scale, _scaled_power(power.base, scale, power.exp), *rest]
     return factors
+
+
+def _scale(size: Basic, exponent: Basic) -> Basic | None:
+    """The short number whose power is the reciprocal of `size`."""
+    logarithm = -float(sp.log(size.evalf())) / float(exponent)
+    if abs(logarithm) > 25:
+        return None
+    guess = Rational(f"{math.exp(logarithm):.10g}")
+    scales = (guess, 1 / Rational(f"{1 / float(guess):.10g}"), guess.limit_denominator(1000))
+    return next((x for x in scales if 0 < x.p * x.q < 10**9 and size * x**exponent == 1), None)
 
 
 def _with_roots_joined(factors: list[Basic]) -> list[Basic]:

@@ -22,7 +22,7 @@ def quantity(value: Any, name: str, **bounds: Any) -> Basic:
     A formula is refused only where it certainly breaks a bound.
     """
     try:
-        expr = meaning(value) if isinstance(value, Written) else exact(value)
+        expr = meaning(value) if isinstance(value, Written | sp.Float) else exact(value)
     except InputError as error:
         raise InputError(f"{name}: {error.message}") from None
     if not isinstance(expr, sp.Expr) or expr.is_real is False or expr is S.NaN:

@@ -12,9 +12,10 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from sympy import Basic, Float, Integer, Rational, S, Tuple
+from sympy import Basic, Integer, Rational, S, Tuple
 
 from derive.errors import InputError
+from derive.kernel.floats import as_datum, without_floats
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,10 +78,12 @@ def plain_marked(digits: str) -> str:
 
 
 def exact(value: Any) -> Basic:
-    """`value` as a sympy object without floats: a typed 0.9 is 9/10, and a typed 1/3 is a third."""
+    """`value` as a sympy object without floats: a typed 0.9 is 9/10, and a typed 1/3 is a third.
+
+    A lone float is a datum, and keeps all its digits. One inside a formula is read as `floats.in_formula` says.
+    """
     if isinstance(value, Basic):
-        floats = value.atoms(Float)
-        return value.xreplace({x: _from_sympy_float(x) for x in floats}) if floats else value
+        return as_datum(value) if value.is_Float else without_floats(value)
     if isinstance(value, bool):
         return S.true if value else S.false
     if isinstance(value, numbers.Integral):
@@ -89,34 +92,12 @@ def exact(value: Any) -> Basic:
         return Rational(*value.as_integer_ratio())
     if isinstance(value, numbers.Real | Decimal):
         # Through str, a 32-bit 0.9 is 0.9 too.
-        return _from_float(float(str(value)))
+        return as_datum(float(str(value)))
     if isinstance(value, tuple | list):
         return Tuple(*map(exact, value))
     if hasattr(value, "as_immutable"):
         return exact(value.as_immutable())
     raise InputError(f"expected a number or a sympy expression, not {value!r}")
-
-
-def _from_sympy_float(value: Float) -> Basic:
-    return _from_float(float(value)) if value._prec <= 53 and float(value) != 0 else Rational(str(value))
-
-
-def _from_float(value: float) -> Basic:
-    if math.isnan(value):
-        raise InputError("expected a number, not NaN (is a value missing?)")
-    if math.isinf(value):
-        return S.Infinity if value > 0 else S.NegativeInfinity
-    typed = Decimal(repr(value))
-    if len(typed.normalize().as_tuple().digits) > 15:
-        # Nobody types so many digits: this is a quotient such as 1/3, or a sum such as 0.1 + 0.2.
-        size = Fraction(abs(value))
-        simple = size.limit_denominator(10**4) if size > 1 else 1 / (1 / size).limit_denominator(10**4)
-        short = Decimal(f"{value:.12g}")
-        if math.isclose(short, value, rel_tol=1e-15) and abs(short) != 1:
-            typed = short
-        elif math.isclose(simple, size, rel_tol=4e-16) and simple != 1 and simple.numerator < 10**10:
-            return Rational(simple.numerator, simple.denominator) * (1 if value > 0 else -1)
-    return Rational(*typed.as_integer_ratio())
 
 
 def decimal_places(number: Rational) -> int | None:

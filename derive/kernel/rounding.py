@@ -158,30 +158,73 @@ def _needs_exponent(shown: Fraction, scientific: bool) -> bool:
 
 
 def typed_decimal(typed: Any, source: Basic) -> Basic:
-    """A decimal as the author typed it, as a rounding of `source`. A string keeps its trailing zeros."""
+    """A decimal as the author typed it, as a rounding of `source`. A string keeps its trailing zeros.
+
+    The last zeros of a whole number may only hold places, as in 693000, but two of its digits always count.
+    """
     try:
         decimal = Decimal(str(float(typed)) if isinstance(typed, sp.Float) else str(typed))
         shown, place = Rational(*decimal.as_integer_ratio()), int(decimal.as_tuple().exponent)
     except (InvalidOperation, ValueError, OverflowError):
         raise InputError(f"expected a decimal such as 0.368, not {typed!r}") from None
-    return w.Rounded(source, shown, place, bool(shown) and abs(shown) < Rational(1, 1000))
+    if not shown:
+        return w.Rounded(source, shown, place)
+    first = leading_place(Fraction(decimal))
+
+    def ending_at(place: int) -> Basic:
+        # 690000 would seem to claim more than 6.9 × 10⁵ does.
+        return w.Rounded(source, shown, place, first < -3 or (place > 0 and first - place < 2))
+
+    is_whole = shown.is_Integer and (not isinstance(typed, str | Decimal) or place == 0)
+    readings = map(ending_at, range(place, first) if is_whole else ())
+    return next((x for x in readings if digits_are_right(x).holds), ending_at(place))
+
+
+class RoundedUp(w.Rounded):
+    """A bound whose digits are the next above its value, since the nearest would break its inequality."""
+
+
+class RoundedDown(w.Rounded):
+    """A bound whose digits are the next below its value."""
+
+
+def as_bound(number: Basic, up: bool, more_digits: int = 0) -> Basic:
+    """A result of `rounded`, with digits that are not below its value or, unless `up`, not above it.
+
+    What came by the tables is left, since its digits are the tables' own.
+    """
+    if isinstance(number, w.Plus) and number.args[0] == 1 and isinstance(number.args[-1], w.Minus):
+        return 1 - w.hold(as_bound(number.args[-1].args[0], not up, more_digits))
+    if not isinstance(number, w.Rounded) or number.tables:
+        return number
+    value, place = as_fraction(number.source), number.place - more_digits
+    nearest = round_to(value, place)
+    if nearest == value or (nearest > value) == up:
+        return w.Rounded(number.source, Rational(nearest), place, number.scientific)
+    if 0 < value < 1 and place > (finer := leading_place(1 - value) - 3):
+        # A probability next to 1 is judged by its distance from 1, of which a whole last unit would be too much.
+        return as_bound(number, up, number.place - finer)
+    shown = nearest + Fraction(10) ** place * (1 if up else -1)
+    return (RoundedUp if up else RoundedDown)(number.source, Rational(shown), place, number.scientific)
 
 
 @lru_cache(maxsize=4096)
 def digits_are_right(shown: w.Rounded) -> Finding:
     """Whether the digits lie within half a unit in their last place of the exact value, or of the tables' one.
 
-    A bracket must also hold every value that the tables allow.
+    Those of a bound lie within a whole unit, on its own side. A bracket must also hold every value that the tables
+    allow.
     """
     if not (is_known(shown.source) and shown.shown.is_Rational):
         return Finding(Outcome.FALSE, f"{shown.source} is not a number, so it cannot be rounded")
     unit = Rational(10) ** shown.place
     source = from_tables(shown.source, shown.tables) if shown.tables else shown.source
     try:
-        off = abs(difference(source / unit, shown.shown / unit, {}))
+        excess = difference(shown.shown / unit, source / unit, {})
     except (Undefined, Undecided) as reason:
         return Finding(Outcome.UNDECIDED, str(reason))
-    if off <= 0.5 and (shown.shown / unit).is_Integer:
+    middle = {RoundedUp: 0.5, RoundedDown: -0.5}.get(type(shown), 0)
+    if middle - 0.5 <= excess <= middle + 0.5 and (shown.shown / unit).is_Integer:
         if not isinstance(shown, Bracketed):
             return TESTED
         return weakest([*map(digits_are_right, shown.span.atoms(w.Rounded)), holds_its_range(shown)])
