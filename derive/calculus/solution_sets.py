@@ -54,14 +54,12 @@ def solved(start: Derivation, x: Basic, notes: Iterable[Text]) -> Solution:
 def _no_solution(x: Basic, domain: Domain) -> Text:
     allowed = allowed_values(x, domain)
     if domain.range(x).integer:
-        sentence = (
-            "No whole number {x} with {range} is a solution." if allowed.ends else "No whole number is a solution."
-        )
+        sentence = "No whole number {range} is a solution." if allowed.ends else "No whole number is a solution."
     else:
         sentence = "There is no solution with {range}." if allowed.ends else "There is no real solution."
     if any(x in condition.free_symbols and not _is_an_end(condition, x) for condition in domain.conditions):
         sentence = "There is no solution under the conditions assumed."
-    return say(sentence, x=x, range=allowed.claim)
+    return say(sentence, range=allowed.claim)
 
 
 def _is_an_end(condition: Basic, x: Basic) -> bool:

@@ -188,7 +188,8 @@ def _reads_as_decimal(number: Basic) -> bool:
 def _term(expr: Basic, decimal: bool = False) -> Basic:
     if not (expr.is_Mul or expr.is_Pow or expr.is_Number):
         return w.written(expr)
-    factors = _with_roots_joined(_with_scale_inside(_with_float_read(list(sp.Mul.make_args(expr)))))
+    factors = _with_float_read(list(sp.Mul.make_args(expr)))
+    factors = _with_roots_joined(_with_scale_inside(_with_powers_joined(factors)))
     numbers = [abs(factor) for factor in factors if factor.is_Number and abs(factor) != 1]
     # 0.25 t^(-0.75): a decimal exponent asks for a decimal coefficient.
     decimal |= any(x.is_Pow and x.base.is_Symbol and abs(x.exp) != S.Half and _reads_as_decimal(x.exp) for x in factors)
@@ -245,14 +246,18 @@ def _with_float_read(factors: list[Basic]) -> list[Basic]:
     number, *rest = factors
     if not number.is_Float or (read := in_formula(number, exponents_among(rest))).is_Number:
         return factors
-    parts = list(sp.Mul.make_args(read))
-    for scale in (x for x in parts if isinstance(x, InertPower)):
+    return [*sp.Mul.make_args(read), *rest]
+
+
+def _with_powers_joined(factors: list[Basic]) -> list[Basic]:
+    """A power of a number goes inside another with its exponent, or the negative of it."""
+    for scale in (x for x in factors if isinstance(x, InertPower) and x.args[0].is_Rational):
         size, exponent = scale.args
-        for power in (x for x in rest if exponents_among([x]) in ([-exponent], [exponent])):
+        for power in (x for x in factors if exponents_among([x]) in ([-exponent], [exponent])):
             divides = exponents_among([power]) == [-exponent]
             inside = _scaled_power(power.base, *((size, -exponent) if divides else (1 / size, exponent)))
-            return [inside if x == power else x for x in parts + rest if x != scale]
-    return parts + rest
+            return [inside if x == power else x for x in factors if x != scale]
+    return factors
 
 
 def _scaled_power(base: Basic, scale: Basic, exponent: Basic) -> Basic:

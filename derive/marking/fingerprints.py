@@ -63,7 +63,7 @@ def _residue(node: Basic) -> int:
     if node.is_Rational:
         return int(node.p * pow(node.q, -1, _PRIME) % _PRIME)
     if node.is_NumberSymbol:
-        return _hashed(kind)
+        return _hashed(kind, float(node))
     if kind is w.Rounded:
         return _residue(node.source)
     if kind is w.Call:

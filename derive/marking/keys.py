@@ -19,6 +19,7 @@ from derive.errors import InputError
 from derive.kernel import written as w
 from derive.kernel.derivation import Derivation
 from derive.kernel.domain import Domain
+from derive.kernel.floats import Inexact, in_formula
 from derive.kernel.meaning import Bindings, meaning
 from derive.kernel.notation import Named
 from derive.kernel.numbers import Tables, conventions, exact
@@ -216,9 +217,13 @@ def _node(key: Any) -> Basic:
         return w.Rounded(value, value, int(Decimal(str(float(key) or key)).as_tuple().exponent))
     if not isinstance(key, Basic | numbers.Real):
         raise InputError(f"a key is text, a number, a sympy object, a solution or an answer, not {key!r}")
-    node = w.written(key)
-    floats = key.atoms(sp.Float) if isinstance(key, Basic) else ()
-    return w.replace(node, {abs(exact(x)): _node(abs(x)) for x in floats}) if floats else node
+    floats = key.atoms(sp.Float, Inexact) if isinstance(key, Basic) else ()
+    if not floats:
+        return w.written(key)
+    # A page would show these as closed forms or rounded, but a key is marked by its own digits.
+    long = {x: sp.Dummy(positive=True) for x in floats if not (x.is_Float and in_formula(x).is_Number)}
+    node = w.written(key.xreplace({x: sp.sign(x) * name for x, name in long.items()}))
+    return w.replace(node, {long.get(x, abs(exact(x))): _node(abs(x) if x.is_Float else float(x)) for x in floats})
 
 
 def _symbols(symbols: Any) -> tuple[Basic, ...]:
