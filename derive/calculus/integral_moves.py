@@ -23,8 +23,23 @@ from derive.kernel.notation import Named, definition_of
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import Text, listed, say
 from derive.kernel.theorems import Instance
-from derive.kernel.written import Binder, Minus, Plus, Rounded, Times, Words, is_statement, replace, written
+from derive.kernel.written import (
+    AllOf,
+    Binder,
+    Claim,
+    Minus,
+    Plus,
+    Rounded,
+    SumOver,
+    Times,
+    Words,
+    is_statement,
+    replace,
+    written,
+)
 
+NO_CLOSED_FORM = "No closed form was found."
+SYMPY_WORK = 700_000
 _MOST_LINES = 24
 
 
@@ -42,8 +57,22 @@ class Move:
     prepares: bool = False
 
     @classmethod
-    def by(cls, instance: Instance) -> Move:
-        return cls(instance.right, cites=instance)
+    def by(cls, instance: Instance, node: Binder, setting: Setting) -> Move:
+        """The move that cites a theorem, once `node` is seen to be its integral or sum, however it is written."""
+        setting.requires_all(instance.condition)
+        x = node.variable
+        ours, theirs = ([setting.read(part, x) for part in (side.body, *side.limits)] for side in (node, instance.left))
+        if ours[1:] != theirs[1:]:
+            raise NoRule
+        if ours[0] != theirs[0] and sp.powsimp(ours[0] / theirs[0], force=True) != 1:
+            inside = sp.Dummy(x.name, **{"integer" if isinstance(node, SumOver) else "real": True})
+            sign = "≤" if isinstance(node, SumOver) else "<"
+            ends = ours[1:][::-1] if setting.holds(ours[1] > ours[2]) else ours[1:]
+            bodies = [setting.value(side[0].xreplace({x: inside})) for side in (ours, theirs)]
+            between = Claim(setting.value(ends[0]), sign, inside, sign, setting.value(ends[1]))
+            Derivation(bodies[0], [setting.domain.given(setting.bindings), between]).equals(bodies[1])
+        # Its condition is now among those of the setting, or follows from them.
+        return cls(instance.right, cites=Instance(instance.theorem, node, "=", setting.write(instance.right)))
 
 
 @dataclass(frozen=True)
@@ -129,6 +158,12 @@ class Setting:
         self.conditions.append(self.write(condition))
         self.domain &= Domain.of(self.conditions[-1])
         return True
+
+    def requires_all(self, condition: Basic | None) -> None:
+        """Requires each relation in a theorem's condition. Raises NoRule if one can never hold."""
+        claims = [] if condition is None else condition.args if isinstance(condition, AllOf) else [condition]
+        if not all(self.requires(meaning(Claim(*link))) for claim in claims for link in claim.links):
+            raise NoRule
 
     def same(self, one: Basic, other: Any) -> bool:
         return bool(one == other or sp.expand(self.value(one - other)) == 0)
@@ -234,7 +269,7 @@ def followed(chain: Derivation, lines: list[Line], setting: Setting) -> Derivati
     for line, moves, conditions in lines:
         reasons = dict.fromkeys([*(x.reason for x in moves if x.reason is not None), *conditions])
         because = listed(reasons, ", ") if reasons else None
-        cited = [Instance(x.theorem, x.left, "=", setting.write(x.right)) for m in moves if (x := m.cites)]
+        cited = [move.cites for move in moves if move.cites]
         chain = chain.by(*cited, giving=line, because=because) if cited else _follow(chain, line, because)
     if not lines or chain.last.has(Binder) or is_statement(chain.last):
         return chain

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 import sympy as sp
@@ -11,7 +10,7 @@ from sympy import Basic, S
 from derive.calculus import theorems
 from derive.calculus.integral_moves import Move, NoRule, Setting, linear, scaled
 from derive.kernel.theorems import Instance
-from derive.kernel.written import Call, IntegralOf, Minus, Over, Power, Times, hold
+from derive.kernel.written import IntegralOf, Minus, Times
 
 
 def kernel(node: IntegralOf, f: Basic, setting: Setting) -> Move | None:
@@ -20,9 +19,10 @@ def kernel(node: IntegralOf, f: Basic, setting: Setting) -> Move | None:
     lower, upper = map(setting.read, node.limits)
     constant, power, exponent, rest = _factors(f, x)
 
-    def move(factor: Basic, body: Any, cite: Callable[[], Instance], reason: str | None = None) -> Move:
+    def move(factor: Basic, body: Any, cited: Instance, reason: str | None = None) -> Move:
         if factor == 1:
-            return Move.by(cite())
+            return Move.by(cited, node, setting)
+        setting.requires_all(cited.condition)
         return Move(scaled(factor, IntegralOf(body, x, *node.limits)), reason, prepares=True)
 
     def need(*positive: Basic) -> None:
@@ -47,19 +47,21 @@ def kernel(node: IntegralOf, f: Basic, setting: Setting) -> Move | None:
             body = u**power * (1 + u if half_line else 1 - u) ** other
             inner = IntegralOf(body, u, 0, upper if half_line else 1)
             return Move(scaled(constant * scale**a * start**other, inner), setting.write(sp.Eq(u, x / scale)))
-        return move(constant, x**power * rest[0], lambda: theorems.beta_integral(node, a, b))
+        return move(constant, x**power * rest[0], theorems.beta_integral(x, a, b, half_line))
     if rest:
         return None
-    if power == 0 and (bell := _bell(exponent, x, setting)):
-        mean, sd, height = bell
+    if power == 0 and (curve := _bell(exponent, x, setting)):
+        mean, sd, height = curve
         factor, reason = constant * sp.exp(height), "completing the square" if height != 0 else None
-        return move(factor, _curve(x, mean, sd), lambda: theorems.normal_integral(node, mean, sd), reason)
+        if lower is S.Infinity or upper is S.NegativeInfinity:
+            return Move(Minus(IntegralOf(f, x, upper, lower)), "exchanging the limits", prepares=True)
+        return move(factor, theorems.bell(x, mean, sd), theorems.normal_integral(x, mean, sd, lower, upper), reason)
     y = sp.Dummy(real=True)
     logged = sp.expand_log(exponent, force=True).subs(sp.log(x), y)
-    if half_line and not logged.has(x) and (bell := _bell(logged, y, setting)):
-        mean, sd, height = bell
-        body = Times(*([x**power] if power != 0 else []), _curve(sp.log(x), mean, sd))
-        return move(constant * sp.exp(height), body, lambda: theorems.lognormal_integral(node, power + 1, mean, sd))
+    if half_line and not logged.has(x) and (curve := _bell(logged, y, setting)):
+        mean, sd, height = curve
+        body = Times(*([x**power] if power != 0 else []), theorems.bell(sp.log(x), mean, sd))
+        return move(constant * sp.exp(height), body, theorems.lognormal_integral(x, power + 1, mean, sd))
     rate, unit = sp.expand_power_base(sp.factor_terms(-exponent), force=True).as_independent(x, as_Add=False)
     base, shape = unit.as_base_exp()
     if base != x or shape.has(x) or (shape == 1 and power == 0) or setting.holds(shape < 0):
@@ -69,13 +71,12 @@ def kernel(node: IntegralOf, f: Basic, setting: Setting) -> Move | None:
         if elementary or not all(map(setting.holds, (lower >= 0, upper >= 0, power > -1))) or setting.holds(rate < 0):
             return None
     need(*(symbol for part in rate.atoms(sp.Pow) if not part.exp.is_integer for symbol in [part.base]))
-    need(shape, rate, power + 1)
     body = x**power * sp.exp(exponent)
     if not half_line:
-        return move(constant, body, lambda: theorems.incomplete_gamma_integral(node, power + 1, rate, shape))
+        return move(constant, body, theorems.incomplete_gamma_integral(x, power + 1, rate, shape, lower, upper))
     if shape == 1:
-        return move(constant, body, lambda: theorems.gamma_integral(node, power + 1, rate))
-    return move(constant, body, lambda: theorems.weibull_integral(node, power + 1, rate, shape))
+        return move(constant, body, theorems.gamma_integral(x, power + 1, rate))
+    return move(constant, body, theorems.weibull_integral(x, power + 1, rate, shape))
 
 
 def _factors(f: Basic, x: Basic) -> tuple[Basic, Basic, Basic, list[Basic]]:
@@ -111,8 +112,3 @@ def _bell(exponent: Basic, x: Basic, setting: Setting) -> tuple[Basic, Basic, Ba
     if not setting.requires(sd > 0):
         sd = -sd
     return sp.factor(b * variance), sd, sp.expand(sp.cancel(c - b**2 / (4 * a)))
-
-
-def _curve(x: Basic, mean: Basic, sd: Basic) -> Basic:
-    square = Power(x if mean == 0 else x - mean if mean.is_Number else hold(x) - mean, 2)
-    return Call(sp.exp, Minus(square if 2 * sd**2 == 1 else Over(square, 2 * sd**2)))

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import dataclasses
 import itertools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
 from sympy import Basic, S
 
-from derive.calculus import integrals, sums, theorems
-from derive.calculus.integral_moves import Setting, Working, scaled, shortened
+from derive.calculus import integrals, sums
+from derive.calculus import theorems_of_probability as rules
+from derive.calculus.integral_moves import Setting, Working, shortened
 from derive.calculus.probability_laws import Law, law_of, stretches
 from derive.calculus.rewriting import outermost
 from derive.errors import InputError
@@ -23,6 +26,7 @@ from derive.kernel.meaning import meaning
 from derive.kernel.notation import Notation
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import Text, listed, say
+from derive.kernel.theorems import Instance
 from derive.kernel.written import (
     Binder,
     Call,
@@ -81,6 +85,21 @@ class _NoValue(Exception):
     """The quantity asked for is neither finite nor infinite."""
 
 
+class _Parts:
+    """Names the quantities that a theorem speaks of, and works each one but that which is `asked`."""
+
+    def __init__(self, work: Callable[..., Derivation], name: Basic | None = None, *asked: Basic) -> None:
+        self.work, self.name, self.asked = work, name, asked
+        self.worked: list[Derivation] = []
+
+    def __call__(self, *about: Basic) -> Basic:
+        if about == self.asked:
+            return self.name
+        if (chain := self.work(*about)) not in self.worked:
+            self.worked.append(chain)
+        return chain.start
+
+
 def _name(template: str, definition: Any, *shown: Any) -> Basic:
     """Notation that shows its arguments, and means `definition` if there is one."""
     slots = tuple(sp.Symbol(f"#{place}") for place, _ in enumerate(shown, 1))
@@ -118,7 +137,7 @@ class _Question:
         if len(sentences) > 1:
             claims = listed(law.claim for law in self.laws.values())
             sentences = [say("The variables {claims} are independent.", claims=claims)]
-        return Block("Distribution" + "s" * (len(self.laws) > 1), *sentences, *self.setting.notes())
+        return Block("Distributions" if len(self.laws) > 1 else "Distribution", *sentences, *self.setting.notes())
 
     def start(self, line: Any) -> Derivation:
         return Derivation(line, self.setting.domain)
@@ -146,22 +165,27 @@ class _Question:
 
     def probability(self, event: Basic, given: Basic | None = None) -> Derivation:
         if given is not None:
-            condition = self.conditioning(given)
-            both = self.probability(sp.And(event, given))
-            name = _name(r"P(#1 \mid #2)", None, _event(event), _event(given))
-            chain = self.start(name).by(theorems.conditional_probability(name, both.start, condition.start))
-            return self.record("Conditional probability", shortened(chain.using(both, condition)))
+            _, notes = self.conditioning(given)
+            chances = _Parts(
+                self.probability, _name(r"P(#1 \mid #2)", None, _event(event), _event(given)), event, given
+            )
+            # Its condition is now among those of the setting, as the value found rather than the name.
+            cited = dataclasses.replace(rules.conditional_probability(event, given, chances), condition=None)
+            return self.combined("Conditional probability", cited, chances, *notes)
         laws = self.among(event)
         if laws and all(law.normal for law in laws) and (normal := self.standardised(event, laws)) is not None:
             return normal
         total = self.total(S.One, event, laws)
         return self.worked("Probability", _name("P(#1)", total, _event(event)), total)
 
-    def conditioning(self, given: Basic) -> Derivation:
+    def conditioning(self, given: Basic) -> tuple[Derivation, tuple[Text, ...]]:
+        """The probability of a condition, and the proviso that it is positive where that is in doubt."""
         chain = self.probability(given)
-        if chain.expr == 0:
+        setting = Setting(chain)
+        if chain.expr == 0 or not setting.requires(sp.Gt(chain.expr, 0)):
             raise InputError(f"the condition {given} has probability 0")
-        return chain
+        self.setting.domain &= setting.domain
+        return chain, setting.notes()
 
     def standardised(self, event: Basic, laws: list[Law]) -> Derivation | None:
         """An event about one normal variable, or about a linear combination of several."""
@@ -246,49 +270,46 @@ class _Question:
 
     def expectation(self, g: Basic, given: Basic | None = None) -> Derivation:
         if given is not None:
-            condition = self.conditioning(given)
+            condition, notes = self.conditioning(given)
             line = Over(self.total(g, given, self.among(g, given)), condition.start)
             name = _name(r"E(#1 \mid #2)", line, g, _event(given))
             inside = self.worked(
                 "Expected value on the condition", _name(_PARTIAL_MEAN, line.args[0], g, _event(given)), line.args[0]
             )
             chain = self.start(name).equals(Over(inside.start, condition.start)).using(inside, condition)
-            return self.record("Conditional expected value", shortened(chain))
-        laws, name = self.among(g), _name("E(#1)", None, g)
+            return self.record("Conditional expected value", shortened(chain), *notes)
+        laws = self.among(g)
         names = [law.name for law in laws]
         whole = sp.expand(g) if len(laws) > 1 else g
-        terms = [term.as_independent(*names, as_Add=False) for term in whole.as_ordered_terms()]
+        terms = rules.terms_of(whole, names)
+        means = _Parts(self.expectation, _name("E(#1)", None, g), whole)
         if laws and (len(laws) > 1 or g.is_polynomial(*names)) and (len(terms) > 1 or terms[0][0] != 1):
-            means = {core: self.expectation(core) for _, core in terms if core != 1}
-            line = Plus(*(scaled(a, means[core].start) if core != 1 else a for a, core in terms))
-            return self.combined("Expected value", name, theorems.linearity_of_expectation(name, line), means.values())
-        factors = [g.as_independent(x, as_Add=False)[1] for x in names]
-        if len(laws) > 1 and sp.Mul(*factors) == g and all(len(self.among(x)) == 1 for x in factors):
-            parts = [self.expectation(factor) for factor in factors]
-            cited = theorems.mean_of_product(name, [x.start for x in parts], facts="independent")
-            return self.combined("Expected value", name, cited, parts)
+            return self.combined("Expected value", rules.linearity_of_expectation(whole, names, means), means)
+        facts = self.facts_of(factors := rules.factors_of(g, names))
+        if len(laws) > 1 and sp.Mul(*factors) == g and not rules.mean_of_product.missing(facts):
+            means = _Parts(self.expectation, means.name, g)
+            return self.combined("Expected value", rules.mean_of_product(g, names, means, facts=facts), means)
         total = self.total(g, S.true, laws)
         return self.worked("Expected value", _name("E(#1)", total, g), total)
 
     def variance(self, g: Basic, given: Basic | None = None) -> Derivation:
         name = _name("V(#1)", None, g) if given is None else _name(r"V(#1 \mid #2)", None, g, _event(given))
         names = [law.name for law in self.among(g)]
-        terms = [x.as_independent(*names, as_Add=False) for x in g.as_ordered_terms() if x.has(*names)]
-        apart = sum(len(self.among(core)) for _, core in terms) == len(names)
-        if given is None and apart and [core for _, core in terms] != [g]:
-            parts = [(a, self.variance(core)) for a, core in terms]
-            cited = theorems.variance_of_sum(name, [(a, x.start) for a, x in parts], facts="independent")
-            return self.combined("Variance", name, cited, [x for _, x in parts])
-        mean = self.expectation(g, given)
-        if mean.expr.is_infinite:
+        cores = [core for _, core in rules.terms_of(g, names) if core != 1]
+        facts = self.facts_of(cores)
+        if given is None and cores != [g] and not rules.variance_of_sum.missing(facts):
+            variances = _Parts(self.variance, name, g)
+            return self.combined("Variance", rules.variance_of_sum(g, names, variances, facts=facts), variances)
+        if self.expectation(g, given).expr.is_infinite:
             raise _NoValue
-        square = self.expectation(g**2, given)
-        return self.combined(
-            "Variance", name, theorems.variance_formula(name, square.start, mean.start), [square, mean]
-        )
+        means = _Parts(lambda h: self.expectation(h, given))
+        return self.combined("Variance", rules.variance_formula(g, lambda _: name, means), means)
 
-    def combined(self, title: str, name: Basic, cited: Any, parts: Any) -> Derivation:
-        parts = list(parts)
-        if meaning(replace(cited.right, {x.start: x.last for x in parts})).has(S.NaN):
+    def facts_of(self, formulas: list[Basic]) -> list[str]:
+        """Different variables are independent, and so are formulas that share none."""
+        return ["independent"] * (sum(len(self.among(x)) for x in formulas) == len(self.among(*formulas)))
+
+    def combined(self, title: str, cited: Instance, parts: _Parts, *notes: Text) -> Derivation:
+        if meaning(replace(cited.right, {x.start: x.last for x in parts.worked})).has(S.NaN):
             raise _NoValue
-        return self.record(title, shortened(self.start(name).by(cited).using(*parts)))
+        return self.record(title, shortened(self.start(cited.left).by(cited).using(*parts.worked)), *notes)

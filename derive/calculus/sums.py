@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import dataclasses
+
 import sympy as sp
 from sympy import Basic, S
 from sympy.functions.combinatorial.numbers import stirling
 
-from derive.calculus import theorems
+from derive.calculus import divergence, theorems
 from derive.calculus.integral_ends import is_finite, limit
 from derive.calculus.integral_moves import (
+    NO_CLOSED_FORM,
     Move,
     NoRule,
     Setting,
@@ -19,17 +22,15 @@ from derive.calculus.integral_moves import (
     scaled,
     with_definitions,
 )
-from derive.calculus.rewriting import innermost
 from derive.errors import InputError, StepError
 from derive.kernel.deadline import bounded
 from derive.kernel.derivation import Derivation
-from derive.kernel.meaning import meaning
+from derive.kernel.sentences import inline
 from derive.kernel.solution import Solution
 from derive.kernel.text import say
 from derive.kernel.written import (
     Binder,
     Claim,
-    LimitOf,
     Minus,
     Plus,
     Power,
@@ -64,9 +65,9 @@ def work(chain: Derivation) -> Working:
                 return Working(followed(chain, lines, setting), setting.notes())
         except (NoRule, StepError):
             pass
-        if rule is _next_move and (divergent := _divergence(chain)) is not None:
+        if rule is _next_move and (divergent := divergence.of_series(chain)) is not None:
             return divergent
-    note = "No closed form was found" + ("." if chain.expr.free_symbols else ", so it is evaluated numerically.")
+    note = NO_CLOSED_FORM if chain.expr.free_symbols else "No closed form was found, so it is evaluated numerically."
     return Working(chain, (say(note),), closed=False)
 
 
@@ -110,7 +111,7 @@ def _by_formula(node: SumOver, f: Basic, first: Basic, last: Basic, setting: Set
     if not f.has(k):
         return None if last.is_infinite else Move(scaled(f, last - first + 1))
     if core.is_polynomial(k):
-        return None if last.is_infinite else _polynomial(node, f, first, last)
+        return None if last.is_infinite else _polynomial(node, f, first, last, setting)
     if move := _telescoping(node, constant, core, first, last, setting):
         return move
     if core.is_Add:
@@ -139,11 +140,11 @@ def _by_formula(node: SumOver, f: Basic, first: Basic, last: Basic, setting: Set
         if outside.has(k):
             outside = constant * powers.subs(k, 0) / lower**last
         if outside == 1:
-            return Move.by(theorems.binomial_theorem(node, a, lower, last))
+            return Move.by(theorems.binomial_theorem(k, a, lower, last), node, setting)
         return Move(scaled(outside, SumOver(coefficient * a**k * lower ** (last - k), k, 0, last)), prepares=True)
     outside = constant * powers.subs(k, 0)
     if outside == 1:
-        return Move.by(theorems.exponential_series(node, ratio))
+        return Move.by(theorems.exponential_series(k, ratio), node, setting)
     return Move(scaled(outside, SumOver(ratio**k * coefficient, k, 0, last)), prepares=True)
 
 
@@ -153,14 +154,14 @@ def _term_by_term(constant: Basic, terms: list[Basic], k: Basic, first: Basic, l
     return Move(scaled(constant, sums), "linearity", prepares=True)
 
 
-def _polynomial(node: SumOver, f: Basic, first: Basic, last: Basic) -> Move | None:
+def _polynomial(node: SumOver, f: Basic, first: Basic, last: Basic, setting: Setting) -> Move | None:
     k = node.variable
     if sp.degree(f, k) > 3:
         return None
     if f not in (k, k**2, k**3):
         return _term_by_term(S.One, [c * k**power for (power,), c in sp.Poly(f, k).terms()], k, first, last)
     if first in (0, 1):
-        return Move.by(theorems.sum_of_powers(node, int(sp.degree(f, k)), last))
+        return Move.by(theorems.sum_of_powers(k, int(sp.degree(f, k)), last, first == 0), node, setting)
     if first.is_negative:
         return None
     return Move(SumOver(f, k, 1, last) - SumOver(f, k, 1, first - 1), prepares=True)
@@ -207,21 +208,24 @@ def _geometric(
 ) -> Move | None:
     k = node.variable
     if not last.is_infinite:
-        if weight != 1 or not setting.requires(sp.Ne(ratio, 1)):
+        if weight != 1 or setting.same(ratio, 1):
             return None
-        return Move.by(theorems.geometric_sum(node, f.subs(k, first), ratio, last - first + 1))
-    if not (setting.requires(ratio > -1) and setting.requires(ratio < 1)):
-        raise NoRule
+        return Move.by(theorems.geometric_sum(k, f.subs(k, first), ratio, first, last), node, setting)
+    series = theorems.geometric_series(k, f.subs(k, first), ratio, first)
     if weight == 1:
-        return Move.by(theorems.geometric_series(node, f.subs(k, first), ratio))
-    if not first.is_Integer:
+        return Move.by(series, node, setting)
+    setting.requires_all(series.condition)
+    if not first.is_Integer or first < 0:
         return None
     orders = _falling(weight, k)
     outside = (f / weight).subs(k, 0)
     if first != 0 and any(weight.subs(k, i) != 0 for i in range(first)):
         return _from_zero(f, k, first, last)
     if outside == 1 and list(orders.values()) == [1]:
-        return Move.by(theorems.geometric_moment(node, ratio, *orders))
+        (order,) = map(sp.Integer, orders)
+        # The terms before the theorem's first are zero.
+        cited = theorems.geometric_moment(k, ratio, order)
+        return Move.by(dataclasses.replace(cited, left=SumOver(cited.left.body, k, first, last)), node, setting)
     sums = [scaled(c, SumOver(_falling_power(k, j) * ratio**k, k, 0, last)) for j, c in orders.items()]
     return Move(scaled(outside, Plus(*sums)), prepares=True)
 
@@ -252,7 +256,8 @@ def _moment(
     if len(orders) > 1:
         terms = [c * _falling_power(k, j) * coefficient * powers for j, c in orders.items()]
         split = Plus(*(scaled(c, _falling_power(k, j)) for j, c in orders.items()))
-        return Move(_term_by_term(constant, terms, k, S.Zero, last).result, Claim(weight, "=", split), prepares=True)
+        identity = inline(Derivation(setting.write(weight)).equals(setting.write(split), "splitting"))
+        return Move(_term_by_term(constant, terms, k, S.Zero, last).result, identity, prepares=True)
     ((order, factor),) = orders.items()
     j = setting.fresh("jim", integer=True)
     reason = Claim(j, "=", k - order)
@@ -279,28 +284,3 @@ def _in_one_step(node: Binder, setting: Setting) -> Move | None:
     if found is None or not is_finite(found) or found.has(sp.Sum, sp.Product, sp.hyper, sp.exp_polar):
         return None
     return Move(found)
-
-
-def _divergence(chain: Derivation) -> Working | None:
-    setting = Setting(chain)
-    for node in innermost(chain.last, lambda x: isinstance(x, SumOver)):
-        if node.limits[-1] != sp.oo:
-            continue
-        k = node.variable
-        f = setting.value(setting.read(node.body, k))
-        steady = f.replace(lambda x: x.is_Pow and x.base.is_negative and x.exp.has(k), lambda x: (-x.base) ** x.exp)  # noqa: B023
-        tested = steady
-        if steady == f and limit(f, k, sp.oo, "-", setting) == 0:
-            tested = Times(k, f)
-        size = limit(meaning(tested), k, sp.oo, "-", setting)
-        if size.has(S.NaN, sp.AccumBounds, sp.zoo, sp.I) or not (setting.holds(size > 0) or setting.holds(size < 0)):
-            continue
-        claim = Claim(LimitOf(tested, k, sp.oo), "=", size)
-        note = say("Since {claim}, the series diverges by comparison with the harmonic series.", claim=claim)
-        if tested == steady:
-            note = say("The size of the terms tends to {size} and not to 0, so the series diverges.", size=abs(size))
-        if steady != f or chain.last.atoms(SumOver) != {node}:
-            return Working(chain, (note,), closed=False, diverges=True)
-        infinity = sp.oo if setting.holds(size > 0) else -sp.oo
-        return Working(chain.by(theorems.divergent_series(node, infinity)), (note,), diverges=True)
-    return None

@@ -64,7 +64,7 @@ def test_a_symmetric_normal_probability_is_solved_by_a_quantile():
 def test_a_root_with_no_closed_form_is_said_to_be_numerical():
     solution = explain((1 + t) * exp(-t) <= 0.1)
     assert solution.value == pytest.approx((stats.gamma.isf(0.1, 2), math.inf))
-    assert "numerically" in str(solution.blocks[0].items[-1])
+    assert "numerically" in str(solution.blocks[0].items[1])
 
 
 def test_two_numerical_roots_close_together_are_both_found():
