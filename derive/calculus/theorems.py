@@ -212,7 +212,7 @@ def term_test(term: Any, k: Basic, first: Basic, sign: int) -> Any:
 
 @theorem(
     "sum of powers",
-    "For a whole number $n$, {first}, {squares} and {cubes}.",
+    "For a natural number $n$, {first}, {squares} and {cubes}.",
     first=case(_k, 1, _n),
     squares=case(_k, 2, _n),
     cubes=case(_k, 3, _n),
@@ -262,7 +262,7 @@ def geometric_moment(k: Basic, ratio: Any, order: Basic) -> Any:
     return total, "=", Over(sp.factorial(order) * ratio**order, Power(1 - hold(ratio), order + 1)), _is_small(ratio)
 
 
-@theorem("binomial theorem", "For a whole number $n$, {claim}.", claim=case(_k, _a, _b, _n))
+@theorem("binomial theorem", "For a natural number $n$, {claim}.", claim=case(_k, _a, _b, _n))
 def binomial_theorem(k: Basic, a: Any, b: Any, n: Any) -> Any:
     term = Times(Call(sp.binomial, n, k), Power(a, k), Power(b, hold(n) - k))
     return SumOver(term, k, 0, n), "=", Power(Plus(a, b), n)

@@ -13,6 +13,7 @@ from sympy import Basic
 
 from derive.calculus.integral_moves import scaled
 from derive.errors import InputError
+from derive.kernel.meaning import meaning
 from derive.kernel.notation import Notation
 from derive.kernel.theorems import case, theorem
 from derive.kernel.written import Claim, Over, Plus, Power, Times
@@ -20,6 +21,7 @@ from derive.kernel.written import Claim, Over, Plus, Power, Times
 Name = Callable[..., Basic]
 
 _A, _B, _X, _Y, _a, _b, _c = sp.symbols("A B X Y a b c")
+_COMBINATION = Plus(Times(_a, _X), Times(_b, _Y), _c)
 _MEAN, _VARIANCE = Notation("E(#1)"), Notation("V(#1)")
 
 
@@ -31,7 +33,7 @@ def _chance(event: Basic, given: Basic | None = None) -> Basic:
 
 def terms_of(g: Basic, variables: Sequence[Basic]) -> list[tuple[Basic, Basic]]:
     """Each term as its constant factor and the rest, which is 1 for a constant term."""
-    return [term.as_independent(*variables, as_Add=False) for term in g.as_ordered_terms()]
+    return [term.as_independent(*variables, as_Add=False) for term in meaning(g).as_ordered_terms()]
 
 
 def factors_of(g: Basic, variables: Sequence[Basic]) -> list[Basic]:
@@ -54,7 +56,7 @@ def variance_formula(g: Basic, variance: Name, mean: Name) -> Any:
 @theorem(
     "linearity",
     "For constants $a$, $b$ and $c$, {claim}, wherever the right side has a value.",
-    claim=case(_a * _X + _b * _Y + _c, (_X, _Y), _MEAN),
+    claim=case(_COMBINATION, (_X, _Y), _MEAN),
 )
 def linearity_of_expectation(g: Basic, variables: Sequence[Basic], mean: Name) -> Any:
     terms = terms_of(g, variables)
@@ -78,7 +80,7 @@ def mean_of_product(g: Basic, variables: Sequence[Basic], mean: Name) -> Any:
     "variance of a sum",
     "If $X$ and $Y$ are independent, and $a$, $b$ and $c$ are constants, then {claim}.",
     "independent",
-    claim=case(_a * _X + _b * _Y + _c, (_X, _Y), _VARIANCE),
+    claim=case(_COMBINATION, (_X, _Y), _VARIANCE),
 )
 def variance_of_sum(g: Basic, variables: Sequence[Basic], variance: Name) -> Any:
     terms = [(a, variance(core)) for a, core in terms_of(g, variables) if core != 1]

@@ -95,7 +95,7 @@ def test_a_limit_with_no_known_working_is_one_step():
 def test_a_limit_whose_sides_differ_shows_both():
     solution = explain(Limit(1 / x, x, 0, "+-"))
     assert solution.value == "does not exist"
-    assert [step.right for step in solution.steps] == [-oo, oo]
+    assert [chain.expr for chain in solution.blocks[0].derivations] == [-oo, oo]
 
 
 def test_several_operators_are_worked_from_the_inside():
