@@ -2,28 +2,52 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from sympy import Basic, Dummy, Max, S, ceiling, floor, oo
+from sympy import Basic, Dummy, Max, S, Symbol, ceiling, floor, oo
 
 from derive.charts.counts import CountLaw
 from derive.charts.digits import in_full, with_number
-from derive.charts.shewhart import control_limits
+from derive.charts.monitoring import CONVENTION
+from derive.charts.process import evaluated
+from derive.charts.shewhart import control_limits, watched_ends
+from derive.charts.wording import decide_numbers, paragraph
 from derive.errors import InputError
 from derive.kernel.blocks import Block, Formulas
 from derive.kernel.derivation import Derivation
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import function, named
 from derive.kernel.rounding import rounded, value_of
+from derive.kernel.sentences import Decision
 from derive.kernel.solution import Solution
 from derive.kernel.text import Text, listed, say
 from derive.kernel.written import Call, Claim, Over, Plus, Times, Written, hold, replace
 
 LCL, UCL = r"\mathrm{LCL}", r"\mathrm{UCL}"
 COUNT = named("Y")
+_WHOLE = Symbol("Y", integer=True, nonnegative=True)
 _STATE = Dummy("state")
+_OUT_OF_REACH = {
+    "lower": (
+        "No count is below an LCL of 0, so the chart cannot detect a fall.",
+        "The chart can detect a fall only if its LCL is above 0.",
+    ),
+    "upper": (
+        "The statistic is at most {top}, so it never passes this UCL, and the chart cannot detect a rise.",
+        "The chart can detect a rise only if its UCL is below {top}.",
+    ),
+}
+_OUT_OF_REACH_AT = {
+    "lower": "A sample of size {sizes} has an LCL of 0, so it cannot show a fall.",
+    "upper": "A sample of size {sizes} cannot pass its UCL, so it cannot show a rise.",
+}
+_ONE_SIDED = {
+    "lower": "The chart is one-sided: it looks only for a fall, and does not detect a rise.",
+    "upper": "The chart is one-sided: it looks only for a rise, and does not detect a fall.",
+}
 
 
 @dataclass(frozen=True)
@@ -54,17 +78,35 @@ class Statistic:
 
 @dataclass(frozen=True)
 class Limits:
-    """Two limits, with the `blocks` that lead to them and `notes` on them."""
+    """Two limits, with the `blocks` that lead to them. `reasons` say why the "lower" or "upper" may be out of reach."""
 
     statistic: Statistic
     blocks: tuple[Block, ...]
     lower: Derivation
     upper: Derivation
-    notes: tuple[Text, ...] = ()
+    side: str
+    reasons: Mapping[str, Text] = field(default_factory=dict)
 
     @cached_property
     def solution(self) -> Solution:
-        return control_limits(self.blocks, self.lower, self.upper, *self.notes)
+        return control_limits(self.blocks, self.lower, self.upper, self._detected)
+
+    @cached_property
+    def reachable(self) -> dict[str, Decision]:
+        """Whether the statistic can be beyond each limit that the chart has."""
+        ends = {"lower": (self.lower.expr, ">", S.Zero), "upper": (self.upper.expr, "<", self.statistic.largest)}
+        return {end: decide_numbers(*ends[end]) for end in watched_ends(self.side) if ends[end][-1] != oo}
+
+    @property
+    def _detected(self) -> Text | None:
+        """Which changes the chart cannot detect."""
+        sentences: list[Text | str | None] = [_ONE_SIDED.get(self.side)]
+        for end, reachable in self.reachable.items():
+            never, perhaps = _OUT_OF_REACH[end]
+            sentences.append(reachable.choose(holds=None, fails=self.reasons.get(end), unknown=None))
+            sentences.append(reachable.say(holds="", fails=never, unknown=perhaps, top=self.statistic.largest))
+        text = paragraph(*sentences)
+        return text if text.parts else None
 
     @cached_property
     def quiet(self) -> tuple[Basic, Basic]:
@@ -83,27 +125,29 @@ class Limits:
         (least, greatest), statistic = self.quiet, self.statistic
         found = []
         if least > 0:
-            found.append((self.lower, least, Claim(COUNT, "≤" if least > 1 else "=", least - 1)))
+            found.append((self.lower, "<", least, Claim(_WHOLE, "≤" if least > 1 else "=", least - 1)))
         if greatest < statistic.law.largest:
-            found.append((self.upper, greatest, Claim(COUNT, "≥", greatest + 1)))
+            found.append((self.upper, ">", greatest, Claim(_WHOLE, "≥", greatest + 1)))
         if not found:
             return Block("Counts that signal", "No count that can occur is beyond a limit.")
-        places, on_limit = [], []
-        for limit, count, _ in found:
+        places, events, on_limit = [], [], []
+        for limit, beyond, count, event in found:
             name = limit.start if statistic.divisor is None else Times(statistic.divisor, limit.start)
-            number = rounded(name)
+            events.append(Text((event,), Derivation(Claim(_WHOLE, beyond, name)).iff(event).steps))
             if meaning(name) == count:
                 places.append(Claim(name, "=", count))
                 on_limit.append(count)
             else:
                 below = floor(meaning(name))
-                places.append(Claim(below, "<", *with_number(name, number).args, "<", below + 1))
-        sentence = "The count $Y$ is a whole number, with {places}. So a sample signals when {events}."
-        if on_limit:
-            sentence += " A count of exactly {on_limit} is on a limit, and does not signal."
-        events = listed((event for *_, event in found), " or ")
-        rule = say(sentence, places=listed(places), events=events, on_limit=listed(dict.fromkeys(on_limit), " or "))
-        return Block("Counts that signal", rule)
+                places.append(Claim(below, "<", *with_number(name, rounded(name)).args, "<", below + 1))
+        rule = say(
+            "The count $Y$ is a whole number, with {places}. So a sample signals when {events}.",
+            places=listed(places),
+            events=listed(events, " or "),
+        )
+        counts = listed(dict.fromkeys(on_limit), " or ")
+        tie = say("A count of exactly {counts} is on a limit, and does not signal.", counts=counts)
+        return Block("Counts that signal", paragraph(rule, tie if on_limit else None))
 
     def signal(self, law: CountLaw, state: Basic) -> Derivation:
         """The chance that a count with this law signals, when the parameter of the process is `state`."""
@@ -120,7 +164,7 @@ class Limits:
         if _is_minute(quiet := law.within(least, greatest)):
             return working.equals(1 - quiet).evaluate()
         tails = [law.cdf(least - 1) for _ in below] + [x if _is_minute(x) else 1 - law.cdf(greatest) for x in above]
-        return working.equals(Plus(*tails)).evaluate()
+        return evaluated(working.equals(Plus(*tails)))
 
 
 def _is_minute(chance: Written) -> bool:
@@ -132,27 +176,25 @@ def _is_minute(chance: Written) -> bool:
 def sigma_limits(statistic: Statistic, blocks: tuple[Block, ...], width: Basic, side: str) -> Limits:
     """`width` standard deviations from the centre line. A negative limit is set to 0."""
     reach = statistic.sd if width == 1 else Times(width, statistic.sd)
-    lower, upper, notes = _open_ends(statistic, side)
+    lower, upper = _open_ends(statistic)
+    reasons = {}
     if side != "upper":
         formula = statistic.centre - reach
         value = meaning(formula)
-        lower = statistic.in_numbers(LCL, formula if value.is_nonnegative else Call(Max, 0, formula))
-        if value.is_negative and not value.free_symbols:
-            note = "The lower limit would be {x}, which no count can reach. It is set to 0, and no fall can signal."
-            notes.append(say(note, x=rounded(value)))
-        lower = lower.evaluate()
+        lower = statistic.in_numbers(LCL, formula if value.is_nonnegative else Call(Max, 0, formula)).evaluate()
+        reasons["lower"] = decide_numbers(value, "≥", 0).say(
+            holds="", fails="The lower limit would be {x}, and is set to 0.", unknown="", x=rounded(value)
+        )
     if side != "lower":
         upper = statistic.in_numbers(UCL, statistic.centre + reach).evaluate()
-        if statistic.law.is_binomial and (upper.expr - statistic.largest).is_nonnegative:
-            notes.append(say("The statistic is at most {top}, so it never passes this UCL.", top=statistic.largest))
-    return Limits(statistic, blocks, lower, upper, tuple(notes))
+    return Limits(statistic, blocks, lower, upper, side, reasons)
 
 
 def given_limits(statistic: Statistic, blocks: tuple[Block, ...], lcl: Basic | None, ucl: Basic | None) -> Limits:
-    lower, upper, notes = _open_ends(statistic, "upper" if lcl is None else "lower" if ucl is None else "both")
+    lower, upper = _open_ends(statistic)
     lower = lower if lcl is None else Derivation.define(LCL, lcl)
     upper = upper if ucl is None else Derivation.define(UCL, ucl)
-    return Limits(statistic, blocks, lower, upper, tuple(notes))
+    return Limits(statistic, blocks, lower, upper, "upper" if lcl is None else "lower" if ucl is None else "both")
 
 
 def probability_limits(statistic: Statistic, blocks: tuple[Block, ...], arl0: Basic, side: str) -> Limits:
@@ -160,35 +202,29 @@ def probability_limits(statistic: Statistic, blocks: tuple[Block, ...], arl0: Ba
     law = statistic.law
     if any(x.free_symbols for x in (arl0, *law.parameters)):
         raise InputError("probability limits are found by a search among the counts, so they need numbers, not symbols")
-    share = Derivation.define(
-        r"\alpha/2" if side == "both" else r"\alpha", Over(1, Times(2, arl0) if side == "both" else arl0)
-    ).evaluate()
+    alpha = named(r"\alpha", Over(1, arl0))
+    share = Derivation(alpha / 2 if side == "both" else alpha).equals(_tail(arl0, side)).evaluate()
     tail, name = share.expr, hold(share.start)
-    lower, upper, notes = _open_ends(statistic, side)
-    items: list[Any] = [
-        say(
-            "In control, {law}. For an ARL of at least {arl0}, the chance of a count beyond {which} may be at most",
-            law=Claim(COUNT, "∼", law.name),
-            arl0=arl0,
-            which="each limit" if side == "both" else "the limit",
-        ),
-        share,
-    ]
+    lower, upper = _open_ends(statistic)
+    lead = (
+        "In control, {law}. For an ARL of at least {arl0}, we let the chance of a count beyond each limit be at most"
+        if side == "both"
+        else "In control, {law}. For an ARL of at least {arl0}, the chance of a count beyond the limit must be at most"
+    )
+    items: list[Any] = [say(lead, law=Claim(COUNT, "∼", law.name), arl0=arl0), share]
     if side != "upper":
         least = law.first_count(tail, strictly=True)
         items.append(say("The least count at which the distribution function exceeds {x} is {y}:", x=name, y=least))
         items.append(_bracket(law, least, tail, "≤", ">"))
         lower = _on_scale(LCL, least, statistic)
-        if least == 0:
-            notes.append(say("Even a count of 0 is too likely to be a signal, so no fall can signal."))
     if side != "lower":
         most = law.first_count(1 - tail, strictly=False)
         items.append(say("The least count at which the distribution function reaches {x} is {y}:", x=1 - name, y=most))
         items.append(_bracket(law, most, 1 - tail, "<", "≥"))
         upper = _on_scale(UCL, most, statistic)
-        if most == law.largest:
-            notes.append(say("Even a count of {n} is too likely to be a signal, so no rise can signal.", n=most))
-    limits = Limits(statistic, (*blocks, Block("Probability limits", *items)), lower, upper, tuple(notes))
+    too_likely = "In control even a count of {count} is too likely to serve as a signal."
+    reasons = {"lower": say(too_likely, count=0), "upper": say(too_likely, count=law.largest)}
+    limits = Limits(statistic, (*blocks, Block("Probability limits", *items)), lower, upper, side, reasons)
     if limits.quiet == (0, law.largest):
         raise InputError(
             f"no count is rare enough for an in-control ARL of {hold(arl0)}, so the chart would never signal: "
@@ -207,8 +243,32 @@ def _on_scale(name: str, count: Basic, statistic: Statistic) -> Derivation:
     return Derivation.define(name, count if plain else Over(count, statistic.scale)).evaluate()
 
 
-def _open_ends(statistic: Statistic, side: str) -> tuple[Derivation, Derivation, list[Text]]:
-    """Limits that no count can pass, and what a one-sided chart has to say of them."""
-    watched = {"upper": "a rise", "lower": "a fall"}
-    notes = [say(f"The chart is one-sided, and looks only for {watched[side]}.")] if side in watched else []
-    return Derivation.define(LCL, 0), Derivation.define(UCL, statistic.largest), notes
+def _open_ends(statistic: Statistic) -> tuple[Derivation, Derivation]:
+    """Limits that no count can pass."""
+    return Derivation.define(LCL, 0), Derivation.define(UCL, statistic.largest)
+
+
+def for_each_size(limits: Mapping[Basic, Limits], general: Limits | None, arl0: Basic | None) -> Block:
+    """How the `limits` of samples of several sizes are set: by `general` formulas in n, or else for `arl0`."""
+    side = next(iter(limits.values())).side
+    if general:
+        rule: list[Any] = ["Each sample has the limits for its own size $n$:", general.lower, general.upper]
+    elif side == "both":
+        sentence = "Each sample has the narrowest limits that leave a chance of at most {tail} beyond each in control."
+        rule = [say(sentence, tail=_tail(arl0, side))]
+    else:
+        sentence = "Each sample has the tightest limit that leaves a chance of at most {tail} beyond it in control."
+        rule = [say(sentence, tail=_tail(arl0, side))]
+    return Block("Control limits", *rule, _ONE_SIDED.get(side), *_blind_sizes(limits), CONVENTION)
+
+
+def _tail(arl0: Basic, side: str) -> Written:
+    """The most chance in control that one limit may leave beyond it."""
+    return Over(1, Times(2, arl0) if side == "both" else arl0)
+
+
+def _blind_sizes(limits: Mapping[Basic, Limits]) -> Iterator[Text]:
+    for end, sentence in _OUT_OF_REACH_AT.items():
+        decisions = {size: x.reachable[end] for size, x in limits.items() if end in x.reachable}
+        if blind := {size: x.step for size, x in decisions.items() if x.choose(holds=False, fails=True, unknown=False)}:
+            yield Text(say(sentence, sizes=listed(blind, " or ")).parts, tuple(blind.values()))

@@ -7,28 +7,38 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, Self
 
-from sympy import Add, Basic, S, Symbol
+from sympy import Basic, S, Symbol
 
 from derive.charts import slips
-from derive.charts.attribute_limits import COUNT, Limits, Statistic, given_limits, probability_limits, sigma_limits
+from derive.charts.attribute_estimate import CountEstimate
+from derive.charts.attribute_limits import (
+    COUNT,
+    Limits,
+    Statistic,
+    for_each_size,
+    given_limits,
+    probability_limits,
+    sigma_limits,
+)
 from derive.charts.counts import CountLaw
 from derive.charts.digits import given, stated_in_full, with_number
-from derive.charts.monitoring import CONVENTION, Reading, entries, first_number, monitored, retained
+from derive.charts.monitoring import Reading, entries, first_number, monitored, retained
 from derive.charts.run_length import RunLength
+from derive.charts.run_length_theorems import RunNames
 from derive.charts.shewhart import SIDES, ShewhartChart, target_arl
+from derive.charts.wording import paragraph
 from derive.errors import InputError
 from derive.kernel import givens
 from derive.kernel.blocks import Block
-from derive.kernel.derivation import Derivation
 from derive.kernel.meaning import meaning
-from derive.kernel.notation import sequence
-from derive.kernel.rounding import as_fraction, rounded
+from derive.kernel.rounding import rounded
+from derive.kernel.sentences import order
 from derive.kernel.slips import Asked, Slip
 from derive.kernel.solution import Answer, Solution
-from derive.kernel.text import listed, say
-from derive.kernel.written import Claim, Over, Root, Span, SumOver, Times, Written, hold
+from derive.kernel.text import say
+from derive.kernel.written import Claim, Over, Root, Span, Times, Written, hold
 
-_i = Symbol("i", integer=True, positive=True)
+_SIZE = Symbol("n", positive=True)
 
 
 class AttributeChart(ShewhartChart):
@@ -66,7 +76,7 @@ class AttributeChart(ShewhartChart):
         for name, limit in (("lcl", self._lcl), ("ucl", self._ucl)):
             if self._binomial and limit is not None and (limit - top).is_positive:
                 raise InputError(f"{name} must be at most {top}, the largest value that this chart can plot")
-        self._estimate: Block | None = None
+        self._estimate: CountEstimate | None = None
         self._preliminary: list[tuple[Basic, Basic]] = []
         self._found: dict[Basic, Limits] = {}
         self._run_lengths: dict[Basic, RunLength] = {}
@@ -90,16 +100,14 @@ class AttributeChart(ShewhartChart):
         `n` is the sample size, or for a p or u chart a list of sizes. A c chart has none.
         """
         samples = cls._samples(counts, n)
-        kept = retained(samples, exclude)
-        total, inspected = (Add(*column) for column in zip(*kept.values(), strict=True))
-        if total == 0 or (cls._binomial and total == inspected):
-            what = "every count is 0" if total == 0 else "every item is defective"
+        estimate = CountEstimate(retained(samples, exclude), len(samples))
+        if estimate.value == 0 or (cls._binomial and estimate.value == 1):
+            what = "every count is 0" if estimate.value == 0 else "every item is defective"
             raise InputError(f"{what}, so the preliminary samples show no spread from which to set limits")
         chart = cls.__new__(cls)
-        AttributeChart.__init__(chart, total / inspected, samples[0][1], width, arl0, side, None, None)
+        AttributeChart.__init__(chart, estimate.value, samples[0][1], width, arl0, side, None, None)
         chart._sizes = tuple(sorted({size for _, size in samples}))
-        chart._preliminary = samples
-        chart._estimate = chart._estimated(kept, [i for i in range(1, len(samples) + 1) if i not in kept])
+        chart._preliminary, chart._estimate = samples, estimate
         return chart
 
     def with_size(self, n: Any) -> Self:
@@ -123,18 +131,22 @@ class AttributeChart(ShewhartChart):
     def limits(self) -> Solution:
         """The control limits, (LCL, UCL). With unequal samples there is a pair for each size, smallest first."""
         if len(self._sizes) > 1:
-            answers = [Answer(f"Limits for $n = {hold(n)}$", rounded(Span(*self._ends(n)))) for n in self._sizes]
-            return Solution(*self._groundwork, self._varying, *answers)
+            answers = [
+                Answer(f"Limits for ${Claim(_SIZE, '=', n)}$", rounded(Span(*self._ends(n)))) for n in self._sizes
+            ]
+            return Solution(*self._groundwork, self._varying(self._sizes), *answers)
         limits = self._limits(self._sizes[0]).solution
         if self._arl0 is None:
             return limits
         attained = self.arl()
         (arl,) = attained.answers
-        sign = ">" if as_fraction(arl.expr - self._arl0) > 0 else "="
-        remark = "Counts are whole numbers, so the target is not met exactly: {x}."
-        comment = say(
-            remark if sign == ">" else "The target is met exactly: {x}.",
-            x=with_number(arl.label, arl.result, *((sign, self._arl0) if sign == ">" else ())),
+        against = order(arl.expr, self._arl0)
+        rest = against.choose(above=(">", self._arl0), equal=(), below=("<", self._arl0))
+        comment = against.say(
+            above="Counts are whole numbers, so the limits move in steps, and the target is exceeded: {arl}.",
+            equal="The target is met exactly: {arl}.",
+            below="The target is missed: {arl}.",
+            arl=with_number(arl.label, arl.result, *rest),
         )
         return Solution(*attained.blocks, Block("ARL attained", comment), *limits.answers)
 
@@ -153,16 +165,17 @@ class AttributeChart(ShewhartChart):
         if sizes == set(self._sizes) and len(sizes) == 1:
             blocks = self._limits(self._sizes[0]).solution.blocks
         elif self._per_unit and self._lcl is None and self._ucl is None:
-            blocks = (*self._groundwork, self._varying)
+            blocks = (*self._opening(_SIZE), self._varying(sorted(sizes)))
         else:
             raise InputError(f"this chart's limits hold only for samples of size {hold(self._sizes[0])}")
         readings = [
             Reading(count / size if self._per_unit else count, *self._ends(size), meaning(self._statistic(size).centre))
             for count, size in samples
         ]
-        return monitored(
-            blocks, [_without_open_end(x, self._watched) for x in readings], self._label, first=first_number(first)
-        )
+        readings = [_without_open_end(x, self._watched) for x in readings]
+        own = len(self._preliminary) if samples[: len(self._preliminary)] == self._preliminary else 0
+        trial = [number in self._estimate.kept for number in range(1, own + 1)] if self._estimate else []
+        return monitored(blocks, readings, self._label, first=first_number(first), trial=trial)
 
     @abstractmethod
     def _moments(self, parameter: Written, n: Written) -> tuple[Written, Written]:
@@ -182,7 +195,7 @@ class AttributeChart(ShewhartChart):
             title = "Probability of a false alarm" if in_control else "Probability of a signal"
             block = Block(title, say(lead, law=Claim(COUNT, "∼", law.name)), signal)
             blocks = (*limits.solution.blocks, limits.signalling, block)
-            self._run_lengths[value] = RunLength(blocks, signal, state=(state,), in_control=in_control)
+            self._run_lengths[value] = RunLength(blocks, signal, self._facts, RunNames(state=(state,)), in_control)
         return self._run_lengths[value]
 
     @classmethod
@@ -254,42 +267,23 @@ class AttributeChart(ShewhartChart):
 
     @cached_property
     def _groundwork(self) -> tuple[Block, ...]:
-        size = stated_in_full(given("n", self._sizes[0])) if len(self._sizes) == 1 else "$n$"
-        sentence = " The parameter in control is {x}." if self._value.free_symbols else " In control, {x}."
-        known = "" if self._estimate else say(sentence, x=stated_in_full(self._parameter))
-        model = Block("Control statistic", say(self._model + "{known}", n=size, known=known))
-        return (model, self._estimate) if self._estimate else (model,)
+        return self._opening(self._sizes[0] if len(self._sizes) == 1 else _SIZE)
 
-    @cached_property
-    def _varying(self) -> Block:
-        """The limits for a sample of any size."""
-        if self._arl0 is None:
-            general = sigma_limits(self._statistic(Symbol("n", positive=True)), (), self._width, self._side)
-            lead = "Each sample has the limits for its own size $n$:"
-            return Block("Control limits", lead, general.lower, general.upper, *general.notes, CONVENTION)
-        rule = say(
-            "Each sample has the narrowest limits for its own size that leave a chance of at most {tail} beyond "
-            "{which} in control.",
-            tail=Over(1, self._arl0 * (2 if self._side == "both" else 1)),
-            which="each" if self._side == "both" else "the one that is watched",
-        )
-        return Block("Control limits", rule, CONVENTION)
+    def _opening(self, size: Basic) -> tuple[Block, ...]:
+        """The model for samples of this size, and the estimate if there is one."""
+        n = given("n", size)
+        sentence = "The parameter in control is {x}." if self._value.free_symbols else "In control, {x}."
+        known = None if self._estimate else say(sentence, x=stated_in_full(self._parameter))
+        plotted = say(self._model, n=stated_in_full(n), size=n, ratio=Over(COUNT, n))
+        model = Block("Control statistic", paragraph(plotted, known))
+        if self._estimate is None:
+            return (model,)
+        return model, self._estimate.block(self._parameter, size if self._is_sized() else None)
 
-    def _estimated(self, kept: dict[int, tuple[Basic, Basic]], excluded: list[int]) -> Block:
-        counts, sizes = zip(*kept.values(), strict=True)
-        m, name = given("m", S(len(kept))), given(self._names[1], self._value)
-        below, number = m, hold(len(kept))
-        if len(set(sizes)) > 1:
-            below, number = SumOver(sequence("n_{#1}", sizes)(_i), _i, 1, m), hold(Add(*sizes))
-        elif self._is_sized():
-            below, number = Times(m, given("n", sizes[0])), Times(len(kept), sizes[0])
-        total = SumOver(sequence("y_{#1}", counts)(_i), _i, 1, m)
-        working = Derivation(name).equals(Over(total, below)).equals(Over(Add(*counts), number)).evaluate()
-        lead = "From the {m} preliminary samples," if len(kept) > 1 else "From the one preliminary sample,"
-        if excluded:
-            lead = "Without sample" + "s" * (len(excluded) > 1) + " {excluded}, the number of samples is {m}, and"
-        sentence = say(lead, m=stated_in_full(m), excluded=listed(map(str, excluded)))
-        return Block("Estimate from the preliminary samples", sentence, working)
+    def _varying(self, sizes: Iterable[Basic]) -> Block:
+        """The limits for a sample of any size, and what they cannot detect at these `sizes`."""
+        general = None if self._arl0 else sigma_limits(self._statistic(_SIZE), (), self._width, self._side)
+        return for_each_size({n: self._limits(n) for n in sizes}, general, self._arl0)
 
 
 class _DefectivesChart(AttributeChart):
@@ -314,7 +308,7 @@ class PChart(_DefectivesChart):
 
     _per_unit, _label = True, "Fraction defective"
     _model = (
-        "The chart plots $Y/n$, where $Y$ is the number of defectives among {n} items. "
+        "The chart plots {ratio}, where $Y$ is the number of defectives among {n} items. "
         "$Y$ is binomial, and its parameter is the fraction defective of the process."
     )
 
@@ -358,8 +352,8 @@ class UChart(AttributeChart):
 
     _binomial, _per_unit, _shifts, _names, _label = False, True, ("rate",), ("u_0", r"\bar u"), "Defects per unit"
     _model = (
-        "The chart plots $Y/n$, where $Y$ is the number of defects in {n} inspection units. "
-        "$Y$ is Poisson, and its mean is $n$ times the rate of defects per unit."
+        "The chart plots {ratio}, where $Y$ is the number of defects in {n} inspection units. "
+        "$Y$ is Poisson, and its mean is {size} times the rate of defects per unit."
     )
 
     def __init__(

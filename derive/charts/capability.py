@@ -6,29 +6,41 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
-from mpmath import mp
-from sympy import Add, Basic, Dummy, Integer, Min, S, sqrt
+from sympy import Add, Basic, Integer, Min, S, sqrt
 
 from derive.charts import capability_theorems as theorems
 from derive.charts import slips
 from derive.charts.digits import given, in_full, stated_in_full, with_number
 from derive.charts.monitoring import entries
+from derive.charts.process import evaluated
+from derive.charts.wording import paragraph
 from derive.errors import InputError
 from derive.kernel import givens
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.meaning import meaning
-from derive.kernel.notation import Notation, function, named
+from derive.kernel.notation import Notation, named
 from derive.kernel.rounding import rounded
+from derive.kernel.sentences import Decision, decide
 from derive.kernel.slips import ENDS_SWAPPED, prone_to
 from derive.kernel.solution import Answer, Solution
-from derive.kernel.text import Text, listed, say
+from derive.kernel.text import Text, say
 from derive.kernel.written import Call, Claim, Over, Percent, Plus, Root, Times, Words, Written, hold, replace
 
-_FACTS = (theorems.NORMAL_OUTPUT,)
 _INTERVAL = Notation(r"\mathrm{CI}_{#1}(C_p)")
-# sympy's own turns erfc(-x) into 2 - erfc(x), which loses a far tail.
-_ERFC = Notation(r"\operatorname{erfc}(#1)", routine=mp.erfc)
+# By whether the parameters are estimated, and whether the mean is given.
+_MOMENTS = {
+    (True, True): "A sample of {n} has mean {mean} and standard deviation {sd}.",
+    (True, False): "A sample of {n} has standard deviation {sd}.",
+    (False, True): "It has mean {mean} and standard deviation {sd}.",
+    (False, False): "It has standard deviation {sd}.",
+}
+# By whether there is a lower limit, and whether there is an upper one.
+_SPECIFICATIONS = {
+    (True, True): "The specification limits are {lsl} and {usl}.",
+    (True, False): "The specification has only a lower limit, {lsl}.",
+    (False, True): "The specification has only an upper limit, {usl}.",
+}
 
 
 class Capability:
@@ -37,6 +49,9 @@ class Capability:
     `mean` and `sd` are known, unless `n` says from how many measurements they were estimated. `data` are the
     measurements themselves. `target` is the middle of the specification unless given.
     """
+
+    _facts = frozenset({theorems.NORMAL_OUTPUT})
+    """What a capability study takes the problem to give."""
 
     def __init__(
         self,
@@ -97,30 +112,31 @@ class Capability:
         estimate, alpha = self._cp.derivations[-1], given(r"\alpha", 1 - level)
         percent = level if level.free_symbols else Percent(100 * level)
         label = _INTERVAL(percent) if side == "both" else named(f"C_{{p,{side[0].upper()}}}")
-        working = Derivation(label).by(theorems.cp_interval(label, estimate.start, self._n, alpha, side, facts=_FACTS))
+        pivot = theorems.cp_interval(label, estimate.start, self._n, alpha, side, facts=self._facts)
+        working = Derivation(label).by(pivot)
         degrees, tail = meaning(self._n - 1), meaning(alpha / 2 if side == "both" else alpha)
         numbers = {self._n - 1: degrees, 1 - alpha / 2: 1 - tail, alpha / 2: tail, 1 - alpha: 1 - tail, alpha: tail}
         working = working.using(estimate, giving=replace(working.last, {estimate.start: estimate.last, **numbers}))
         working = working.evaluate()
         sentence = say(
-            r"Only $\sigma$ is unknown in $C_p$, and $s$ has $n - 1$ degrees of freedom. With confidence {level},",
-            level=level if level.free_symbols else Claim(1 - alpha, "=", level),
+            r"Only $\sigma$ is unknown in $C_p$, and the degrees of freedom of $s$ are {degrees}. With confidence "
+            "{level},",
+            degrees=degrees if degrees.free_symbols else Claim(self._n - 1, "=", degrees),
+            level=level if level.free_symbols else Claim(theorems.confidence(alpha), "=", level),
         )
         name = ("Confidence interval" if side == "both" else f"{side.capitalize()} confidence limit") + " for $C_p$"
         return Solution(self._description, self._cp, Block(name, sentence, working), Answer.of(working, name))
 
     def nonconforming(self) -> Solution:
         """The fraction of the output that falls outside the specification."""
-        mean, sd, x = self._mean("the fraction nonconforming"), self._sd, Dummy("x")
-        scaled = (x - meaning(mean)) / (meaning(sd) * sqrt(2))
-        tails = []
-        if self._lsl is not None:
-            tails.append((function("P(X < #1)", x, _ERFC(-scaled) / 2)(self._lsl), self._lsl - mean))
-        if self._usl is not None:
-            tails.append((function("P(X > #1)", x, _ERFC(scaled) / 2)(self._usl), mean - self._usl))
-        working = Derivation.define(r"\hat p" if self._estimated else "p", Plus(*(tail for tail, _ in tails)))
-        working = working.by(*(theorems.normal_tail(tail, distance, sd, facts=_FACTS) for tail, distance in tails))
-        working = self._in_numbers(working)
+        mean, limits = self._mean("the fraction nonconforming"), {"lower": self._lsl, "upper": self._usl}
+        tails = [
+            theorems.normal_tail(end, x, mean, self._sd, facts=self._facts)
+            for end, x in limits.items()
+            if x is not None
+        ]
+        working = Derivation.define(r"\hat p" if self._estimated else "p", Plus(*(tail.left for tail in tails)))
+        working = self._in_numbers(working.by(*tails))
         name = "Estimated fraction nonconforming" if self._estimated else "Fraction nonconforming"
         lead = r"With $\bar x$ and $s$ in place of $\mu$ and $\sigma$," if self._estimated else None
         remark = None
@@ -135,52 +151,60 @@ class Capability:
         actual = self._cpk.derivations[-1]
         if actual.value is None:
             raise InputError("a verdict needs numbers, and these givens hold symbols")
-        capable = bool(actual.expr >= bar)
-        word = "capable" if capable else "not capable"
-        sentences = [say("Since {fact}, the process is " + word + ".", fact=_against(actual, bar))]
-        two_sided = self._lsl is not None and self._usl is not None
-        if not capable:
-            sentences.append(self._remedy(bar) if two_sided else self._one_sided_remedy())
-        if self._estimated:
-            sentences.append(say("This rests on estimates, and makes no allowance for their sampling error."))
-        comment = Block("Comment", Text(tuple(part for x in sentences for part in (" ", *x.parts))[1:]))
-        potential = self._cp if two_sided and not capable else None
-        return Solution(self._description, potential, *self._behind(self._cpk), comment, Answer("Verdict", Words(word)))
+        enough, fact = _against(actual, bar)
+        finding = enough.say(
+            holds="Since {fact}, the process is capable.", fails="Since {fact}, the process is not capable.", fact=fact
+        )
+        potential = remedy = None
+        if enough.choose(holds=False, fails=True):
+            two_sided = self._lsl is not None and self._usl is not None
+            potential, remedy = (self._cp, self._remedy(bar)) if two_sided else (None, self._one_sided_remedy())
+        caveat = "This rests on estimates, and makes no allowance for their sampling error."
+        comment = Block("Comment", paragraph(finding, remedy, caveat if self._estimated else None))
+        verdict = Answer("Verdict", Words(enough.choose(holds="capable", fails="not capable")))
+        return Solution(self._description, potential, *self._behind(self._cpk), comment, verdict)
 
     def _remedy(self, bar: Basic) -> Text:
-        potential = self._cp.derivations[-1]
-        fact = _against(potential, bar)
-        if potential.expr < bar:
-            return say("No setting of the mean would be enough, as {fact}: the spread must be reduced.", fact=fact)
+        enough, fact = _against(self._cp.derivations[-1], bar)
         lsl, usl = self._limits("Cp")
         middle = meaning((lsl + usl) / 2)
-        way = "down" if meaning(self._mean("Cpk")) > middle else "up"
-        sentence = "The spread is not at fault, as {fact}: it is enough to move the mean " + way + " to {middle}."
-        return say(sentence, fact=fact, middle=rounded(middle))
+        centring = decide(meaning(self._mean("Cpk")), ">", middle).say(
+            holds="The spread is not at fault, as {fact}: it is enough to move the mean down to {middle}.",
+            fails="The spread is not at fault, as {fact}: it is enough to move the mean up to {middle}.",
+            fact=fact,
+            middle=rounded(middle),
+        )
+        narrowing = self._is_inside.say(
+            holds="No setting of the mean would be enough, as {fact}: the spread must be reduced.",
+            fails="No setting of the mean would be enough, as {fact}: the spread must be reduced, and the mean "
+            "brought inside the specification too.",
+            fact=fact,
+        )
+        return enough.say(holds=centring, fails=narrowing)
 
     def _one_sided_remedy(self) -> Text:
-        way = "raised" if self._usl is None else "lowered"
-        room = self._cpk.derivations[-1].expr > 0
-        return say(f"The mean must be {way}" + (", or the spread reduced." if room else "."))
+        if self._usl is None:
+            return self._is_inside.say(
+                holds="The mean must be raised, or the spread reduced.", fails="The mean must be raised."
+            )
+        return self._is_inside.say(
+            holds="The mean must be lowered, or the spread reduced.", fails="The mean must be lowered."
+        )
+
+    @property
+    def _is_inside(self) -> Decision:
+        """Whether the mean is strictly inside the specification. If not, no smaller spread is enough."""
+        return decide(self._cpk.derivations[-1].expr, ">", 0)
 
     @cached_property
     def _description(self) -> Block:
-        limits = listed(stated_in_full(x) for x in (self._lsl, self._usl) if x is not None)
-        both = self._lsl is not None and self._usl is not None
-        kind = "limits are" if both else "has only a lower limit," if self._usl is None else "has only an upper limit,"
-        moments = [say("mean {x}", x=stated_in_full(self._centre))] if self._centre is not None else []
-        moments.append(say("standard deviation {x}", x=stated_in_full(self._sd)))
-        source = say(". A sample of {n} has", n=stated_in_full(self._n)) if self._n is not None else ", with"
-        sentence = say(
-            "The characteristic $X$ is taken to be normal and in control{source} {moments}. "
-            "The specification {kind} {limits}{target}.",
-            source=source,
-            moments=listed(moments),
-            kind=kind,
-            limits=limits,
-            target="" if self._target is None else say(", and the target is {x}", x=stated_in_full(self._target)),
-        )
-        return Block("Process and specification", sentence)
+        quantities = {"lsl": self._lsl, "usl": self._usl, "mean": self._centre, "sd": self._sd, "n": self._n}
+        shown = {name: stated_in_full(x) for name, x in quantities.items() if x is not None}
+        moments = _MOMENTS[self._estimated, "mean" in shown]
+        limits = _SPECIFICATIONS["lsl" in shown, "usl" in shown]
+        target = None if self._target is None else say("The target is {x}.", x=stated_in_full(self._target))
+        model = "The characteristic $X$ is taken to be normal and in control."
+        return Block("Process and specification", paragraph(model, say(moments, **shown), say(limits, **shown), target))
 
     @cached_property
     def _cp(self) -> Block:
@@ -237,7 +261,7 @@ class Capability:
         numbers = {x: in_full(x) for x in quantities}
         if working.value is None and self._lsl is not None and self._usl is not None:
             numbers[self._usl - self._lsl] = meaning(self._usl - self._lsl)
-        return working.equals(replace(working.last, numbers)).evaluate()
+        return evaluated(working.equals(replace(working.last, numbers)))
 
     def _limits(self, index: str) -> tuple[Written, Written]:
         if self._lsl is None or self._usl is None:
@@ -250,8 +274,10 @@ class Capability:
         return self._centre
 
 
-def _against(index: Derivation, bar: Basic) -> Claim:
-    return with_number(index.start, index.result(), "≥" if index.expr >= bar else "<", bar)
+def _against(index: Derivation, bar: Basic) -> tuple[Decision, Claim]:
+    """Whether an index reaches the bar, and the comparison as a sentence shows it."""
+    enough = decide(index.expr, "≥", bar)
+    return enough, with_number(index.start, index.result(), enough.choose(holds="≥", fails="<"), bar)
 
 
 def _specification(lsl: Any, usl: Any, target: Any) -> tuple[Any, Any, Any]:

@@ -11,45 +11,25 @@ from sympy import Basic, Dummy, Interval, Symbol, oo
 
 from derive.charts import slips
 from derive.charts.mean_charts import XbarChart
-from derive.charts.process import NORMAL, worked_out
+from derive.charts.process import worked_out
 from derive.charts.range_charts import RChart
 from derive.charts.run_length import RunLength
+from derive.charts.run_length_theorems import SAMPLE, RunNames, either_chart_signals, one_chart_signals_first
 from derive.charts.shewhart import ShewhartChart
 from derive.charts.spread_charts import SChart, VarianceChart
+from derive.charts.wording import paragraph
 from derive.errors import InputError
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.lookups import with_enough_digits
-from derive.kernel.notation import function, named
+from derive.kernel.notation import function
 from derive.kernel.plain import plain
 from derive.kernel.slips import Asked, Slip, prone_to
 from derive.kernel.solution import Answer, Solution
-from derive.kernel.text import say
-from derive.kernel.theorems import theorem
 from derive.kernel.written import SumOver, Written, hold, replace, written
 
-_INDEPENDENT = "The mean of a normal sample is independent of its variance and of its range."
 _SLOTS = (Dummy(), Dummy())
 _XI = {r"\mu": Symbol("xi_mu", positive=True), r"\sigma": Symbol("xi_sigma", positive=True)}
-_M = Symbol("m", integer=True, positive=True)
-
-
-@theorem(
-    "independent charts",
-    _INDEPENDENT + r" So a joint scheme signals with probability $\xi_\mu + \xi_\sigma - \xi_\mu \xi_\sigma$.",
-    NORMAL,
-)
-def either_chart_signals(either: Written, xi_mean: Written, xi_spread: Written) -> Any:
-    return either, "=", xi_mean + xi_spread - xi_mean * xi_spread
-
-
-@theorem(
-    "independent run lengths",
-    _INDEPENDENT + " So the two charts of a joint scheme have independent geometric run lengths.",
-    NORMAL,
-)
-def one_chart_signals_first(first: Written, at_sample: Written, later: Written) -> Any:
-    return first, "=", SumOver(at_sample * later, _M, 1, oo)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -89,6 +69,7 @@ class JointScheme(ShewhartChart):
                     f"not {plain(ours.shown)} and {plain(theirs.shown)}"
                 )
         self._mean, self._spread = mean_chart, spread_chart
+        self._facts = mean_chart._facts & spread_chart._facts
 
     def _slips(self, asked: Asked) -> Iterable[Slip]:
         return slips.N_DEGREES, slips.of_width(self._mean._side)
@@ -109,24 +90,24 @@ class JointScheme(ShewhartChart):
 
         A shift in spread (`sd=` or `theta=`) asks for Type III, and one in the mean (`mean=` or `delta=`) for Type IV.
         """
-        delta, theta = self._under(shift).state
+        delta, theta = self._under(shift).names.state
         if (delta != 0) == (theta != 1):
             raise InputError(
                 "a misleading signal needs a shift in one parameter alone: "
                 "sd= or theta= for Type III, mean= or delta= for Type IV"
             )
         kind, size = (_TYPE_IV, delta) if theta == 1 else (_TYPE_III, theta)
-        runs = {run.subscript: run for run in (self._mean._under(shift), self._spread._under(shift))}
+        runs = {run.names.subscript: run for run in (self._mean._under(shift), self._spread._under(shift))}
         if runs[r"\sigma"].signal.last == 0:
             raise InputError("the chart for the spread can never signal, since its only limit is 0")
-        general = _first_to_signal(kind)
+        general = _first_to_signal(kind, self._facts)
         signals = [run.signal for run in runs.values()]
         formula = _misleading(*(hold(runs[x].signal.start) for x in (kind.wrong, kind.right)))
         name = function(rf"\mathrm{{PMS}}_{{\mathrm{{{kind.numeral}}}}}(#1)", _SLOTS[0], formula)
         numbers = with_enough_digits(replace(formula, {x.start: x.last for x in signals}))
         working = worked_out(Derivation(name(size)).equals(formula).using(*signals, giving=numbers))
         title = f"Probability of a misleading signal of Type {kind.numeral}"
-        story = say("{story} That is, its run length is strictly the shorter of the two:", story=kind.story)
+        story = paragraph(kind.story, "That is, its run length is strictly the shorter of the two:")
         return Solution(
             *(block for run in runs.values() for block in run.blocks),
             Block(f"Misleading signals of Type {kind.numeral}", story, general),
@@ -137,8 +118,8 @@ class JointScheme(ShewhartChart):
     def _run_length(self, **shift: Any) -> RunLength:
         mean, spread = self._mean._run_length(**shift), self._spread._run_length(**shift)
         xi_mean, xi_spread = hold(mean.signal.start), hold(spread.signal.start)
-        xi = function(r"\xi_{\mu,\sigma}(#1, #2)", _SLOTS, 1 - (1 - xi_mean) * (1 - xi_spread))(*mean.state)
-        chain = Derivation(xi).by(either_chart_signals(xi, xi_mean, xi_spread, facts=[NORMAL]))
+        xi = function(r"\xi_{\mu,\sigma}(#1, #2)", _SLOTS, 1 - (1 - xi_mean) * (1 - xi_spread))(*mean.names.state)
+        chain = Derivation(xi).by(either_chart_signals(xi, xi_mean, xi_spread, facts=self._facts))
         chain = worked_out(chain.equals(xi_mean + (1 - xi_mean) * xi_spread).using(mean.signal, spread.signal))
         block = Block(
             "Probability of a signal from the joint scheme",
@@ -146,7 +127,7 @@ class JointScheme(ShewhartChart):
             chain,
         )
         blocks = tuple(dict.fromkeys((*mean.blocks, *spread.blocks, block)))
-        return RunLength(blocks, chain, r"\mu,\sigma", mean.state, mean.in_control)
+        return RunLength(blocks, chain, self._facts, RunNames(r"\mu,\sigma", mean.names.state), mean.in_control)
 
 
 def _misleading(wrong: Written, right: Written) -> Basic:
@@ -154,17 +135,15 @@ def _misleading(wrong: Written, right: Written) -> Basic:
 
 
 @cache
-def _first_to_signal(kind: _Misleading) -> Derivation:
+def _first_to_signal(kind: _Misleading, facts: frozenset[str]) -> Derivation:
     """P(RL of the wrong chart < RL of the right one), for any two signal probabilities."""
-    wrong, right, m = hold(_XI[kind.wrong]), hold(_XI[kind.right]), hold(_M)
-    ours, theirs = (rf"\mathrm{{RL}}_{{{x}}}" for x in (kind.wrong, kind.right))
-    at_sample = function(f"P({ours} = #1)", _M, (1 - wrong) ** (m - 1) * wrong)(m)
-    later = function(f"P({theirs} > #1)", _M, (1 - right) ** m)(m)
-    first, quiet = named(f"P({ours} < {theirs})"), (1 - wrong) * (1 - right)
+    wrong, right, m = hold(_XI[kind.wrong]), hold(_XI[kind.right]), hold(SAMPLE)
+    first = one_chart_signals_first(RunNames(kind.wrong), wrong, RunNames(kind.right), right, facts=facts)
+    quiet = (1 - wrong) * (1 - right)
     return (
-        Derivation(first, assuming=dict.fromkeys(_XI.values(), Interval.open(0, 1)))
-        .by(one_chart_signals_first(first, at_sample, later, facts=[NORMAL]))
-        .equals(SumOver((1 - wrong) ** (m - 1) * wrong * (1 - right) ** m, _M, 1, oo))
+        Derivation(first.left, assuming=dict.fromkeys(_XI.values(), Interval.open(0, 1)))
+        .by(first)
+        .equals(SumOver((1 - wrong) ** (m - 1) * wrong * (1 - right) ** m, SAMPLE, 1, oo))
         .equals(wrong * (1 - right) / (1 - quiet), "geometric series")
         .equals(_misleading(wrong, right))
     )

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any, Self
 
 from sympy import Basic, Symbol, oo
 
 from derive.charts import preliminary, slips
 from derive.charts.monitoring import CONVENTION
+from derive.charts.normal_theorems import Ends, normal_outside, sample_mean_is_normal
 from derive.charts.process import (
     DELTA,
-    NORMAL,
     THETA,
     Given,
     Process,
@@ -24,63 +24,57 @@ from derive.charts.process import (
     worked_out,
 )
 from derive.charts.run_length import RunLength
-from derive.charts.shewhart import control_limits
+from derive.charts.run_length_theorems import RunNames, geometric_arl
+from derive.charts.shewhart import control_limits, watched_ends
+from derive.charts.wording import paragraph
 from derive.errors import InputError
 from derive.kernel import givens
 from derive.kernel.blocks import Block, Formulas
 from derive.kernel.derivation import Derivation
 from derive.kernel.distributions import NormalCdf, NormalQuantile
 from derive.kernel.notation import Notation, function, named
-from derive.kernel.rounding import as_fraction, is_known
+from derive.kernel.rounding import is_known
+from derive.kernel.sentences import Decision, decide, order
 from derive.kernel.slips import Asked, Slip, prone_to
 from derive.kernel.solution import Solution
 from derive.kernel.text import Text, say
-from derive.kernel.theorems import theorem
 from derive.kernel.written import Call, Claim, Written, hold, replace, written
 
 GAMMA = Symbol("gamma_mu", real=True)
 
-_LIMITS = (r"\mathrm{LCL}_{\mu}", r"\mathrm{UCL}_{\mu}")
-_PURPOSES = {
-    "both": "The chart is two-sided, so that it detects a move of the mean either way.",
-    "lower": "What must be detected is a fall of the mean below {mean}; a rise calls for no alarm. So the chart is "
-    "lower one-sided: for the same rate of false alarms, it finds a fall sooner than a two-sided chart.",
-    "upper": "What must be detected is a rise of the mean above {mean}; a fall calls for no alarm. So the chart is "
-    "upper one-sided: for the same rate of false alarms, it finds a rise sooner than a two-sided chart.",
+_LIMITS = {"lower": r"\mathrm{LCL}_{\mu}", "upper": r"\mathrm{UCL}_{\mu}"}
+_MISSING = {"lower": -oo, "upper": oo}
+# By the limits that a chart has: what it detects, and where they lie for sample means and for single observations.
+_WORDS = {
+    ("lower", "upper"): (
+        "The chart is two-sided, so that it detects a move of the mean either way.",
+        "Its limits lie {width} standard errors below and above {mean}.",
+        "Its limits lie {width} standard deviations below and above {mean}.",
+    ),
+    ("lower",): (
+        "What must be detected is a fall of the mean below {mean}; a rise calls for no alarm. So the chart is lower "
+        "one-sided: for the same rate of false alarms, it finds such a fall sooner than a two-sided chart.",
+        "Its limit lies {width} standard errors below {mean}.",
+        "Its limit lies {width} standard deviations below {mean}.",
+    ),
+    ("upper",): (
+        "What must be detected is a rise of the mean above {mean}; a fall calls for no alarm. So the chart is upper "
+        "one-sided: for the same rate of false alarms, it finds such a rise sooner than a two-sided chart.",
+        "Its limit lies {width} standard errors above {mean}.",
+        "Its limit lies {width} standard deviations above {mean}.",
+    ),
 }
 
 
-@theorem(
-    "normality",
-    r"The mean of $n$ independent Normal$(\mu, \sigma^2)$ observations is Normal$(\mu, \sigma^2/n)$.",
-    NORMAL,
-)
-def sample_mean_is_normal(outside: Written, side: str, lower: Written, upper: Written) -> Any:
-    return outside, "=", _outside(side, lower, upper)
-
-
-def _outside(side: str, lower: Written, upper: Written) -> Written:
-    """The chance that a standard normal is beyond those of the two points that a chart of this side has."""
-    below, within = Call(NormalCdf, lower), Call(NormalCdf, upper)
-    return {"both": 1 - (within - below), "lower": below, "upper": 1 - within}[side]
+def _standard_limits(side: str, width: Written) -> Ends:
+    """The limits in standard errors from the centre line."""
+    return {end: -width if end == "lower" else width for end in watched_ends(side)}
 
 
 def _chance(side: str, width: Written, delta: Basic | None, theta: Basic | None) -> Written:
     """ξ. A parameter that has not shifted is None, and is left out."""
-    points = [x if delta is None else x - delta for x in (-width, width)]
-    return _outside(side, *(x if theta is None else x / theta for x in points))
-
-
-@lru_cache(maxsize=64)
-def _standardising(
-    side: str, statistic: str, xi: Notation, limits: tuple[Written, ...], mean: Written, error: Written, n: Basic
-) -> Derivation:
-    """From ξ(δ, θ) to its formula. `mean` and `error` are the statistic's, after the shift."""
-    points = [(named(name, limit) - mean) / error for name, limit in zip(_LIMITS, limits, strict=True)]
-    event = {"both": r"\notin [{}, {}]", "lower": "< {0}", "upper": "> {1}"}[side].format(*_LIMITS)
-    outside = named(f"P({statistic} {event})", _outside(side, *points))
-    chain = Derivation(xi(*xi.parameters), assuming=n > 0).equals(outside)
-    return chain.by(sample_mean_is_normal(outside, side, *points, facts=[NORMAL])).equals(xi.definition)
+    points = {end: x if delta is None else x - delta for end, x in _standard_limits(side, width).items()}
+    return normal_outside({end: x if theta is None else x / theta for end, x in points.items()})
 
 
 class _MeanChart(VariablesChart):
@@ -99,8 +93,10 @@ class _MeanChart(VariablesChart):
         process = self._process
         width, solved = self._gamma
         lower, upper = (
-            self._limit(name, formula, width) if self._side != other else Derivation.define(name, end)
-            for name, formula, other, end in zip(_LIMITS, self._formulas, ("upper", "lower"), (-oo, oo), strict=True)
+            self._limit(name, self._formulas[end], width)
+            if end in self._formulas
+            else Derivation.define(name, _MISSING[end])
+            for end, name in _LIMITS.items()
         )
         working = (self._general, solved) if solved else ()
         return control_limits((*process.blocks, self._model, *working), lower, upper)
@@ -122,36 +118,35 @@ class _MeanChart(VariablesChart):
         return hold(GAMMA) if self._arl0 else Given.of(GAMMA, self._width).symbol
 
     @property
-    def _formulas(self) -> tuple[Written, Written]:
+    def _formulas(self) -> Ends:
         mean, reach = self._process.mean.symbol, self._multiple * self._process.standard_error
-        return mean - reach, mean + reach
+        return {end: mean - reach if end == "lower" else mean + reach for end in watched_ends(self._side)}
 
     @cached_property
     def _model(self) -> Block:
-        process = self._process
+        process, mean = self._process, self._process.mean.symbol
         single = process.n.shown == 1
         known = [process.mean, process.sd, *([] if single else [process.n])]
-        limits = [
-            Claim(named(name), "=", formula)
-            for name, formula, other in zip(_LIMITS, self._formulas, ("upper", "lower"), strict=True)
-            if self._side != other
-        ]
+        purpose, for_means, for_observations = _WORDS[tuple(self._formulas)]
+        model = say(
+            r"Observations are taken to be independent and Normal$(\mu, \sigma^2)$, with {mean} and {sd} in control.",
+            mean=Claim(named(r"\mu"), "=", mean),
+            sd=Claim(named(r"\sigma"), "=", process.sd.symbol),
+        )
+        plotted = say(
+            "The chart plots each observation {x}."
+            if single
+            else "The chart plots the mean {x} of each sample of size {n}.",
+            x=named(self._statistic),
+            n=process.n.symbol,
+        )
+        places = say(for_observations if single else for_means, width=self._multiple, mean=mean)
+        given = stated(*known, *([] if self._arl0 else [Given.of(GAMMA, self._width)]))
         return Block(
             "Chart for the mean",
-            say(_PURPOSES[self._side], mean=process.mean.symbol),
-            say(
-                r"Observations are taken to be independent and Normal$(\mu, \sigma^2)$, with {mean} and "
-                "{sd} in control. The chart plots {plotted}, against {limits} of width {width}.{given}",
-                mean=Claim(named(r"\mu"), "=", process.mean.symbol),
-                sd=Claim(named(r"\sigma"), "=", process.sd.symbol),
-                plotted=f"each observation ${self._statistic}$"
-                if single
-                else say(r"the mean $\bar{X}$ of each sample of size {n}", n=process.n.symbol),
-                limits="limits" if self._side == "both" else "a limit",
-                width=self._multiple,
-                given=stated(*known, *([] if self._arl0 else [Given.of(GAMMA, self._width)])),
-            ),
-            Formulas(*limits),
+            say(purpose, mean=mean),
+            paragraph(model, plotted, places, given),
+            Formulas(*(Claim(named(_LIMITS[end]), "=", formula) for end, formula in self._formulas.items())),
             CONVENTION,
         )
 
@@ -165,6 +160,11 @@ class _MeanChart(VariablesChart):
         process, delta, theta = self._process, hold(DELTA), hold(THETA)
         moved, scaled = process.mean.symbol + delta * process.standard_error, theta * process.sd.symbol
         mean, sd = named(r"\mu", moved), named(r"\sigma", scaled)
+        limits = {end: named(_LIMITS[end], formula) for end, formula in self._formulas.items()}
+        normal = sample_mean_is_normal(self._statistic, limits, mean, sd, process.size, facts=self._facts)
+        # One limit may lie on either side of the mean, but two must not change places.
+        positive = [process.n.symbol, process.sd.symbol, *([self._multiple] if self._side == "both" else [])]
+        chain = Derivation(self._xi(DELTA, THETA), assuming=[written(x) > 0 for x in positive])
         return Block(
             "Probability of a signal",
             say(
@@ -174,15 +174,7 @@ class _MeanChart(VariablesChart):
                 delta=Claim(delta, "=", 0),
                 theta=Claim(theta, "=", 1),
             ),
-            _standardising(
-                self._side,
-                self._statistic,
-                self._xi,
-                self._formulas,
-                mean,
-                process.per_sample(sd),
-                written(process.n.symbol),
-            ),
+            chain.equals(normal.left).by(normal).equals(self._xi.definition),
         )
 
     @cached_property
@@ -192,8 +184,9 @@ class _MeanChart(VariablesChart):
             return Given.of(GAMMA, self._width), None
         gamma, xi = hold(GAMMA), self._xi
         numeric = is_known(target.exact)
+        in_control = geometric_arl(RunNames(), xi(0, 1), facts=self._facts).right
         chain = Derivation(
-            Claim(1 / xi(0, 1), "=", target.symbol),
+            Claim(in_control, "=", target.symbol),
             assuming=None if numeric else written(target.symbol) > 1,
             where=values(target) if numeric else None,
         ).iff(Claim(_chance(self._side, gamma, None, None), "=", 1 / target.symbol))
@@ -205,8 +198,9 @@ class _MeanChart(VariablesChart):
         elif values(target):
             chain = chain.substitute(values(target))
         lead = say(
-            r"Samples signal independently, so the run length is geometric with mean $1/\xi_\mu$. "
-            "In control this must be {target}.",
+            "Samples signal independently, so the run length is geometric. In control its mean is {mean}, and this "
+            "must be {target}.",
+            mean=in_control,
             target=Claim(target.symbol, "=", target.shown) if values(target) else target.symbol,
         )
         return Given(gamma, chain.last.args[-1]), Block(say("Finding {gamma}", gamma=gamma), lead, chain)
@@ -225,24 +219,32 @@ class _MeanChart(VariablesChart):
         title = "Signal by the chart for the mean" if moved or scaled else "False alarm by the chart for the mean"
         general = self._general
         blocks = (*self._process.blocks, self._model, general, solved, in_mean, in_spread, Block(title, chain))
-        return RunLength(tuple(filter(None, blocks)), chain, r"\mu", state, not (moved or scaled))
+        names = RunNames(r"\mu", state)
+        return RunLength(tuple(filter(None, blocks)), chain, self._facts, names, not (moved or scaled))
 
-    def _lesson(self, first: Mapping[str, Any], second: Mapping[str, Any], sign: str) -> Text | None:
+    def _lesson(self, first: Mapping[str, Any], second: Mapping[str, Any], first_is: Decision) -> Text | None:
         deltas = [self._process.mean_shift(x.get("mean"), x.get("delta"))[0].exact for x in (first, second)]
         thetas = [self._process.spread_shift(x.get("sd"), x.get("theta"))[0].exact for x in (first, second)]
-        if sign == "=" or deltas[0] != deltas[1] or not is_known(thetas[1] - thetas[0]):
+        if first_is.outcome == "equal" or order(*deltas).outcome != "equal":
             return None
-        if (as_fraction(thetas[1] - thetas[0]) > 0) == (sign == ">"):
-            return say("The mean is the same in both cases, and the larger spread puts more points beyond a limit.")
-        advice = (
-            " A worse disturbance ought to be found sooner, so this chart should be run together with an upper "
-            "one-sided chart for the variance."
+        # The spread of the case that signals sooner, and of the other.
+        sooner, later = first_is.choose(below=thetas, above=thetas[::-1], equal=thetas)
+        larger_is_sooner = decide(sooner, ">", later)
+        lesson = larger_is_sooner.say(
+            holds="The mean is the same in both cases, and the larger spread puts more points beyond a limit.",
+            fails="The mean is the same in both cases, so it is the larger spread that delays the signal.",
         )
-        return say(
-            "The mean is the same in both cases, so it is the larger spread that delays the signal: the mean lies "
-            "beyond a limit, and more scatter brings more points back inside.{advice}",
-            advice=advice if all(is_known(x) and as_fraction(x) >= 1 for x in thetas) else "",
+        if larger_is_sooner.choose(holds=True, fails=False):
+            return lesson
+        limits = _standard_limits(self._side, hold(self._gamma[0].exact))
+        beyond = [decide(deltas[0], "<" if end == "lower" else ">", x) for end, x in limits.items()]
+        cause = "That mean lies beyond a limit, and more scatter brings more points back inside."
+        advice = decide(sooner, "≥", 1).say(
+            holds="A worse disturbance ought to be found sooner, so this chart should be run together with an upper "
+            "one-sided chart for the variance.",
+            fails="",
         )
+        return paragraph(lesson, *(x.say(holds=cause, fails="") for x in beyond), advice)
 
 
 class XbarChart(_MeanChart):

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from sympy import Basic, oo
 
+from derive.charts.wording import paragraph
 from derive.errors import InputError
 from derive.kernel import givens
 from derive.kernel.blocks import Block, Table
 from derive.kernel.figures import Curve, Label, Plot
+from derive.kernel.meaning import meaning
 from derive.kernel.rounding import as_fraction, is_known, rounded
+from derive.kernel.sentences import Decision, decide
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import Text, listed, say
 from derive.kernel.written import Claim, Collection, Words
@@ -23,6 +27,18 @@ _MOST_TABULATED = 60
 _MOST_QUOTED = 4
 _MOST_NAMED = 6
 _ROWS = 10
+_BEYOND = {
+    ">": (
+        "Sample {which} is above the upper limit: {claims}.",
+        "Samples {which} are above the upper limit: {claims}.",
+        "Samples {which} are above the upper limit.",
+    ),
+    "<": (
+        "Sample {which} is below the lower limit: {claims}.",
+        "Samples {which} are below the lower limit: {claims}.",
+        "Samples {which} are below the lower limit.",
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -38,14 +54,19 @@ class Reading:
         if not all(x is None or is_known(x) for x in (self.value, self.lower, self.upper)):
             raise InputError("a chart is run over data only when its limits and the data are numbers, not symbols")
 
+    @cached_property
+    def crossing(self) -> Decision | None:
+        """The decision that the statistic is not within one of its limits, if it is not."""
+        for limit, within in ((self.upper, "≤"), (self.lower, "≥")):
+            if limit not in (None, oo, -oo) and (found := decide(self.value, within, limit)).choose(holds=0, fails=1):
+                return found
+        return None
+
     @property
     def breach(self) -> tuple[str, Basic] | None:
         """ "<" or ">" and the limit that the statistic is strictly beyond."""
-        if self.upper not in (None, oo) and as_fraction(self.value - self.upper) > 0:
-            return ">", self.upper
-        if self.lower not in (None, -oo) and as_fraction(self.value - self.lower) < 0:
-            return "<", self.lower
-        return None
+        step = self.crossing and self.crossing.step
+        return (step.relation, meaning(step.right)) if step else None
 
 
 def entries(data: Any, name: str) -> list[Any]:
@@ -76,14 +97,19 @@ def first_number(first: Any) -> int:
     return int(givens.count(givens.number(first, "first"), "first"))
 
 
-def monitored(blocks: Iterable[Block], readings: Sequence[Reading], statistic: Label, *, first: int) -> Solution:
-    """`blocks`, then the readings in a table and a plot. The answer is the set of samples that signal."""
+def monitored(
+    blocks: Iterable[Block], readings: Sequence[Reading], statistic: Label, *, first: int, trial: Sequence[bool] = ()
+) -> Solution:
+    """`blocks`, then the readings in a table and a plot. The answer is the set of samples that signal.
+
+    The first readings may be of preliminary samples. For each of these, `trial` says whether the limits rest on it.
+    """
     numbered = dict(enumerate(readings, first))
     signals = [number for number, reading in numbered.items() if reading.breach]
     return Solution(
         *blocks,
         Block("Observed values", _table(numbered, statistic), control_plot(numbered, statistic)),
-        Block("Comment", comment(numbered)),
+        Block("Comment", comment(numbered, dict(enumerate(trial, first)))),
         Answer("Samples that signal", Collection(*signals))
         if signals
         else Answer("Samples that signal", Words("none")),
@@ -117,21 +143,49 @@ def control_plot(readings: Mapping[int, Reading], statistic: Label) -> Plot:
     return Plot(tuple(curves), "Sample", statistic, across, up, categories=names)
 
 
-def comment(readings: Mapping[int, Reading]) -> Text:
-    """Which samples signal, and on which side."""
-    sentences: list[Any] = []
-    for sign, where in ((">", "above the upper limit"), ("<", "below the lower limit")):
-        beyond = {number: (x.value, b[1]) for number, x in readings.items() if (b := x.breach) and b[0] == sign}
-        if not beyond:
-            continue
-        subject = "Sample {which} is {where}" if len(beyond) == 1 else "Samples {which} are {where}"
-        quoted = [Claim(rounded(a), sign, rounded(b)) for a, b in list(beyond.values())[:_MOST_QUOTED]]
-        ending = ": {claims}. " if len(beyond) <= _MOST_QUOTED else ". "
-        sentences += say(subject + ending, which=listed(map(str, beyond)), where=where, claims=listed(quoted)).parts
-    if not sentences:
+def comment(readings: Mapping[int, Reading], trial: Mapping[int, bool] | None = None) -> Text:
+    """Which samples signal, on which side, and what follows. `trial` is as for `monitored`, by sample number."""
+    signals = {number: x for number, x in readings.items() if x.crossing}
+    if not signals:
         return say("No point is beyond a limit, so the chart gives no sign that the process is out of control.")
-    earliest = next(number for number, x in readings.items() if x.breach)
-    return Text((*sentences, f"From the signal at sample {earliest}, the process is taken to be out of control."))
+    text = paragraph(*(_beyond(signals, sign) for sign in _BEYOND), *_conclusions(list(signals), trial or {}))
+    return Text(text.parts, tuple(x.crossing.step for x in signals.values() if x.crossing))
+
+
+def _beyond(signals: Mapping[int, Reading], sign: str) -> Text | None:
+    beyond = {number: (x.value, b[1]) for number, x in signals.items() if (b := x.breach) and b[0] == sign}
+    if not beyond:
+        return None
+    one, few, many = _BEYOND[sign]
+    if len(beyond) > _MOST_QUOTED:
+        return say(many, which=listed(map(str, beyond)))
+    claims = listed(Claim(rounded(value), sign, rounded(limit)) for value, limit in beyond.values())
+    return _about(list(beyond), one, few, claims=claims)
+
+
+def _conclusions(signals: list[int], trial: Mapping[int, bool]) -> Iterator[Text | str]:
+    """A signal against limits that rest on that very sample casts doubt on the sample, and dates no change."""
+    if excluded := [number for number in signals if trial.get(number) is False]:
+        yield _about(
+            excluded,
+            "Sample {which} is already left out of the estimates.",
+            "Samples {which} are already left out of the estimates.",
+        )
+    if suspect := [number for number in signals if trial.get(number)]:
+        yield "These are trial limits, estimated from the samples that they judge."
+        yield _about(
+            suspect,
+            "So sample {which} is suspect: if a cause is found for it, leave it out and estimate the limits again.",
+            "So samples {which} are suspect: leave out each for which a cause is found, and estimate the limits again.",
+        )
+    elif trial:
+        yield "None of the samples on which the limits rest is beyond them."
+    if later := [number for number in signals if number not in trial]:
+        yield say("From the signal at sample {first}, the process is taken to be out of control.", first=str(later[0]))
+
+
+def _about(samples: list[int], one: str, several: str, **values: Any) -> Text:
+    return say(one if len(samples) == 1 else several, which=listed(map(str, samples)), **values)
 
 
 def _table(readings: Mapping[int, Reading], statistic: Label) -> Table | None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable
+from collections.abc import Collection, Iterable
 from itertools import pairwise
 from typing import Any
 
@@ -10,7 +10,7 @@ from sympy import Add, Basic, Integer, sqrt
 
 from derive.charts.constants import LARGEST_RANGE_SAMPLE, c4, c4_formula, d2
 from derive.charts.monitoring import entries, retained
-from derive.charts.process import MU0, SIGMA0, SIZE, Given, Process, observations
+from derive.charts.process import MU0, SIGMA, SIGMA0, SIZE, Given, Process, observations
 from derive.errors import InputError
 from derive.kernel import givens
 from derive.kernel.blocks import Block
@@ -23,10 +23,17 @@ from derive.kernel.written import Elided, Plus, Root, abridged, hold, replace
 _MEANS = {"range": r"\bar{R}", "sd": r"\bar{S}", "variance": r"\overline{S^2}", "moving range": r"\overline{MR}"}
 _WORDS = {"sd": "standard deviation"}
 _REASONS = {
-    "range": r"A sample's range has mean $d_2(n)\,\sigma$, where $d_2(n)$ is the mean range of $n$ standard normals.",
-    "sd": r"A sample's standard deviation has mean $c_4(n)\,\sigma$.",
-    "variance": r"A sample's variance has mean $\sigma^2$.",
-    "moving range": r"A moving range $|X_i - X_{i-1}|$ is the range of two observations, with mean $d_2(2)\,\sigma$.",
+    "range": "The range of a sample has mean {mean}, where {constant} is the mean range of {n} standard normals.",
+    "sd": "The standard deviation of a sample of size {n} has mean {mean}.",
+    "variance": "The variance of a sample has mean {mean}.",
+    "moving range": "A moving range is the range of two successive observations, and has mean {mean}.",
+}
+_LEFT_OUT = {
+    "sample": ("The estimates leave out sample {which}.", "The estimates leave out samples {which}."),
+    "observation": (
+        "The estimates leave out observation {which}, and every moving range that it enters.",
+        "The estimates leave out observations {which}, and every moving range that they enter.",
+    ),
 }
 
 
@@ -92,17 +99,13 @@ def from_observations(data: Any, exclude: Iterable[int], *, with_mean: bool) -> 
     return _with_data(process, series, kept, "observation")
 
 
-def _with_data(process: Process, data: list[Any], kept: Container[int], noun: str) -> Process:
+def _with_data(process: Process, data: list[Any], kept: Collection[int], noun: str) -> Process:
     blocks = process.blocks
     if excluded := [str(number) for number in range(1, len(data) + 1) if number not in kept]:
-        sentence = say(
-            "The estimates leave out {noun} {which}{ranges}.",
-            noun=noun if len(excluded) == 1 else noun + "s",
-            which=listed(excluded),
-            ranges=", and the moving ranges on either side" if noun == "observation" else "",
-        )
+        one, several = _LEFT_OUT[noun]
+        sentence = say(one if len(excluded) == 1 else several, which=listed(excluded))
         blocks = (Block("Revised estimates", sentence), *blocks)
-    return Process(process.mean, process.sd, process.n, blocks, tuple(data))
+    return Process(process.mean, process.sd, process.n, blocks, tuple(data), frozenset(kept))
 
 
 def from_summary(mean: Any, average: Any, spread: str, n: Any) -> Process:
@@ -126,16 +129,17 @@ def _estimated(mean: Derivation | None, average: Derivation, spread: str, n: Bas
         )
     constant = None
     if spread == "variance":
-        formula = Root(average.start)
+        formula, reason = Root(average.start), say(_REASONS[spread], mean=hold(SIGMA) ** 2)
     else:
         constant = Derivation(c4(n)).equals(c4_formula(n)) if spread == "sd" else Derivation(d2(max(n, 2)))
         constant = constant.evaluate()
         formula = hold(average.start) / constant.start
+        reason = say(_REASONS[spread], mean=hold(constant.start) * SIGMA, constant=constant.start, n=n)
     found = [x for x in (average, constant) if x is not None]
     sd = Derivation.define(r"\hat{\sigma}", formula)
     sd = sd.equals(replace(formula, {x.start: x.last for x in found})).evaluate()
     use = r"From here on this estimate takes the place of $\sigma_0$, as if known exactly."
-    blocks = [Block("Estimate of the standard deviation", _REASONS[spread], *found, sd, use)]
+    blocks = [Block("Estimate of the standard deviation", reason, *found, sd, use)]
     if mean is not None:
         blocks.insert(0, Block("Estimate of the mean", mean, r"This takes the place of $\mu_0$."))
     estimates = Given.of(MU0, mean.last if mean else None), Given.of(SIGMA0, sd.last)

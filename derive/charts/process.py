@@ -10,6 +10,7 @@ from typing import Any, Self
 from sympy import Basic, Symbol
 
 from derive.charts.monitoring import Reading, entries, first_number, monitored
+from derive.charts.normal_theorems import NORMAL, standard_error
 from derive.charts.shewhart import SIDES, ShewhartChart, target_arl
 from derive.errors import InputError
 from derive.kernel import givens
@@ -19,9 +20,7 @@ from derive.kernel.meaning import meaning
 from derive.kernel.rounding import is_known, rounded
 from derive.kernel.solution import Solution
 from derive.kernel.text import Text, listed, say
-from derive.kernel.written import Claim, Root, Rounded, Written, hold, replace, written
-
-NORMAL = "normal observations"
+from derive.kernel.written import Claim, Rounded, Written, hold, replace, written
 
 MU0, SIGMA0 = Symbol("mu_0", real=True), Symbol("sigma_0", positive=True)
 MU, SIGMA = Symbol("mu", real=True), Symbol("sigma", positive=True)
@@ -54,16 +53,24 @@ def values(*quantities: Given) -> dict[Basic, Basic]:
     return {written(x.symbol): x.shown for x in quantities if written(x.symbol) != x.shown}
 
 
-def stated(*quantities: Given) -> Text:
-    """ "Here a = 1 and b = 2.", or nothing if all are symbols."""
+def stated(*quantities: Given) -> Text | None:
+    """ "Here a = 1 and b = 2.", or None if all are symbols."""
     claims = [Claim(old, "≈" if new.has(Rounded) else "=", new) for old, new in values(*quantities).items()]
-    return say(" Here {claims}.", claims=listed(claims)) if claims else say("")
+    return say("Here {claims}.", claims=listed(claims)) if claims else None
 
 
 def worked_out(chain: Derivation, *quantities: Given) -> Derivation:
     """`chain` with the values put in, down to a number or to a formula with its arithmetic done."""
     chain = chain.substitute(values(*quantities), because="")
-    return chain.evaluate() if is_known(chain.expr) else chain
+    return evaluated(chain) if is_known(chain.expr) else chain
+
+
+def evaluated(chain: Derivation) -> Derivation:
+    """`chain` down to its number, in one step if a tail on the way is too small to be written out."""
+    try:
+        return chain.evaluate()
+    except InputError:
+        return chain.equals(chain.result())
 
 
 @dataclass(frozen=True)
@@ -76,6 +83,8 @@ class Process:
     blocks: tuple[Block, ...] = ()
     preliminary: tuple[Any, ...] = ()
     """The samples or observations that the estimates came from, with any that were excluded."""
+    kept: frozenset[int] = frozenset()
+    """The numbers, from 1, of those that were not excluded."""
 
     @classmethod
     def known(cls, mean: Any, sd: Any, n: Any) -> Process:
@@ -86,12 +95,13 @@ class Process:
         )
 
     @property
-    def standard_error(self) -> Written:
-        return self.per_sample(self.sd.symbol)
+    def size(self) -> Basic:
+        """The sample size as general formulas write it."""
+        return self.n.shown if self.n.shown == 1 else self.n.symbol
 
-    def per_sample(self, sd: Written) -> Written:
-        """The standard deviation of a sample's mean, from that of one observation."""
-        return sd if self.n.shown == 1 else sd / Root(self.n.symbol)
+    @property
+    def standard_error(self) -> Written:
+        return standard_error(self.sd.symbol, self.size)
 
     def mean_shift(self, mean: Any, delta: Any) -> tuple[Given, Block | None]:
         """δ, in standard errors, and its working if it was not given."""
@@ -134,6 +144,7 @@ class VariablesChart(ShewhartChart):
     """A chart of one statistic of normal samples, with limits from a `width` or from a target `arl0`."""
 
     _shifts = ("mean", "sd", "delta", "theta")
+    _facts = ShewhartChart._facts | {NORMAL}
     _statistic: str
     """The LaTeX of the statistic's name."""
 
@@ -168,8 +179,17 @@ class VariablesChart(ShewhartChart):
         lower, upper = (answer.expr for answer in limits.answers)
         lower, upper = None if self._side == "upper" else lower, None if self._side == "lower" else upper
         centre = self._centre if is_known(self._centre) else None
-        readings = [Reading(value, lower, upper, centre) for value in self._observed(data)]
-        return monitored(limits.blocks, readings, f"${self._statistic}$", first=first + self._unplotted)
+        observed = self._observed(data)
+        readings = [Reading(value, lower, upper, centre) for value in observed]
+        label, first = f"${self._statistic}$", first + self._unplotted
+        return monitored(limits.blocks, readings, label, first=first, trial=self._trial(observed))
+
+    def _trial(self, observed: list[Basic]) -> list[bool]:
+        """If these statistics begin with the preliminary ones, whether each of those went into the estimates."""
+        own = self._observed(self._process.preliminary) if self._process.preliminary else []
+        if observed[: len(own)] != own:
+            return []
+        return [self._process.kept >= set(range(i, i + self._unplotted + 1)) for i in range(1, len(own) + 1)]
 
     @property
     @abstractmethod

@@ -9,17 +9,16 @@ from sympy import Basic
 
 from derive.charts import preliminary
 from derive.charts.constants import d2, d3, range_above, range_below, range_quantile
-from derive.charts.process import (
-    NORMAL,
-    SIZE,
-    Given,
-)
+from derive.charts.normal_theorems import Ends, range_outside, relative_range
+from derive.charts.process import SIZE, Given
 from derive.charts.run_length import RunLength
-from derive.charts.spread_charts import Points, SpreadChart
+from derive.charts.run_length_theorems import INDEPENDENT
+from derive.charts.spread_charts import SpreadChart
 from derive.errors import InputError
 from derive.kernel.derivation import Derivation
+from derive.kernel.rounding import value_of
 from derive.kernel.solution import Solution
-from derive.kernel.theorems import theorem
+from derive.kernel.theorems import Instance
 from derive.kernel.written import Written
 
 _OVERLAP = (
@@ -28,27 +27,27 @@ _OVERLAP = (
 )
 
 
-@theorem("relative range", r"For a normal sample, $R/\sigma$ is the range $W_n$ of $n$ standard normals.", NORMAL)
-def relative_range(outside: Written, n: Written, points: Points) -> Any:
-    return outside, "=", _range_outside(n, points)
-
-
-def _range_outside(n: Written, points: Points) -> Written:
-    tails = [(range_below if end == "lower" else range_above)(n, x) for end, x in points.items()]
-    return tails[0] if len(tails) == 1 else tails[0] + tails[1]
-
-
 class _RangeChart(SpreadChart):
     _spread = "range"
     _factor_names = ("D_1", "D_2")
-    _law = relative_range
-    _outside = staticmethod(_range_outside)
+    _outside = staticmethod(range_outside)
     _of_sample = staticmethod(preliminary.sample_range)
     _moments = (
-        r"In control the statistic has mean $d_2(n)\,\sigma_0$ and standard deviation $d_3(n)\,\sigma_0$, where "
-        "$d_2(n)$ and $d_3(n)$ are those of $W_n$."
+        "In control {statistic} has mean {mean} and standard deviation {sd}, where {unit_mean} and {unit_sd} are "
+        "those of the range of {n} standard normals."
     )
-    _aside = r" Dividing the statistic by $\sigma$ gives the range $W_n$ of $n$ standard normals."
+
+    def _law(self, limits: Ends, sd: Written) -> Instance:
+        return relative_range(self._statistic, limits, sd, self._size.symbol, facts=self._facts)
+
+    def _all_but_sure(self, chain: Derivation, n: Written, points: Ends) -> Derivation:
+        # Each tail of the range keeps its digits, so the chance of no signal is taken from the small ones.
+        lower, upper = points.get("lower"), points.get("upper")
+        if lower is not None and value_of(range_above(n, lower)) < 0.5:
+            quiet = range_above(n, lower) if upper is None else range_above(n, lower) - range_above(n, upper)
+        else:
+            quiet = range_below(n, upper) if lower is None else range_below(n, upper) - range_below(n, lower)
+        return chain.equals(1 - quiet).evaluate() if value_of(quiet) else super()._all_but_sure(chain, n, points)
 
     def _unit_moments(self, n: Written) -> tuple[Written, Written]:
         return d2(n), d3(n)
@@ -73,7 +72,10 @@ class RChart(_RangeChart):
     """The chart of sample ranges. Its probabilities come from the range's own distribution."""
 
     _statistic = "R"
-    _plotted = "the range $R$ of each sample of size {n}"
+    _plotted = (
+        r"The chart plots the range $R$ of each sample of size {n}. Divided by $\sigma$, this has the law of the "
+        "range $W_n$ of $n$ standard normals."
+    )
 
     @classmethod
     def from_summary(cls, *, mean_range: Any, n: Any, width: Any = None, arl0: Any = None, side: str = "both") -> Self:
@@ -85,7 +87,11 @@ class MovingRangeChart(_RangeChart):
     """The chart of |Xᵢ − Xᵢ₋₁|, which goes with an individuals chart. Its run length is not geometric."""
 
     _statistic, _unplotted = "MR", 1
-    _plotted = "the moving range $MR = |X_i - X_{i-1}|$, which is the range of two observations"
+    _facts = _RangeChart._facts - {INDEPENDENT}
+    _plotted = (
+        "The chart plots the moving range $MR$, the distance from each observation to the one before it. This is "
+        "the range of a sample of size {n}."
+    )
 
     def __init__(self, *, sd: Any = None, width: Any = None, side: str = "both") -> None:
         super().__init__(sd=sd, n=2, width=width, side=side)

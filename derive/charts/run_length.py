@@ -2,66 +2,31 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
-from sympy import Basic, ceiling, log, oo
+from sympy import Basic
 
+from derive.charts.run_length_theorems import (
+    RunNames,
+    constant_run_length,
+    geometric_arl,
+    geometric_quantile,
+    geometric_run_length,
+    geometric_sdrl,
+    quantile_at_first_sample,
+)
+from derive.charts.wording import decide_numbers, paragraph
 from derive.errors import InputError
 from derive.kernel import givens
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.lookups import with_enough_digits
-from derive.kernel.notation import Notation
+from derive.kernel.sentences import decide
 from derive.kernel.solution import Answer, Solution
-from derive.kernel.text import say
-from derive.kernel.theorems import Instance, theorem
-from derive.kernel.written import Call, Claim, Over, Root, Written, hold, replace
-
-INDEPENDENT = "independent samples"
-_GEOMETRIC = r"If samples signal independently, each with probability $\xi$, then "
-
-
-@theorem("geometric ARL", _GEOMETRIC + r"$\mathrm{ARL} = 1/\xi$.", INDEPENDENT)
-def geometric_arl(arl: Written, xi: Written) -> Any:
-    return arl, "=", 1 / xi
-
-
-@theorem("geometric SDRL", _GEOMETRIC + r"$\mathrm{SDRL} = \sqrt{1 - \xi}/\xi$.", INDEPENDENT)
-def geometric_sdrl(sdrl: Written, xi: Written) -> Any:
-    return sdrl, "=", Root(1 - xi) / xi
-
-
-@theorem(
-    "geometric law",
-    _GEOMETRIC + r"$P(\mathrm{RL} = m) = (1 - \xi)^{m-1} \xi$ and $P(\mathrm{RL} > m) = (1 - \xi)^m$.",
-    INDEPENDENT,
-)
-def geometric_run_length(probability: Written, xi: Written, relation: str, m: Basic) -> Any:
-    if relation == "=":
-        return probability, "=", xi if m == 1 else _all_quiet(xi, m - 1) * xi
-    if m == 1 and relation == "≤":
-        return probability, "=", xi
-    return probability, "=", _all_quiet(xi, m) if relation == ">" else 1 - _all_quiet(xi, m)
-
-
-@theorem(
-    "geometric quantile",
-    _GEOMETRIC + r"the least $m$ with $P(\mathrm{RL} \le m) \ge p$ is $\lceil \ln(1 - p)/\ln(1 - \xi) \rceil$.",
-    INDEPENDENT,
-)
-def geometric_quantile(quantile: Written, xi: Written, p: Basic) -> Any:
-    return quantile, "=", Call(ceiling, Call(log, 1 - hold(p)) / Call(log, 1 - xi))
-
-
-@theorem("constant run length", r"The run length is 1 if every sample signals, and infinite if none can.")
-def constant_run_length(summary: Written, xi: Basic) -> Any:
-    return summary, "=", {0: oo, 1: 1}[int(xi)]
-
-
-def _all_quiet(xi: Written, samples: Basic) -> Written:
-    quiet = hold(1) - xi
-    return quiet if samples == 1 else quiet**samples
+from derive.kernel.text import Text, say
+from derive.kernel.theorems import Instance
+from derive.kernel.written import Claim, Over, Written, hold, replace
 
 
 def asked_event(exactly: Any, at_most: Any, more_than: Any) -> tuple[str, Basic]:
@@ -77,13 +42,13 @@ class RunLength:
     """A geometric run length in one state of the process.
 
     `signal` runs from the name of the signal probability to its value, and `blocks` are all the working up to
-    and including it. `subscript` (LaTeX) and `state` complete the names, as in ARL_μ(-3, 1).
+    and including it. `facts` are what the chart knows of its samples.
     """
 
     blocks: tuple[Block, ...]
     signal: Derivation
-    subscript: str = ""
-    state: tuple[Basic, ...] = ()
+    facts: frozenset[str]
+    names: RunNames = field(default_factory=RunNames)
     in_control: bool = False
 
     def signal_probability(self) -> Solution:
@@ -91,35 +56,36 @@ class RunLength:
         return Solution(*self.blocks, Answer.of(self.signal, name))
 
     def arl(self) -> Solution:
-        arl = self._named("ARL")
         title = "In-control ARL" if self.in_control else "Out-of-control ARL"
         if self.signal.last == 0:
-            return self._constant(title, arl)
-        return self._solved(title, geometric_arl(arl, self._xi, facts=[INDEPENDENT]))
+            return self._constant(title, self.names.of("ARL"))
+        return self._solved(title, geometric_arl(self.names, self._xi, facts=self.facts))
 
     def sdrl(self) -> Solution:
         if self.signal.last == 0:
             raise InputError("this chart can never signal here, so its run length has no standard deviation")
-        cited = geometric_sdrl(self._named("SDRL"), self._xi, facts=[INDEPENDENT])
+        cited = geometric_sdrl(self.names, self._xi, facts=self.facts)
         return self._solved("Standard deviation of the run length", cited)
 
     def quantile(self, p: Any) -> Solution:
-        p = givens.level(p, "the level of the quantile")
-        quantile, title = self._named("RL", "F^{-1}_{", "}(#m)", p), "Quantile of the run length"
+        p, title = givens.level(p, "the level of the quantile"), "Quantile of the run length"
         if self.signal.last in (0, 1):
-            return self._constant(title, quantile)
+            return self._constant(title, self.names.quantile(p))
         meant = say("This is the least $m$ for which the chance of a signal within $m$ samples reaches {p}.", p=p)
-        return self._solved(title, geometric_quantile(quantile, self._xi, p, facts=[INDEPENDENT]), meant)
+        # The general formula needs the digits of 1 - ξ, of which there may be none to be had.
+        if self.signal.value == 1 and decide_numbers(p, "≤", self.signal.expr).outcome == "holds":
+            first = quantile_at_first_sample(self.names, self._xi, p)
+            working = Derivation(first.left, where=dict(self.signal.bindings)).by(first)
+            return Solution(*self.blocks, self._law, Block(title, meant, working), Answer.of(working, title))
+        return self._solved(title, geometric_quantile(self.names, self._xi, p, facts=self.facts), meant)
 
-    def probability(self, relation: str, m: Basic) -> Solution:
-        sign, title = {
-            "=": ("=", "Probability that the first signal comes at sample {m}"),
-            "≤": (r"\le", "Probability of a signal by sample {m}"),
-            ">": (">", "Probability of no signal by sample {m}"),
-        }[relation]
-        event = self._named("RL", "P[", f" {sign} #m]", m)
-        cited = geometric_run_length(event, self._xi, relation, m, facts=[INDEPENDENT])
-        working = self._worked(cited)
+    def probability(self, event: str, m: Basic) -> Solution:
+        title = {
+            "=": "Probability that the first signal comes at sample {m}",
+            "≤": "Probability of a signal by sample {m}",
+            ">": "Probability of no signal by sample {m}",
+        }[event]
+        working = self._worked(geometric_run_length(self.names, self._xi, event, m, facts=self.facts))
         block = Block(say(title, m=m), working)
         return Solution(*self.blocks, self._law, block, Answer.of(working, "Probability"))
 
@@ -129,27 +95,33 @@ class RunLength:
 
     @property
     def _law(self) -> Block:
-        return Block(
-            "Run length",
-            say(
-                "The run length {rl} counts the samples up to and including the first signal. As samples are "
-                r"independent, each with the same probability $\xi$ of a signal, it has the geometric distribution "
-                r"with parameter $\xi$.",
-                rl=Notation(self._subscripted("RL"))(),
-            ),
+        meant = say(
+            "The run length {rl} counts the samples up to and including the first signal.",
+            rl=RunNames(self.names.subscript).of("RL"),
+        )
+        geometric = (
+            r"As samples are independent, each with the same probability $\xi$ of a signal, it has the geometric "
+            r"distribution with parameter $\xi$."
+        )
+        return Block("Run length", paragraph(meant, self._certainty if self.signal.last == 0 else geometric))
+
+    @property
+    def _certainty(self) -> Text:
+        """For a signal probability of 0 or 1."""
+        return decide(self.signal.last, ">", 0).say(
+            holds="Since {xi}, the first sample is sure to signal.",
+            fails="Since {xi}, the chart never signals.",
+            xi=Claim(self._xi, "=", self.signal.last),
         )
 
-    def _subscripted(self, name: str) -> str:
-        return rf"\mathrm{{{name}}}" + (f"_{{{self.subscript}}}" if self.subscript else "")
-
-    def _named(self, name: str, before: str = "", after: str = "", *more: Basic) -> Written:
-        slots = ", ".join(f"#{i}" for i in range(1, len(self.state) + 1))
-        template = before + self._subscripted(name) + (f"({slots})" if slots else "") + after
-        return Notation(template.replace("#m", f"#{len(self.state) + 1}"))(*self.state, *more)
-
     def _worked(self, cited: Instance) -> Derivation:
-        line = with_enough_digits(replace(cited.right, {self._xi: self.signal.last}))
-        chain = Derivation(cited.left).by(cited).using(self.signal, giving=line).evaluate()
+        try:
+            line = with_enough_digits(replace(cited.right, {self._xi: self.signal.last}))
+            chain = Derivation(cited.left).by(cited).using(self.signal, giving=line).evaluate()
+        except InputError:
+            if self.signal.value != 1:
+                raise
+            raise InputError("this needs the chance of no signal, which is too close to 0 to work out") from None
         return chain.simplified() if isinstance(self.signal.last, Over) and cited.theorem is geometric_arl else chain
 
     def _solved(self, title: str, cited: Instance, *lead: Any) -> Solution:
@@ -157,8 +129,5 @@ class RunLength:
         return Solution(*self.blocks, self._law, Block(title, *lead, working), Answer.of(working, title))
 
     def _constant(self, title: str, summary: Written) -> Solution:
-        xi = self.signal.last
-        outcome = "the first sample is sure to signal" if xi == 1 else "the chart never signals"
-        working = Derivation(summary).by(constant_run_length(summary, xi))
-        reason = say("Since {xi}, {outcome}.", xi=Claim(self._xi, "=", xi), outcome=outcome)
-        return Solution(*self.blocks, Block(title, reason, working), Answer.of(working, title))
+        working = Derivation(summary).by(constant_run_length(summary, self._xi, sure=self.signal.last == 1))
+        return Solution(*self.blocks, Block(title, self._certainty, working), Answer.of(working, title))

@@ -7,17 +7,20 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from sympy import oo
+
 from derive.charts import slips
 from derive.charts.monitoring import CONVENTION
 from derive.charts.run_length import RunLength, asked_event
+from derive.charts.run_length_theorems import INDEPENDENT
 from derive.errors import InputError
 from derive.kernel import givens
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
-from derive.kernel.rounding import as_fraction
+from derive.kernel.sentences import Decision, order
 from derive.kernel.slips import VARIANCE_FOR_SD, Asked, Slip, prone_to
 from derive.kernel.solution import Answer, Solution
-from derive.kernel.text import Text, as_text, say
+from derive.kernel.text import Text, as_text
 from derive.kernel.written import Claim
 
 SIDES = ("both", "lower", "upper")
@@ -31,6 +34,8 @@ class ShewhartChart(ABC):
 
     _shifts: tuple[str, ...]
     """The keywords that a shift may have."""
+    _facts = frozenset({INDEPENDENT})
+    """What this kind of chart takes to be true of the statistics that it plots."""
 
     @abstractmethod
     def limits(self) -> Solution:
@@ -76,22 +81,17 @@ class ShewhartChart(ABC):
             raise InputError("two ARLs are compared only when both are numbers, not formulas")
         a = replace(one.answers[0], name="ARL in the first case")
         b = replace(other.answers[0], name="ARL in the second case")
-        gap = as_fraction(self._under(second).signal.expr - self._under(first).signal.expr)
-        sign = ">" if gap > 0 else "<" if gap < 0 else "="
-        verdict = {">": "sooner in the second case", "<": "later in the second case", "=": "as soon in either case"}
-        comment = say(
-            "{claim}: on average the chart signals {verdict}.",
-            claim=Claim(a.label, a.relation, a.result, sign, b.result, b.relation, b.label),
-            verdict=verdict[sign],
-        )
-        return Solution(*one.blocks, *other.blocks, Block("Comment", comment, self._lesson(first, second, sign)), a, b)
+        first_is = order(a.result, b.result)
+        comment = _comparison(first_is, a, b)
+        lesson = self._lesson(first, second, first_is)
+        return Solution(*one.blocks, *other.blocks, Block("Comment", comment, lesson), a, b)
 
     def _slips(self, asked: Asked) -> Iterable[Slip]:
         """The ways to set this kind of chart up wrongly."""
         return ()
 
-    def _lesson(self, first: Mapping[str, Any], second: Mapping[str, Any], sign: str) -> Text | None:
-        """What it says of this chart that the first ARL stands in relation `sign` to the second."""
+    def _lesson(self, first: Mapping[str, Any], second: Mapping[str, Any], first_is: Decision) -> Text | None:
+        """What it says of this chart that the first ARL is below, equal to or above the second."""
         return None
 
     def _under(self, shift: Mapping[str, Any]) -> RunLength:
@@ -99,6 +99,29 @@ class ShewhartChart(ABC):
             known = " and ".join(f"{name}=" for name in self._shifts)
             raise InputError(f"{type(self).__name__} takes a shift as {known}, not {unknown[0]}=")
         return self._run_length(**{name: value for name, value in shift.items() if value is not None})
+
+
+def _comparison(first_is: Decision, a: Answer, b: Answer) -> Text:
+    sign = first_is.choose(below="<", equal="=", above=">")
+    arls = Claim(a.label, a.relation, a.result, sign, b.result, b.relation, b.label)
+    if oo in (a.result, b.result):
+        return first_is.say(
+            below="{arls}: a signal comes in the first case, and never in the second.",
+            equal="{arls}: a signal never comes in either case.",
+            above="{arls}: a signal comes in the second case, and never in the first.",
+            arls=arls,
+        )
+    return first_is.say(
+        below="{arls}: on average the signal comes later in the second case.",
+        equal="{arls}: on average the signal comes as soon in either case.",
+        above="{arls}: on average the signal comes sooner in the second case.",
+        arls=arls,
+    )
+
+
+def watched_ends(side: str) -> tuple[str, ...]:
+    """The limits that a chart of this side has."""
+    return ("lower", "upper") if side == "both" else (side,)
 
 
 def target_arl(arl0: Any) -> Any:

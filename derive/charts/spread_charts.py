@@ -12,8 +12,14 @@ from sympy import Basic, Max, Symbol, oo
 from derive.charts import preliminary, slips
 from derive.charts.constants import c4, c4_formula
 from derive.charts.monitoring import CONVENTION
+from derive.charts.normal_theorems import (
+    Ends,
+    chi_square_outside,
+    chi_square_pivot,
+    degrees,
+    sample_variance_is_chi_square,
+)
 from derive.charts.process import (
-    NORMAL,
     THETA,
     Given,
     Process,
@@ -25,44 +31,42 @@ from derive.charts.process import (
     worked_out,
 )
 from derive.charts.run_length import RunLength
-from derive.charts.shewhart import control_limits
+from derive.charts.run_length_theorems import RunNames
+from derive.charts.shewhart import control_limits, watched_ends
+from derive.charts.wording import decide_numbers, paragraph
 from derive.errors import InputError
 from derive.kernel.blocks import Block, Formulas
 from derive.kernel.derivation import Derivation
-from derive.kernel.distributions import ChiSquareCdf, ChiSquareQuantile
+from derive.kernel.distributions import ChiSquareQuantile
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import Notation, function, named
+from derive.kernel.numbers import conventions
 from derive.kernel.rounding import rounded
+from derive.kernel.sentences import Decision
 from derive.kernel.slips import Asked, Slip, prone_to
 from derive.kernel.solution import Solution
-from derive.kernel.text import say
-from derive.kernel.theorems import Theorem, theorem
+from derive.kernel.text import Text, say
+from derive.kernel.theorems import Instance
 from derive.kernel.written import Call, Claim, Root, Rounded, Written, hold, replace, written
 
 _LIMITS = {"lower": r"\mathrm{LCL}_{\sigma}", "upper": r"\mathrm{UCL}_{\sigma}"}
 _PURPOSES = {
-    "both": "The chart is two-sided, so that it detects both a rise and a fall in spread.",
-    "lower": "Only a fall in spread is to be detected, so the chart is lower one-sided.",
-    "upper": "Only a rise in spread is to be detected, so the chart is upper one-sided.",
+    "lower": "Only a fall in spread is of concern, so the chart is lower one-sided, and a rise calls for no alarm.",
+    "upper": "Only a rise in spread is of concern, so the chart is upper one-sided, and a fall calls for no alarm.",
 }
-Points = dict[str, Written]
-"""Something for each limit, "lower" or "upper", that a chart has."""
-
-
-@theorem("chi-square law", r"For a normal sample of size $n$, $(n - 1)S^2/\sigma^2 \sim \chi^2_{(n-1)}$.", NORMAL)
-def sample_variance_is_chi_square(outside: Written, n: Written, points: Points) -> Any:
-    return outside, "=", _chi_square_outside(n, points)
-
-
-def _degrees(n: Written) -> Written:
-    return hold(meaning(n) - 1) if meaning(n).is_Integer else n - 1
-
-
-def _chi_square_outside(n: Written, points: Points) -> Written:
-    below = {end: Call(ChiSquareCdf, _degrees(n), x) for end, x in points.items()}
-    if "upper" not in below:
-        return below["lower"]
-    return 1 - (below["upper"] - below["lower"] if "lower" in below else below["upper"])
+_PLACES = {
+    "both": "Each limit lies {width} times this standard deviation from that mean, but not below 0.",
+    "lower": "The limit lies {width} times this standard deviation below that mean, but not below 0.",
+    "upper": "The limit lies {width} times this standard deviation above that mean.",
+}
+_ONE_TAIL = (
+    "For it to have mean {target} in control, the limit must be crossed with probability {tail}. So the constant "
+    "is a quantile of {pivot}."
+)
+_TWO_TAILS = (
+    "For it to have mean {target} in control, we let each limit be crossed with probability {tail}. So each "
+    "constant is a quantile of {pivot}."
+)
 
 
 class SpreadChart(VariablesChart):
@@ -71,12 +75,10 @@ class SpreadChart(VariablesChart):
     _least_value = 0
     _spread: str
     _plotted: str
-    _moments: str
-    """A sentence that gives the statistic's mean and standard deviation."""
-    _aside = ""
+    """A sentence that says what the statistic is."""
+    _moments = "In control {statistic} has mean {mean} and standard deviation {sd}."
     _factor_names: tuple[str, str]
-    _law: Theorem = sample_variance_is_chi_square
-    _outside = staticmethod(_chi_square_outside)
+    _outside = staticmethod(chi_square_outside)
 
     def __init__(self, *, sd: Any = None, n: Any, width: Any = None, arl0: Any = None, side: str = "both") -> None:
         process = Process.known(None, sd, n)
@@ -99,7 +101,7 @@ class SpreadChart(VariablesChart):
         constants, block = self._constants
         chains = {"lower": Derivation.define(_LIMITS["lower"], 0), "upper": Derivation.define(_LIMITS["upper"], oo)}
         for end, constant in constants.items():
-            if constant.shown != 0:
+            if end in self._crossable:
                 chain = Derivation.define(_LIMITS[end], self._limit(constant.symbol))
                 chains[end] = worked_out(chain, self._process.sd, self._size, constant)
         return control_limits((*self._process.blocks, self._model, block), *chains.values())
@@ -120,8 +122,13 @@ class SpreadChart(VariablesChart):
     def _point(self, constant: Written, theta: Written | None) -> Written:
         """The pivot at a limit, after a shift or with none."""
 
+    def _law(self, limits: Ends, sd: Written) -> Instance:
+        """The chance that the statistic is beyond these limits."""
+        root = self._spread == "sd"
+        return sample_variance_is_chi_square(limits, sd, self._size.symbol, root=root, facts=self._facts)
+
     def _quantile(self, n: Written, level: Written) -> Written:
-        return Call(ChiSquareQuantile, _degrees(n), level)
+        return Call(ChiSquareQuantile, degrees(n), level)
 
     def _tabled(self, n: Basic) -> list[Derivation]:
         """The values of the constants in `_unit_moments`."""
@@ -133,36 +140,62 @@ class SpreadChart(VariablesChart):
 
     @property
     def _centre(self) -> Basic:
-        power = 2 if self._spread == "variance" else 1
-        return meaning(self._unit_moments(hold(self._size.shown))[0]) * self._process.sd.exact**power
+        return meaning(self._unit_moments(hold(self._size.shown))[0] * self._unit(self._process.sd.exact))
+
+    def _unit(self, sd: Basic) -> Written:
+        """What `_unit_moments` are multiples of."""
+        return hold(sd) ** 2 if self._spread == "variance" else hold(sd)
 
     @property
-    def _symbols(self) -> Points:
+    def _symbols(self) -> Ends:
         names = self._factor_names
         if self._arl0:
             names = ("gamma_L", "gamma_U") if self._side == "both" else ("gamma_sigma", "gamma_sigma")
         ends = zip(_LIMITS, names, strict=True)
-        return {end: hold(Symbol(name, positive=True)) for end, name in ends if self._side in (end, "both")}
+        return {end: hold(Symbol(name, positive=True)) for end, name in ends if end in watched_ends(self._side)}
 
     @cached_property
     def _model(self) -> Block:
-        sentence = say(
-            r"Observations are taken to be independent and normal, with standard deviation {sd} in control. "
-            "The chart plots {plotted}, against {limits} below.{given}{aside}",
-            aside=self._aside,
-            sd=self._process.sd.symbol,
-            plotted=say(self._plotted, n=self._size.symbol),
-            limits="the limits" if self._side == "both" else "the limit",
-            given=stated(self._process.sd, self._size),
+        sd = self._process.sd
+        sentences = paragraph(
+            say(
+                "Observations are taken to be independent and normal, with standard deviation {sd} in control.",
+                sd=sd.symbol,
+            ),
+            say(self._plotted, n=self._size.symbol),
+            stated(sd, self._size),
         )
         limits = [Claim(named(_LIMITS[end]), "=", self._limit(x)) for end, x in self._symbols.items()]
-        return Block("Chart for the spread", _PURPOSES[self._side], sentence, Formulas(*limits), CONVENTION)
+        return Block("Chart for the spread", _PURPOSES.get(self._side), sentences, Formulas(*limits), CONVENTION)
+
+    @cached_property
+    def _working(self) -> tuple[list[Any], dict[str, Derivation]]:
+        """What leads to the constants, and the chain for each."""
+        return self._by_target(self._arl0) if self._arl0 else self._by_width()
+
+    @cached_property
+    def _floor(self) -> Decision | None:
+        """Whether the lower limit is above 0, if the chart has one."""
+        chain = self._working[1].get("lower")
+        return None if chain is None else decide_numbers(chain.expr, ">", 0)
+
+    @property
+    def _detected(self) -> Text | None:
+        # A quantile is above 0 whatever its symbols stand for, so it needs no caveat.
+        if self._floor is None or (self._arl0 and self._floor.outcome == "unknown"):
+            return None
+        return self._floor.say(
+            holds="The lower limit is above 0, so a fall in spread can take the statistic below it.",
+            fails="The lower limit is 0, and the statistic is never below 0. So this chart cannot detect a fall in "
+            "spread.",
+            unknown="The chart can detect a fall in spread only if its lower limit is above 0.",
+        )
 
     @cached_property
     def _constants(self) -> tuple[dict[str, Given], Block]:
-        lead, chains = self._by_target(self._arl0) if self._arl0 else self._by_width()
+        lead, chains = self._working
         constants = {end: Given(self._symbols[end], chain.last) for end, chain in chains.items()}
-        return constants, Block("Constants of the limits", *lead, *chains.values())
+        return constants, Block("Constants of the limits", *lead, *chains.values(), self._detected)
 
     def _defined(self, end: str, formula: Written) -> Derivation:
         letter, index = written(self._symbols[end]).name.split("_")
@@ -172,12 +205,9 @@ class SpreadChart(VariablesChart):
     def _by_target(self, target: Given) -> tuple[list[Any], dict[str, Derivation]]:
         n, tail = self._size, self._tail(target)
         lead = say(
-            "Samples signal independently, so the run length is geometric. For it to have mean {target} in control, "
-            "{which} be crossed with probability {tail}. So {each} a quantile of {pivot}.",
+            _TWO_TAILS if self._side == "both" else _ONE_TAIL,
             target=Claim(target.symbol, "=", target.shown) if values(target) else target.symbol,
-            which="we let each limit" if self._side == "both" else "the limit must",
             tail=tail,
-            each="each constant is" if self._side == "both" else "the constant is",
             pivot=self._pivot(named(self._statistic), self._process.sd.symbol),
         )
         chains = {}
@@ -189,19 +219,23 @@ class SpreadChart(VariablesChart):
             if not (number := rounded(replace(level, values(target)))).has(Rounded):
                 chain = chain.equals(self._quantile(hold(n.shown), hold(number)))
             chains[end] = worked_out(chain)
-        return [lead], chains
+        return [paragraph("Samples signal independently, so the run length is geometric.", lead)], chains
 
     def _by_width(self) -> tuple[list[Any], dict[str, Derivation]]:
         n, width = self._size.shown, hold(self._width)
         mean, sd = self._unit_moments(hold(n))
         tabled = self._tabled(n) if n.is_Integer else []
-        lead = say(
-            "{moments} {each} {width} of these standard deviations from that mean{floor}.",
-            moments=self._moments,
-            each="Each limit lies" if self._side == "both" else "The limit lies",
-            width=width,
-            floor="" if self._side == "upper" else ", but not below 0",
+        unit = self._unit(self._process.sd.symbol)
+        moments = say(
+            self._moments,
+            statistic=named(self._statistic),
+            mean=unit if written(mean) == 1 else mean * unit,
+            sd=unit * sd if isinstance(sd, Root) else sd * unit,
+            unit_mean=mean,
+            unit_sd=sd,
+            n=n,
         )
+        lead = paragraph(moments, say(_PLACES[self._side], width=width))
         chains = {}
         for end in self._symbols:
             formula = Call(Max, 0, mean - width * sd) if end == "lower" else mean + width * sd
@@ -212,7 +246,8 @@ class SpreadChart(VariablesChart):
     @property
     def _crossable(self) -> dict[str, Given]:
         """The constants of the limits that the statistic can be beyond."""
-        return {end: x for end, x in self._constants[0].items() if x.shown != 0}
+        at_zero = self._floor is not None and self._floor.choose(holds=False, fails=True, unknown=False)
+        return {end: x for end, x in self._constants[0].items() if not (end == "lower" and at_zero)}
 
     @property
     def _xi(self) -> Notation:
@@ -221,19 +256,28 @@ class SpreadChart(VariablesChart):
 
     @cached_property
     def _general(self) -> Block:
-        n, scaled = self._size.symbol, hold(THETA) * self._process.sd.symbol
+        scaled = hold(THETA) * self._process.sd.symbol
         limits = {end: named(_LIMITS[end], self._limit(x.symbol)) for end, x in self._crossable.items()}
-        points = {end: self._pivot(limit, named(r"\sigma", scaled)) for end, limit in limits.items()}
-        event = {"lower": "< {lower}", "upper": "> {upper}"}.get(" ".join(limits), r"\notin [{lower}, {upper}]")
-        outside = named(f"P({self._statistic} {event.format(**_LIMITS)})", self._outside(n, points))
-        chain = Derivation(self._xi(THETA), assuming=written(n) > 1).equals(outside)
-        chain = chain.by(self._law(outside, n, points, facts=[NORMAL])).equals(self._xi.definition)
+        law = self._law(limits, named(r"\sigma", scaled))
+        chain = Derivation(self._xi(THETA), [law.condition, written(self._process.sd.symbol) > 0]).equals(law.left)
         lead = say(
-            r"Write the standard deviation as {sd}, so that in control $\theta = 1$. The mean plays no part.{floor}",
-            floor=" The lower limit is 0 and cannot be crossed." if len(limits) < len(self._symbols) else "",
+            "Write the standard deviation as {sd}, so that in control {theta}. The mean plays no part.",
             sd=Claim(named(r"\sigma"), "=", scaled),
+            theta=Claim(THETA, "=", 1),
         )
-        return Block("Probability of a signal", lead, chain)
+        return Block("Probability of a signal", lead, chain.by(law).equals(self._xi.definition))
+
+    def _to_number(self, chain: Derivation, n: Written, points: Ends) -> Derivation:
+        """From ξ at these points to its value, which is never exactly 0 or 1."""
+        chain = chain.equals(self._outside(n, points))
+        found = worked_out(chain)
+        if found.last == 0:
+            raise InputError("after this shift the signal probability is too close to 0 to work out")
+        return self._all_but_sure(chain, n, points) if found.last == 1 else found
+
+    def _all_but_sure(self, chain: Derivation, n: Written, points: Ends) -> Derivation:
+        """ξ where the chance of no signal is lost in its rounding."""
+        return chain.equals(Rounded(chain.expr, 1, -conventions().decimals))
 
     def _run_length(self, **shift: Any) -> RunLength:
         theta, in_spread = self._process.spread_shift(shift.get("sd"), shift.get("theta"))
@@ -250,22 +294,19 @@ class SpreadChart(VariablesChart):
             n, ratio = hold(self._size.shown), hold(state[0]) if scaled else None
             points = {end: hold(replace(self._point(x.symbol, ratio), known)) for end, x in constants.items()}
             chain = Derivation(self._xi(*state), where=known).equals(self._outside(n, points))
-            chain = worked_out(chain.equals(self._outside(n, {end: hold(rounded(x)) for end, x in points.items()})))
-            if chain.last in (0, 1):
-                raise InputError(f"after this shift the signal probability is too close to {chain.last} to work out")
+            chain = self._to_number(chain, n, {end: hold(rounded(x)) for end, x in points.items()})
             blocks += [self._general, in_spread, Block(title, chain)]
         else:
             chain = Derivation.define(r"\xi_{\sigma}", 0)
             blocks.append(Block(title, "The only limit is 0, and the statistic cannot be below it.", chain))
-        return RunLength(tuple(filter(None, blocks)), chain, r"\sigma", state, not scaled)
+        return RunLength(tuple(filter(None, blocks)), chain, self._facts, RunNames(r"\sigma", state), not scaled)
 
 
 class VarianceChart(SpreadChart):
     """The S² chart. `arl0` gives it chi-square limits, with equal tails if it has two."""
 
     _statistic, _spread = "S^2", "variance"
-    _plotted = "the variance $S^2$ of each sample of size {n}"
-    _moments = r"In control $S^2$ has mean $\sigma_0^2$ and standard deviation $\sigma_0^2 \sqrt{2/(n - 1)}$."
+    _plotted = "The chart plots the variance $S^2$ of each sample of size {n}."
     _factor_names = ("k_L", "k_U")
     _of_sample = staticmethod(preliminary.sample_variance)
 
@@ -277,7 +318,7 @@ class VarianceChart(SpreadChart):
         return variance / (self._size.symbol - 1) * constant if self._arl0 else constant * variance
 
     def _pivot(self, statistic: Written, sd: Written) -> Written:
-        return (self._size.symbol - 1) * statistic / sd**2
+        return chi_square_pivot(statistic, sd, self._size.symbol)
 
     def _point(self, constant: Written, theta: Written | None) -> Written:
         point = constant if self._arl0 else (self._size.symbol - 1) * constant
@@ -288,8 +329,7 @@ class SChart(SpreadChart):
     """The chart of sample standard deviations. `arl0` gives it chi-square limits, with equal tails if it has two."""
 
     _statistic, _spread = "S", "sd"
-    _plotted = "the standard deviation $S$ of each sample of size {n}"
-    _moments = r"In control $S$ has mean $c_4(n)\,\sigma_0$ and standard deviation $\sigma_0 \sqrt{1 - c_4(n)^2}$."
+    _plotted = "The chart plots the standard deviation $S$ of each sample of size {n}."
     _factor_names = ("B_5", "B_6")
     _of_sample = staticmethod(preliminary.sample_sd)
 
@@ -310,7 +350,7 @@ class SChart(SpreadChart):
         return sd * Root(constant / (self._size.symbol - 1)) if self._arl0 else constant * sd
 
     def _pivot(self, statistic: Written, sd: Written) -> Written:
-        return (self._size.symbol - 1) * statistic**2 / sd**2
+        return chi_square_pivot(statistic**2, sd, self._size.symbol)
 
     def _point(self, constant: Written, theta: Written | None) -> Written:
         point = constant if self._arl0 else (self._size.symbol - 1) * constant**2

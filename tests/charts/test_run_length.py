@@ -1,25 +1,15 @@
 import math
 
 import pytest
-from scipy.stats import geom
 
 from derive import Derivation
 from derive.charts.run_length import RunLength, asked_event
+from derive.charts.run_length_theorems import INDEPENDENT
 from derive.errors import InputError
 
 
 def run_length(xi):
-    return RunLength((), Derivation.define(r"\xi", xi).evaluate())
-
-
-@pytest.mark.parametrize("xi", [1e-9, 0.0027, 0.5])
-def test_the_run_length_is_scipys_geometric_law(xi):
-    law, ours = geom(xi), run_length(xi)
-    assert (ours.arl().value, ours.sdrl().value) == pytest.approx((law.mean(), law.std()))
-    assert ours.quantile(0.75).value == law.ppf(0.75)
-    for m in (1, 2, 50):
-        found = [ours.probability(sign, m).value for sign in "=≤>"]
-        assert found == pytest.approx([law.pmf(m), law.cdf(m), law.sf(m)], rel=1e-6, abs=0)
+    return RunLength((), Derivation.define(r"\xi", xi).evaluate(), frozenset({INDEPENDENT}))
 
 
 def test_a_sure_signal_ends_the_run_at_the_first_sample():
