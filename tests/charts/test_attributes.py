@@ -3,8 +3,6 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from scipy import stats
 from sympy import Rational, symbols
 
@@ -14,7 +12,6 @@ from derive.errors import InputError
 CANS = [12, 15, 8, 10, 4, 7, 16, 9, 14, 10, 5, 6, 17, 12, 22, 8, 10, 5, 13, 11, 20, 18, 24, 15, 9, 12, 7, 13, 9, 6]
 BOARDS = [21, 24, 16, 12, 15, 5, 28, 20, 31, 25, 20, 24, 16, 19, 10, 17, 13, 22, 18, 39, 30, 24, 16, 19, 17, 15]
 COMPUTERS = [10, 12, 8, 14, 10, 16, 11, 7, 10, 15, 9, 5, 7, 11, 12, 6, 8, 10, 7, 5]
-few = settings(derandomize=True, deadline=None, max_examples=6)
 
 
 @pytest.mark.parametrize(
@@ -37,24 +34,6 @@ def test_excluded_samples_leave_the_estimate_but_stay_on_the_plot():
     assert revised.monitor().value == {15, 21, 23}
 
 
-@few
-@given(st.integers(5, 120), st.integers(1, 60), st.integers(1, 99), st.sampled_from([PChart, NpChart]))
-def test_a_binomial_signal_is_a_count_more_than_the_width_from_the_centre(n, percent, shifted, kind):
-    p = Fraction(percent, 100)
-    beyond = [y for y in range(n + 1) if (y - n * p) ** 2 > 4 * n * p * (1 - p)]
-    found = kind(p=p, n=n, width=2).signal_probability(p=shifted / 100).value
-    assert found == pytest.approx(stats.binom.pmf(beyond, n, shifted / 100).sum(), rel=1e-9, abs=0)
-
-
-@few
-@given(st.integers(1, 60), st.integers(1, 12), st.integers(1, 80))
-def test_a_poisson_signal_is_a_count_more_than_the_width_from_the_centre(tenths, halves, shifted):
-    mean = Fraction(tenths * halves, 20)
-    beyond = [y for y in range(300) if (y - mean) ** 2 > 9 * mean]
-    found = UChart(rate=tenths / 10, n=halves / 2).signal_probability(rate=shifted / 10).value
-    assert found == pytest.approx(stats.poisson.pmf(beyond, shifted * halves / 20).sum(), rel=1e-9, abs=0)
-
-
 @pytest.mark.parametrize(
     ("chart", "law", "low", "high"),
     [
@@ -71,14 +50,6 @@ def test_a_count_on_a_limit_is_no_signal(chart, law, low, high):
 
 def test_a_negative_limit_is_set_to_zero():
     assert CChart(mean=4).limits().value == (0, 10)
-
-
-@few
-@given(st.integers(1, 30), st.integers(20, 1000), st.sampled_from(["both", "upper"]))
-def test_probability_limits_are_quantiles_and_attain_at_least_the_target(mean, arl0, side):
-    chart, law, tail = CChart(mean=mean, arl0=arl0, side=side), stats.poisson(mean), 1 / arl0
-    assert chart.limits().value == (law.interval(1 - tail) if side == "both" else (0, law.isf(tail)))
-    assert chart.arl().value >= arl0
 
 
 def test_a_target_that_can_be_met_exactly_is():

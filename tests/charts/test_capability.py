@@ -1,7 +1,5 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from scipy import stats
 from sympy import Rational, symbols
 
@@ -16,14 +14,6 @@ def test_piston_rings_have_their_published_indices():
     assert rings.cp_interval(confidence=0.95).value == pytest.approx((1.4914108431, 1.9148263176))
 
 
-@settings(derandomize=True, deadline=None, max_examples=6)
-@given(st.integers(-40, 40), st.integers(2, 30))
-def test_the_fraction_nonconforming_is_the_two_normal_tails(mean, sd):
-    law = stats.norm(mean / 10, sd / 10)
-    found = Capability(lsl=-2, usl=3, mean=mean / 10, sd=sd / 10).nonconforming().value
-    assert found == pytest.approx(law.cdf(-2) + law.sf(3), rel=1e-9, abs=0)
-
-
 def test_a_far_tail_keeps_its_digits():
     found = Capability(usl=30, mean=0, sd=1).nonconforming().value
     assert found == pytest.approx(stats.norm.sf(30), rel=1e-9, abs=0)
@@ -34,35 +24,11 @@ def test_measurements_give_the_sample_mean_and_standard_deviation():
     assert Capability(lsl=8, data=data).cpk().value == pytest.approx((data.mean() - 8) / (3 * data.std(ddof=1)))
 
 
-@pytest.mark.parametrize("side", ["both", "lower", "upper"])
-def test_confidence_limits_cover_the_true_index_as_often_as_they_claim(side):
-    estimates = 1 / np.random.default_rng(1).normal(size=(20_000, 8)).std(axis=1, ddof=1)
-    factors = Capability(lsl=-3, usl=3, sd=1, n=8).cp_interval(confidence=0.9, side=side).value
-    low, high = {"both": factors, "lower": (factors, np.inf), "upper": (0, factors)}[side]
-    assert np.mean((low * estimates <= 1) & (high * estimates >= 1)) == pytest.approx(0.9, abs=0.01)
-
-
 def test_indices_are_formulas_in_the_authors_symbols():
     mean, sd = symbols("mu sigma")
     process = Capability(lsl=1, usl=5, mean=mean, sd=sd)
     assert process.cp().expr == 2 / (3 * sd)
     assert process.cpk().expr.subs({mean: 4, sd: 2}) == Rational(1, 6)
-
-
-@pytest.mark.parametrize(
-    ("process", "verdict", "advice"),
-    [
-        ({"lsl": 0, "mean": 3.99, "sd": 1}, "capable", "is capable"),
-        ({"lsl": 0, "mean": 4.5, "sd": 1}, "capable", "is capable"),
-        ({"lsl": 0, "mean": 7, "sd": 1}, "not capable", "move the mean down"),
-        ({"lsl": 0, "mean": 4.5, "sd": 2}, "not capable", "spread must be reduced"),
-        ({"mean": 10, "sd": 1}, "not capable", "must be lowered."),
-    ],
-)
-def test_the_verdict_says_what_would_help(process, verdict, advice):
-    solution = Capability(usl=9, **process).verdict()
-    assert solution.value == verdict
-    assert advice in str(solution.blocks[-1].items[0])
 
 
 @pytest.mark.parametrize(

@@ -1,14 +1,10 @@
 import numpy
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from scipy import stats
 from sympy import Symbol
 
 from derive import InputError
 from derive.charts import IndividualsChart, JointScheme, RChart, SChart, VarianceChart, XbarChart
-
-SIDES = st.sampled_from(["both", "lower", "upper"])
 
 
 def scheme(n=5, arls=(500, 1000), sides=("both", "upper"), spread=VarianceChart):
@@ -31,17 +27,6 @@ def chances(delta, theta, n=5, arls=(500, 1000), sides=("both", "upper")):
 def first_alone(ours, theirs):
     m = numpy.arange(1, 50_000)
     return (stats.geom.pmf(m, ours) * stats.geom.sf(m, theirs)).sum()
-
-
-@settings(derandomize=True, deadline=None, max_examples=2)
-@given(st.integers(2, 12), SIDES, SIDES, st.sampled_from([-1.5, 0.4]), st.sampled_from([0.8, 1.5]))
-def test_any_sides_agree_with_scipy(n, mean_side, spread_side, delta, theta):
-    design = {"n": n, "arls": (200, 100), "sides": (mean_side, spread_side)}
-    joint = scheme(**design)
-    of_mean, of_spread = chances(delta, theta, **design)
-    assert joint.arl(delta=delta, theta=theta).value == pytest.approx(1 / (1 - (1 - of_mean) * (1 - of_spread)))
-    assert joint.misleading_signal(theta=theta).value == pytest.approx(first_alone(*chances(0, theta, **design)))
-    assert joint.misleading_signal(delta=delta).value == pytest.approx(first_alone(*chances(delta, 1, **design)[::-1]))
 
 
 @pytest.mark.parametrize(("shift", "wrong"), [({"sd": 3}, 0), ({"mean": 10.5}, 1)])

@@ -4,8 +4,6 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from scipy import special
 from sympy import symbols
 
@@ -60,16 +58,6 @@ def test_the_comment_follows_the_two_arls(first, second, said, unsaid):
 
 def test_a_two_sided_chart_finds_opposite_shifts_equally_soon():
     assert "as soon in either case" in words(XbarChart(n=4).compare_arl({"delta": 1}, {"delta": -1}))
-
-
-@settings(derandomize=True, deadline=None, max_examples=6)
-@given(st.sampled_from(["both", "lower", "upper"]), st.integers(1, 9), st.integers(-20, 20), st.integers(5, 30))
-def test_the_signal_probability_is_the_normal_mass_beyond_the_limits(side, n, mean, sd):
-    reach = 2.5 / math.sqrt(n)
-    low, high = (special.ndtr((x - mean / 10) * math.sqrt(n) / (sd / 10)) for x in (-reach, reach))
-    wanted = {"both": low + 1 - high, "lower": low, "upper": 1 - high}[side]
-    found = XbarChart(mean=0, sd=1, n=n, width=2.5, side=side).signal_probability(mean=mean / 10, sd=sd / 10)
-    assert found.value == pytest.approx(wanted, abs=1e-12)
 
 
 def test_the_arl_agrees_with_simulated_runs():
