@@ -11,6 +11,7 @@ from sympy import Basic, S
 from sympy.core.relational import Relational
 
 from derive.kernel.corners import kinks
+from derive.kernel.deadline import bounded
 from derive.kernel.domain import Domain
 from derive.kernel.evaluation import Undecided, Undefined, difference
 from derive.kernel.written import Claim
@@ -18,6 +19,8 @@ from derive.lifetimes.theorems import t
 
 # sympy can take minutes to factor anything much longer.
 _MOST_OPERATIONS = 60
+# To sympy, exp(-1000 t) is a power of exp(-t), and so a polynomial of that degree to factor.
+_HIGHEST_DEGREE = 200
 
 
 @dataclass(frozen=True)
@@ -78,7 +81,7 @@ def sign_of(expr: Basic, domain: Domain) -> int | None:
             return None
         return int(value > 0) - int(value < 0)
     expr = expr.xreplace({x: _over_range(x, domain) for x in expr.free_symbols if x != t})
-    for form in (lambda x: x, sp.factor, sp.expand):
+    for form in (lambda x: x, _factored, sp.expand):
         tried = form(expr)
         if tried.is_zero or tried.is_nonnegative or tried.is_nonpositive:
             return 0 if tried.is_zero else 1 if tried.is_nonnegative else -1
@@ -123,7 +126,7 @@ def _split(survival: Basic, start: Basic, end: Basic, domain: Domain) -> list[St
     turns: set[Basic] = set()
     settled: list[Basic] = []
     others: list[Basic] = []
-    for factor in sp.Mul.make_args(sp.factor(slope)):
+    for factor in sp.Mul.make_args(_factored(slope)):
         roots = _roots(factor.base if factor.is_Pow and factor.exp.is_Integer else factor)
         (others if roots is None else settled).append(factor)
         turns |= {x for x in roots or () if sign_of(x - start, domain) != -1 and x != start}
@@ -150,7 +153,16 @@ def _logarithms(survival: Basic) -> list[Basic]:
 
 
 def _tidied(expr: Basic) -> Basic:
-    return min((expr, sp.factor(expr)), key=sp.count_ops)
+    return min((expr, _factored(expr)), key=sp.count_ops)
+
+
+def _factored(expr: Basic) -> Basic:
+    def is_steep(power: Basic) -> bool:
+        return any(abs(x.p) > _HIGHEST_DEGREE for x in power.as_base_exp()[1].atoms(sp.Rational))
+
+    masks = {x: sp.Dummy() for x in sorted(expr.atoms(sp.exp, sp.Pow), key=sp.default_sort_key) if is_steep(x)}
+    factored = bounded(sp.factor, expr.xreplace(masks))
+    return expr if factored is None else factored.xreplace({mask: x for x, mask in masks.items()})
 
 
 def _roots(factor: Basic) -> list[Basic] | None:
