@@ -113,7 +113,8 @@ class Scan:
     @cached_property
     def _close_ups(self) -> set[Fraction]:
         """Ages ever nearer to each corner and landmark. Quadrature has too few digits for the nearest."""
-        offsets = [Fraction(k, 10**n) for n in range(1, 6 if self._inexact else 13) for k in (1, 3)]
+        depths, steps = (range(1, 6), (1,)) if self._inexact else (range(1, 13), (1, 3))
+        offsets = [Fraction(k, 10**n) for n in depths for k in steps]
         beside = {x * (1 + side * y) for x in self._landmarks for side in (-1, 0, 1) for y in offsets}
         offsets = [Fraction(1, 10**n) for n in (1, 2, 4, 7)]
         return beside | {x * (1 + side * y) for x in self.corners for side in (-1, 0, 1) for y in offsets}

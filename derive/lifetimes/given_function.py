@@ -11,6 +11,7 @@ from sympy import Basic, S, oo
 from derive.errors import InputError
 from derive.kernel import written as w
 from derive.kernel.domain import Domain
+from derive.kernel.floats import Inexact
 from derive.kernel.meaning import has_unknowns, meaning
 from derive.kernel.numbers import exact
 from derive.kernel.plain import plain
@@ -58,7 +59,7 @@ class GivenFunction:
     domain: Domain
     """That, and that a symbol of which nothing is said is positive."""
     is_rounded: bool = False
-    """Whether sympy has worked typed decimals into long floats, as it does in (t/570)**0.5."""
+    """Whether sympy has worked typed decimals into a long float from which they cannot be read back."""
 
     @property
     def kind(self) -> Kind:
@@ -81,7 +82,7 @@ class GivenFunction:
 def read(key: str, given: Any, variable: Any, assuming: Any) -> GivenFunction:
     kind = KINDS[key]
     try:
-        expr = meaning(given) if isinstance(given, w.Written) else exact(given)
+        expr = meaning(given) if isinstance(given, w.Written | sp.Float) else exact(given)
     except InputError as error:
         raise InputError(f"the {kind.name}: {error.message}") from None
     if not isinstance(expr, sp.Expr) or has_unknowns(expr) or expr.has(sp.I) or expr in (S.NaN, oo, -oo, sp.zoo):
@@ -97,8 +98,7 @@ def read(key: str, given: Any, variable: Any, assuming: Any) -> GivenFunction:
     ]
     domain = Domain.of([assumed, *(x > 0 for x in unsigned)])
     pieces = _filled(pieces_of(_with_cases(expr.xreplace({time: t})), t, domain, gap=_MISSING), kind)
-    floats = given.atoms(sp.Float) if isinstance(given, Basic) else ()
-    return GivenFunction(key, pieces, time, assumed, domain, any(exact(x).q >= 10**12 for x in floats))
+    return GivenFunction(key, pieces, time, assumed, domain, expr.has(Inexact))
 
 
 def _time_in(expr: Basic, variable: Any, kind: Kind) -> Basic:
