@@ -2,9 +2,10 @@
 
 import functools
 
+import numpy as np
 import pytest
 from scipy import stats
-from sympy import symbols
+from sympy import lambdify, symbols
 
 from derive import HypothesisError
 from derive.charts import (
@@ -21,9 +22,14 @@ from derive.charts import (
     VarianceChart,
     XbarChart,
 )
-from derive.charts.run_length_theorems import RunNames, geometric_arl
+from derive.charts.capability_theorems import cp_interval
+from derive.charts.normal_theorems import sample_variance_is_chi_square
+from derive.charts.run_length_theorems import RunNames, geometric_arl, geometric_quantile
+from derive.kernel.meaning import meaning
+from derive.kernel.notation import named
+from derive.kernel.rounding import value_of
 from derive.kernel.text import Text
-from derive.kernel.written import hold
+from derive.kernel.written import hold, replace
 
 NO_FALL, NO_RISE = "cannot detect a fall", "cannot detect a rise"
 SUSPECT, OUT_OF_CONTROL = "suspect", "taken to be out of control"
@@ -213,6 +219,30 @@ def test_the_verdict_says_what_would_help(lsl, usl, mean, sd, verdict, comment):
 )
 def test_a_capability_study_says_what_it_rests_on(ask, said, unsaid):
     check(ask, said, unsaid)
+
+
+@pytest.mark.parametrize(
+    ("spread", "measure"),
+    [("range", np.ptp), ("sd", functools.partial(np.std, ddof=1)), ("variance", functools.partial(np.var, ddof=1))],
+)
+def test_an_estimate_of_sigma_is_justified_by_the_true_mean_of_its_statistic(spread, measure):
+    reason = XbarChart.from_samples([[1, 2, 4], [2, 3, 7]], spread=spread).limits().blocks[1].items[0]
+    (mean,) = (part for part in reason.parts if not isinstance(part, str) and part.free_symbols)
+    simulated = measure(np.random.default_rng(3).normal(0, 2, (100_000, 3)), axis=1).mean()
+    assert value_of(replace(mean, dict.fromkeys(mean.free_symbols, 2))) == pytest.approx(simulated, rel=0.01)
+
+
+@pytest.mark.parametrize("result", [sample_variance_is_chi_square, cp_interval])
+def test_a_stated_pivot_has_the_law_stated_for_it(result):
+    ((pivot, _, law),) = result.slots["law"].links
+    at = {named("S^2"): x, symbols("sigma"): 2, n: 4}
+    variances = np.random.default_rng(4).normal(7, 2, (20_000, 4)).var(axis=1, ddof=1)
+    pivots = lambdify(x, meaning(replace(pivot, at)))(variances)
+    assert stats.kstest(pivots, stats.chi2(value_of(replace(law.arguments[0], at))).cdf).pvalue > 0.01
+
+
+def test_the_stated_meaning_of_a_quantile_is_the_usual_one():
+    assert str(geometric_quantile.slots["reached"]) == r"P(\mathrm{RL} \le m) ≥ q"
 
 
 def test_the_letter_n_has_one_value_on_a_page():
