@@ -123,7 +123,7 @@ def _worked(expr: Basic, values: Values, size: int) -> Basic:
     if isinstance(expr, sp.Sum | sp.Product | sp.Integral | sp.Limit | sp.Subs | matrices.Numerical):
         raise _NoValue(written(expr))
     if isinstance(expr, sp.Derivative):
-        return _worked(expr.expr, values, size).diff(*expr.variable_count)
+        return _worked(expr.expr, values, size).expand().diff(*expr.variable_count)
     parts = [_worked(x, values, size) for x in ((expr.base, expr.exp) if isinstance(expr, sp.MatPow) else expr.args)]
     if expr.is_Add:
         any_matrix = size and any(map(matrices.is_matrix, parts))

@@ -43,7 +43,7 @@ _ARITHMETIC: dict[type, Callable[..., Basic]] = {
     w.AllOf: sp.And,
     w.AnyOf: sp.Or,
 }
-_ON_MATRICES: dict[Any, Callable[..., Basic]] = {
+_ON_MATRICES: dict[Any, Any] = {
     w.Plus: matrices.total,
     w.Times: matrices.product,
     w.Minus: lambda x: -matrices.as_matrix(x),

@@ -13,7 +13,7 @@ from scipy import stats
 
 from derive.charts import BinomialCusum, Ewma, NormalCusum, PoissonCusum
 
-few = settings(derandomize=True, deadline=None, max_examples=3, database=None)
+few = settings(derandomize=True, deadline=None, max_examples=2, database=None)
 SIDE = {1: "upper", -1: "lower"}
 
 

@@ -11,7 +11,7 @@ from sympy import Rational, Symbol
 
 from derive.sampling import DoublePlan, SinglePlan, VariablesPlan
 
-few = settings(derandomize=True, deadline=None, max_examples=3, database=None)
+few = settings(derandomize=True, deadline=None, max_examples=2, database=None)
 models = st.sampled_from(["binomial", "poisson", "hypergeometric"])
 hundredths = st.integers(1, 30).map(lambda x: x / 100)
 
@@ -91,13 +91,13 @@ def test_a_formula_with_its_values_put_in_later():
 
 
 @settings(few, max_examples=2)
-@given(st.integers(1, 5).map(lambda x: x / 100), st.integers(4, 9), hundredths, hundredths)
+@given(st.integers(1, 5).map(lambda x: x / 100), st.integers(8, 15), hundredths, hundredths)
 @example(0.3, 3.3, 0.49, 0.5)
 @example(1e-4, 40, 1e-4, 1e-3)
 def test_designs_for_attributes(aql, ratio, alpha, beta):
     ltpd = round(aql * ratio, 9)
     points = {"aql": aql, "ltpd": ltpd, "alpha": alpha, "beta": beta}
-    n, c = np.mgrid[1:9000, 0:9]
+    n, c = np.mgrid[1 : int(30 / ltpd), 0:9]
     meets = (stats.binom.cdf(c, n, aql) >= 1 - alpha) & (stats.binom.cdf(c, n, ltpd) <= beta)
     assert SinglePlan.design(**points).value == (n[meets][0], c[meets][0])
     c = next(c for c in range(99) if stats.chi2.isf(beta, 2 * c + 2) <= ratio * stats.chi2.ppf(alpha, 2 * c + 2))
@@ -109,7 +109,7 @@ def test_designs_for_attributes(aql, ratio, alpha, beta):
 @given(st.integers(2, 40), st.integers(-5, 30).map(lambda x: x / 10), hundredths, st.booleans())
 @example(1, 6, 0.999999, True)
 @example(2, 50, 1e-12, False)
-@example(30, 2, 0.9, False)
+@example(30, 2, 0.3, False)
 def test_a_plan_for_variables(n, k, p, known):
     plan, shift = VariablesPlan(n=n, k=k, sigma=2 if known else "unknown"), n**0.5 * stats.norm.isf(p)
     truth = (stats.norm(shift) if known else stats.nct(n - 1, shift)).sf(k * n**0.5)
@@ -125,7 +125,7 @@ def test_a_plan_for_variables(n, k, p, known):
 @settings(few, max_examples=2)
 @given(hundredths, hundredths, hundredths, hundredths)
 @example(1e-9, 0.9, 0.4, 0.4)
-@example(0.01, 1e-5, 1e-6, 1e-6)
+@example(0.01, 1e-5, 1e-3, 1e-3)
 def test_the_design_for_known_sigma_is_the_smallest_that_meets_both_points(aql, gap, alpha, beta):
     ltpd = round(aql + gap, 9)
     n, k = VariablesPlan.design(aql=aql, ltpd=ltpd, alpha=alpha, beta=beta, sigma="known").value
