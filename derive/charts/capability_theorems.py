@@ -30,7 +30,7 @@ def normal_tail(end: str, limit: Written, mean: Written, sd: Written) -> Any:
 
 
 def confidence(alpha: Written) -> Written:
-    return 1 - alpha
+    return hold(1) - alpha
 
 
 def _tail(alpha: Written, side: str) -> Written:

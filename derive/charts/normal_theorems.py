@@ -77,7 +77,7 @@ def _outside(below: Ends) -> Written:
     """From the distribution function at each limit."""
     if "upper" not in below:
         return below["lower"]
-    return 1 - (below["upper"] - below["lower"] if "lower" in below else below["upper"])
+    return hold(1) - (below["upper"] - below["lower"] if "lower" in below else below["upper"])
 
 
 @theorem(
@@ -110,7 +110,7 @@ def sample_variance_is_chi_square(limits: Ends, sd: Written, n: Written, *, root
     def tail(end: str, x: Written) -> Written:
         shape = (n - 1) / 2
         below = _GAMMA_BELOW(shape, shape * variance(x / sd if root else x / sd**2))
-        return below if end == "lower" else 1 - below
+        return below if end == "lower" else hold(1) - below
 
     points = {end: chi_square_pivot(variance(x), sd, n) for end, x in limits.items()}
     return _event("S" if root else "S^2", limits, tail), "=", chi_square_outside(n, points), Claim(n, "≥", 2)

@@ -139,7 +139,7 @@ def _geometric(xi: Written, event: str, samples: Basic) -> Written:
         return xi
     if event == "=":
         return _all_quiet(xi, samples - 1) * xi
-    return _all_quiet(xi, samples) if event == ">" else 1 - _all_quiet(xi, samples)
+    return _all_quiet(xi, samples) if event == ">" else hold(1) - _all_quiet(xi, samples)
 
 
 def _all_quiet(xi: Written, samples: Basic) -> Written:
