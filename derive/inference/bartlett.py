@@ -8,10 +8,11 @@ from typing import Any
 from sympy import Add, Basic, S, Symbol, log
 
 from derive.errors import InputError
-from derive.inference import theorems
+from derive.inference import interval_theorems as theorems
 from derive.inference.data import Data, values_of
-from derive.inference.intervals import RANDOM_TOTAL
+from derive.inference.interval_theorems import RANDOM_TOTAL, SPACING
 from derive.inference.long_sums import MOST_TERMS, sum_over
+from derive.inference.parameters import IS_EXPONENTIAL, LIFETIME, RATE
 from derive.inference.significance import ChiSquareTest
 from derive.inference.total_time import TotalTime
 from derive.kernel.blocks import Block, Table
@@ -21,27 +22,35 @@ from derive.kernel.plain import plain
 from derive.kernel.rounding import rounded
 from derive.kernel.solution import Solution
 from derive.kernel.text import say
-from derive.kernel.written import Call, Claim, Over, SumOver, Times, Written, hold, written
+from derive.kernel.theorems import Instance, case, conclude
+from derive.kernel.written import Call, Claim, Over, Power, Times, hold, replace, written
 
 _i = Symbol("i", integer=True, positive=True)
 _MOST_ROWS = 12
 
+_r, _shape = Symbol("r"), Symbol("alpha")
 _HYPOTHESES = Block(
     "Hypotheses",
-    r"$H_0\colon T \sim \text{Exponential}(\lambda)$ against "
-    r"$H_1\colon T \sim \text{Weibull}(\lambda^{-1}, \alpha)$ with shape $\alpha \ne 1$.",
+    say(
+        "$H_0$: {null} against $H_1$: {other} with shape {shape}.",
+        null=IS_EXPONENTIAL,
+        other=Claim(LIFETIME, "∼", Notation(r"\text{Weibull}(#1, #2)")(Power(RATE, -1), _shape)),
+        shape=Claim(_shape, "≠", 1),
+    ),
 )
 
 
 def bartlett_test(total: TotalTime, significance: Any) -> Solution:
     data = total.data
     spacings = _spacings(data)
+    cited = theorems.bartlett_statistic(_r, RANDOM_TOTAL, SPACING, facts=data.facts)
+    degrees = replace(cited.right.arguments[0], {_r: data.r})
     return ChiSquareTest(
         groundwork=(data.description, total.block, _HYPOTHESES),
-        statistic=_statistic(data),
+        statistic=_statistic(data, cited),
         observed=_observed(total, spacings),
         r=data.r,
-        degrees={"lower": data.r - 1, "upper": data.r - 1},
+        degrees={"lower": degrees, "upper": degrees},
         why="The statistic is small when the $D_i$ are too much alike for exponential lifetimes, and large when they "
         "vary too much, so both tails count against $H_0$:",
         null="the lifetimes are exponential",
@@ -72,26 +81,16 @@ def _spacings(data: Data) -> list[Basic]:
     return spacings
 
 
-def _formula(r: Written, total: Any, logarithms: Any) -> Written:
-    return Times(Over(Times(2, r), 1 + Over(r + 1, Times(6, r))), Call(log, Over(total, r)) - Over(1, r) * logarithms)
-
-
-def _logarithms(spacing: Notation, r: Written) -> Written:
-    return SumOver(Call(log, spacing(_i)), _i, 1, r)
-
-
-def _statistic(data: Data) -> Block:
-    r, n, time, spacing = hold(Symbol("r")), hold(Symbol("n")), Notation("T_{(#1)}"), Notation("D_{#1}", positive=True)
+def _statistic(data: Data, cited: Instance) -> Block:
+    n, time = hold(Symbol("n")), Notation("T_{(#1)}")
     running = n if data.replacement else n - _i + 1
-    definition = Claim(spacing(_i), "=", Times(running, time(_i) - time(hold(_i) - 1)))
-    working = Derivation.define("B_r", _formula(r, RANDOM_TOTAL, _logarithms(spacing, r)))
     sentence = say(
-        r"Let {definition} be the time on test between two consecutive failures, with $T_{(0)} = 0$. These add up to "
+        r"Let {definition} be the time on test between two consecutive failures, with {origin}. These add up to "
         r"$\tilde T$. Under $H_0$, and approximately,",
-        definition=definition,
+        definition=Claim(SPACING(_i), "=", Times(running, time(_i) - time(hold(_i) - 1))),
+        origin=Claim(time(0), "=", 0),
     )
-    cited = theorems.bartlett_statistic(working.last, r, facts=data.facts)
-    return Block("Test statistic (Bartlett's test)", sentence, working.by(cited))
+    return Block("Test statistic (Bartlett's test)", sentence, Derivation.define("B_r", cited.left).by(cited))
 
 
 def _observed(total: TotalTime, spacings: list[Basic]) -> Block:
@@ -106,7 +105,8 @@ def _observed(total: TotalTime, spacings: list[Basic]) -> Block:
     )
     working = Derivation(statistic)
     if count <= MOST_TERMS:
-        working = working.equals(_formula(data.r, total.symbol, _logarithms(sequence("d_{#1}", spacings), data.r)))
+        general = conclude(theorems.bartlett_statistic, case(data.r, total.symbol, sequence("d_{#1}", spacings)))
+        working = working.equals(general.left)
         working = working.using(total.working, giving=numbers, because=values_of(data.r))
     else:
         working = working.equals(numbers, values_of(data.r))

@@ -11,7 +11,7 @@ from sympy import Add, Basic, Integer, S, Symbol, binomial, exp, factorial
 from derive.errors import InputError
 from derive.inference import parameters
 from derive.inference.life_test import LifeTest
-from derive.inference.parameters import MODEL, RATE
+from derive.inference.parameters import RATE
 from derive.inference.recorded_test import total_time_of
 from derive.kernel import givens
 from derive.kernel.blocks import Block
@@ -99,13 +99,14 @@ def observed(quantity: Quantity, test: Any, failures: Any, demands: Any, time: A
     count, exposure = total.data.failures, total.working.expr
     quantity.apart(count, exposure)
     story = say(
-        r"Each failure contributes a factor $\lambda$, and each unit a factor $e^{-\lambda t}$ for the time $t$ that "
+        r"Each failure contributes a factor $\lambda$, and each unit a factor {survival} for the time $t$ that "
         "it ran. With {count} in a total time on test of {total},",
+        survival=Times(*quantity.kernel(0, Symbol("t"))),
         count=_failures(count),
         total=total.number,
     )
     domain = assuming([exposure, *exposure.free_symbols], [count])
-    blocks = (total.data.description, total.block, MODEL)
+    blocks = (total.data.description, total.block, total.model)
     return Outcome(quantity, count, exposure, (), domain, story, blocks, parameters.rate(total.data.unit).unit)
 
 
@@ -155,4 +156,4 @@ def _poisson(quantity: Quantity, failures: Any, time: Any) -> Outcome:
 
 
 def _failures(count: Basic) -> Text:
-    return say("no failure") if count == 0 else say("{k} failure" + "s" * (count != 1), k=count)
+    return say({0: "no failure", 1: "{k} failure"}.get(count, "{k} failures"), k=count)

@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 from sympy import Basic, Symbol
 
+from derive.inference import interval_theorems as theorems
+from derive.inference.grounds import resting_on
 from derive.kernel.derivation import Derivation
+from derive.kernel.domain import Domain
 from derive.kernel.notation import Notation
 from derive.kernel.numbers import leading_place
 from derive.kernel.rounding import as_shown, rounded, value_of
+from derive.kernel.sentences import Decision, decide
 from derive.kernel.text import Text, say
+from derive.kernel.theorems import Instance, fact
 from derive.kernel.written import Claim, Percent, Span, Written, hold, replace
 
 OPPOSITE = {"both": "both", "lower": "upper", "upper": "lower"}
@@ -46,15 +52,49 @@ def ends_of(limits: Basic) -> tuple[Basic, ...]:
     return limits.args[:2] if isinstance(limits, Span) else (limits,)
 
 
-def carried_ends(function: Basic, parameter: Basic, side: str, rises: bool) -> Text:
-    """Why the limits of a function are where they are."""
-    if side == "both":
-        consequence = say("the ends of the interval " + ("keep their order" if rises else "change places"))
-    else:
-        source = side if rises else OPPOSITE[side]
-        consequence = say(f"its {side} limit comes from the {source} limit for {{x}}", x=parameter)
-    sentence = "Since {function} " + ("increases" if rises else "decreases") + " as {x} grows, {so}:"
-    return say(sentence, function=function, x=parameter, so=consequence)
+@dataclass(frozen=True)
+class Trend:
+    """That `function` is monotone in `parameter`, by a `decision` on its `slope`."""
+
+    function: Basic
+    parameter: Basic
+    slope: Basic
+    decision: Decision
+
+    @classmethod
+    def of(cls, function: Basic, parameter: Basic, slope: Basic, domain: Domain) -> Trend | None:
+        for sign in "≤≥":
+            if (decision := decide(slope, sign, 0, domain)).outcome == "holds":
+                return cls(function, parameter, slope, decision)
+        return None
+
+    @property
+    def rises(self) -> bool:
+        return self.decision.step is not None and self.decision.step.relation == "≥"
+
+    def source(self, side: str) -> str:
+        """The side of the parameter's limits from which this side of the function's comes."""
+        return side if self.rises else OPPOSITE[side]
+
+    def cited(self, limits: Written, at: Callable[[Any], Any], known: Sequence[Written]) -> Instance:
+        result = theorems.increasing_function_interval if self.rises else theorems.decreasing_function_interval
+        found = fact(self.function, theorems.INCREASING if self.rises else theorems.DECREASING)
+        return result(limits, at, *known, facts=[found], about=self.function)
+
+    def sentence(self, shown: Basic, side: str) -> Text:
+        """Why the limits of the function, `shown` so, are where they are."""
+        if self.slope == 0:
+            sentence = "Since {g} is the same for every {x}, so is any limit for it:"
+        elif side == "both" and self.rises:
+            sentence = "Since {g} increases as {x} grows, the ends of the interval keep their order:"
+        elif side == "both":
+            sentence = "Since {g} decreases as {x} grows, the ends of the interval change places:"
+        elif self.rises:
+            sentence = "Since {g} increases as {x} grows, its {side} limit comes from the {source} limit for {x}:"
+        else:
+            sentence = "Since {g} decreases as {x} grows, its {side} limit comes from the {source} limit for {x}:"
+        text = say(sentence, g=shown, x=self.parameter, side=side, source=self.source(side))
+        return resting_on(text, self.decision)
 
 
 def with_limits_found(working: Derivation, names: Sequence[Basic], found: Derivation) -> Derivation:

@@ -49,7 +49,7 @@ def expected_cost(*, rate: Any, cost: Any, time: Any, units: Any = 1, currency: 
     factors = [t, symbol] if count == 1 else [n, t, symbol]
     numbers = {n: count, t: rounded(span), symbol: estimate.last if estimate else value}
     line = replace(Times(*(x for x in factors if x is symbol or numbers[x] != 1)), numbers)
-    mean = Derivation(failures).by(theorems.poisson_process_mean(failures, *factors))
+    mean = Derivation(failures).by(theorems.poisson_process_mean(failures, symbol, t, 1 if count == 1 else n))
     mean = (mean.using(estimate, giving=line) if estimate else mean.equals(line)).evaluate()
     chain = Derivation(total).by(theorems.cost_of_failures(total, c, failures))
     chain = chain.using(mean, giving=Times(Add(*amounts), rounded(mean.last, decimals=_CARRIED))).evaluate()

@@ -15,6 +15,7 @@ from derive.inference.parameters import rate
 from derive.kernel.blocks import Block, Formulas
 from derive.kernel.notation import Notation, named, sequence
 from derive.kernel.rounding import rounded
+from derive.kernel.sentences import Decision, decide
 from derive.kernel.text import Text, listed, say
 from derive.kernel.written import Claim, Elided, Listing, Written, hold, written
 
@@ -102,7 +103,7 @@ class Data:
 
     @property
     def facts(self) -> frozenset[str]:
-        """What theorems may rely on. A number of failures that is a symbol is taken to be large enough."""
+        """What theorems may rely on. Of a number of failures that is a symbol, their own conditions ask enough."""
         holds = {
             EXPONENTIAL: True,
             FIXED_DURATION: not self.fixed_failures,
@@ -149,12 +150,25 @@ class Data:
             return say("The test ended when a set number of failures was reached: this is {it}.", it=self.name)
         fate = "each failed unit was replaced at once" if self.replacement else "failed units were not replaced"
         if self.kind is Kind.TYPE_II:
-            end = say("when a set number of failures was reached")
+            sentence = "The test ended when a set number of failures was reached and {fate}: this is {it}."
         elif self.stopped_at is None:
-            end = say("at a point fixed in advance")
+            sentence = "The test was planned to end at a point fixed in advance, and {fate}: this is {it}."
         else:
-            end = say("at a point fixed in advance, {stop}{unit},", stop=stated(self.t0), unit=spaced(self.unit))
-        return say("The test ended {end} and {fate}: this is {it}.", end=end, fate=fate, it=self.name)
+            sentence = (
+                "The test was planned to end at a point fixed in advance, {stop}{unit}, and {fate}: this is {it}."
+            )
+        stop = "" if self.stopped_at is None else stated(self.t0)
+        why = say(sentence, fate=fate, it=self.name, stop=stop, unit=spaced(self.unit))
+        if self.all_failed_in_time is None:
+            return why
+        return self.all_failed_in_time.say(holds="{why} Every unit had failed by then.", fails="{why}", why=why)
+
+    @cached_property
+    def all_failed_in_time(self) -> Decision | None:
+        """Whether a Type I test ran out of units. None where it could not, or the counts are symbols."""
+        if self.kind is not Kind.TYPE_I or self.replacement or (self.units - self.failures).free_symbols:
+            return None
+        return decide(self.failures, "=", self.units)
 
     def _summary(self) -> Text:
         if self.estimate is None:
@@ -184,7 +198,7 @@ class Data:
         if self.kind in (Kind.COMPLETE, Kind.RIGHT_CENSORED):
             sentence = "It has {units} and {failures}{end}"
         else:
-            sentence = "It had {units} " + ("running at any moment" if self.replacement else "at the start")
+            sentence = "The test had {units} " + ("running at any moment" if self.replacement else "at the start")
             sentence += " and recorded {failures}{end}"
         unit = f", in {self.unit}," if self.unit else ""
         end = f". The ordered sample{unit} is" if self.times else "."

@@ -15,9 +15,11 @@ from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.notation import Notation
 from derive.kernel.rounding import rounded
+from derive.kernel.sentences import order
 from derive.kernel.slips import prone_to
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import Text, say
+from derive.kernel.theorems import case, conclude
 from derive.kernel.written import Claim, Over, Percent, Plus, SumOver, Times, Written, abridged, hold
 
 _i = Symbol("i", integer=True, positive=True)
@@ -27,11 +29,6 @@ _DURATION = {
     True: Notation(r"E(T^{\mathrm{rep}}_{#1:#2})", positive=True),
 }
 
-_WAITS = {
-    False: r"Before the $i$th failure $n - i + 1$ units are running, so the wait for it has mean "
-    r"$1/[(n - i + 1)\lambda]$:",
-    True: r"With replacement $n$ units are always running, so each wait for a failure has mean $1/(n\lambda)$:",
-}
 _MODEL = Block(
     "Distribution assumption", r"The lifetimes are taken to be independent and exponential, with rate $\lambda$."
 )
@@ -64,7 +61,7 @@ class LifeTestPlan:
             line = Times(1 / value, _in_mean_lives(self._failures, self._units, self._replacement))
             working = working.substitute({RATE: value}, Claim(Over(1, RATE), "=", 1 / value), line)
         working, name = working.evaluate(), "Expected duration"
-        block = Block(name, _WAITS[self._replacement], working)
+        block = Block(name, _waits(self._replacement), working)
         return Solution(_MODEL, block, Answer.of(working, name, self._unit))
 
     @prone_to(slips.SHARE_LEFT)
@@ -90,25 +87,48 @@ class LifeTestPlan:
         name = "Relative reduction in expected duration"
         return Solution(
             _MODEL,
-            Block("Expected duration of this test", _WAITS[self._replacement], ours),
+            Block("Expected duration of this test", _waits(self._replacement), ours),
             Block("Expected duration of the complete test", theirs),
             Block(name, "The rate cancels in the ratio. In per cent,", working, self._comment(working, size)),
             Answer.of(working, name, "%"),
         )
 
     def _comment(self, saving: Derivation, size: Basic) -> Text | None:
-        if not saving.value:
+        if saving.value is None:
             return None
-        share = rounded(abs(saving.expr), decimals=1)
-        sentence = "The test is expected to take {share} " + ("less" if saving.value > 0 else "more") + " time"
-        if size == self._failures:
-            sentence += ", and it estimates the rate just as precisely, since it sees as many failures."
-        else:
-            sentence += f", but it sees {self._failures} failures where the complete test sees {size}."
-        return say(sentence, share=Percent(share))
+        precision = order(self._failures, size).say(
+            equal="It estimates the rate just as precisely, since it sees as many failures.",
+            below="It estimates the rate less precisely, since it sees fewer failures: {ours} against {theirs}.",
+            above="It estimates the rate more precisely, since it sees more failures: {ours} against {theirs}.",
+            unknown="The numbers of failures that the two see are {ours} and {theirs}.",
+            ours=self._failures,
+            theirs=size,
+        )
+        return order(saving.expr, 0).say(
+            above="The test is expected to take {share} less time. {precision}",
+            below="The test is expected to take {share} more time. {precision}",
+            equal="The test is expected to take just as long. {precision}",
+            # A share just short of all the time must not read as 100%.
+            share=Percent(rounded(abs(saving.expr), decimals=1 if 1 <= abs(saving.value) <= 99 else None)),
+            precision=precision,
+        )
 
     def __repr__(self) -> str:
         return f"<LifeTestPlan: n = {self._units}, r = {self._failures}>"
+
+
+def _waits(replacement: bool) -> Text:
+    """The reason for the theorem's formula, from its own term."""
+    n = Symbol("n")
+    if replacement:
+        first = conclude(theorems.expected_duration_with_replacement, case(RATE, RATE, 1, n)).right
+        return say("With replacement $n$ units are always running, so each wait for a failure has mean {it}:", it=first)
+    running = conclude(theorems.expected_duration, case(RATE, RATE, n, n)).right.args[1].body.args[1]
+    return say(
+        "Before the $i$th failure {running} units are running, so the wait for it has mean {wait}:",
+        running=running,
+        wait=Over(1, Times(running, RATE)),
+    )
 
 
 def _refuse_long_sum(count: Basic, name: str) -> None:

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from typing import Any
 
-from sympy import S
-
 from derive.errors import HypothesisError
 from derive.inference import parameters, rate_likelihood, theorems
 from derive.inference.data import FIXED_FAILURES, ONE_FAILURE, REPLACEMENT, TWO_FAILURES, given, values_of
-from derive.inference.parameters import MODEL, Parameter
+from derive.inference.grounds import resting_on
+from derive.inference.parameters import Parameter
 from derive.inference.total_time import TotalTime
 from derive.kernel import givens
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.meaning import meaning
+from derive.kernel.sentences import decide
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import Text, say
 from derive.kernel.theorems import Instance, Theorem
@@ -25,7 +25,6 @@ _WHY_NOT = {
     TWO_FAILURES: "with a single failure no estimator of the rate is unbiased",
     REPLACEMENT: 'no UMVU estimator is known without it, so use method="ml"',
     FIXED_FAILURES: 'a test censored by time may see no failure, so no estimator of this is unbiased; use method="ml"',
-    theorems.WITHIN_TOTAL_TIME: 'beyond it the unbiased estimate need not be a probability, so use method="ml"',
 }
 
 
@@ -33,7 +32,7 @@ def estimate(total: TotalTime, parameter: Parameter, method: str) -> Solution:
     by_likelihood = givens.one_of(method, "method", "ml", "umvu") == "ml"
     blocks = _maximum_likelihood(total, parameter) if by_likelihood else [_unbiased(total, parameter)]
     answer = Answer.of(blocks[-1].derivations[-1], str(blocks[-1].title), parameter.unit)
-    return Solution(total.data.description, total.block, MODEL, *blocks[:-1], parameter.block, blocks[-1], answer)
+    return Solution(total.data.description, total.block, total.model, *blocks[:-1], parameter.block, blocks[-1], answer)
 
 
 def _maximum_likelihood(total: TotalTime, parameter: Parameter) -> list[Block]:
@@ -47,7 +46,7 @@ def _maximum_likelihood(total: TotalTime, parameter: Parameter) -> list[Block]:
     start = parameter.marked(hat=True)
     working = (
         Derivation(start)
-        .by(theorems.ml_invariance(start, parameter.of(rate)))
+        .by(theorems.ml_invariance(start, parameter.of, rate))
         .using(of_rate, giving=parameter.of_ratio(data.failures, total.number))
         .evaluate()
     )
@@ -75,26 +74,30 @@ def _unbiased(total: TotalTime, parameter: Parameter) -> Block:
 
 def _unbiased_reliability(total: TotalTime, start: Written, at: Any) -> tuple[Text, Derivation]:
     data, t = total.data, given("t", at)
-    within = at < total.working.expr
-    facts = data.facts if within is S.false else data.facts | {theorems.WITHIN_TOTAL_TIME}
     type_i = not data.fixed_failures
     result = theorems.umvu_reliability_type_i if type_i else theorems.umvu_reliability_type_ii
-    cited = _cite(result, facts, start, data.r, total.symbol, t)
+    cited = _cite(result, data.facts, start, data.r, total.symbol, t)
     line = cited.right
-    if within in (S.true, S.false):
+    condition = cited.condition if type_i else line.cases[0][1]
+    within = decide(*condition.links[0])
+    beyond = within.outcome == "fails"
+    if type_i and beyond:
+        raise HypothesisError(
+            f"the theorem '{result.name}' needs 'a time below the total time on test', which is not established here: "
+            'beyond it the unbiased estimate need not be a probability, so use method="ml"'
+        )
+    if within.claim is None:
+        sentence = say("For {it}," if type_i else "The estimate depends on whether {it}:", it=condition)
+    else:
         sides = [t, "=", at] if not at.free_symbols else [t]
         sign = "≈" if total.number.has(Rounded) else "="
-        comparison = Claim(*sides, "<" if within else "≥", total.symbol, sign, total.number)
-        sentence = say("Since {comparison},", comparison=comparison)
-        line = line if type_i else line.cases[0 if within else 1][0]
-    elif type_i:
-        sentence = say("For {comparison},", comparison=Claim(t, "<", total.symbol))
-    else:
-        sentence = say("The estimate depends on whether {comparison}:", comparison=Claim(t, "<", total.symbol))
+        comparison = Claim(*sides, within.claim.links[0][1], total.symbol, sign, total.number)
+        sentence = resting_on(say("Since {comparison},", comparison=comparison), within)
+        line = line if type_i else within.choose(holds=line.cases[0], fails=line.cases[1])[0]
     if data.failures == (1 if type_i else 2):
         line = replace(line, {power: power.args[0] for power in line.atoms(Power) if power.args[1].has(data.r)})
     working = Derivation(start).by(cited, giving=line)
-    return sentence, working if within is S.false else _with_numbers(working, total, t).evaluate()
+    return sentence, working if beyond else _with_numbers(working, total, t).evaluate()
 
 
 def _with_numbers(working: Derivation, total: TotalTime, *more: Written) -> Derivation:

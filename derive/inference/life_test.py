@@ -15,7 +15,8 @@ from derive.inference.rate_test import rate_test
 from derive.inference.recorded_test import RecordedTest
 from derive.inference.recording import recorded, right_censored, summarised
 from derive.inference.survival_curves import KaplanMeier, NelsonAalen
-from derive.inference.ttt_plot import TttPlot, obstacle
+from derive.inference.ttt_plot import TttPlot
+from derive.inference.ttt_reading import obstacle
 from derive.inference.weibull_fit import WeibullFit
 from derive.kernel.figures import Plot
 from derive.kernel.slips import ENDS_SWAPPED, F_FOR_R, prone_to
@@ -119,7 +120,7 @@ class LifeTest(RecordedTest):
         if not isinstance(test, str):
             raise InputError(f'test is a name, such as "Atkinson", not {test!r}')
         readable = not obstacle(self._data) and self._plot.is_numeric
-        return read_p_value(self._data, self._plot if readable else None, p_value, test)
+        return read_p_value(self._data, self._plot.gaps if readable else None, p_value, test)
 
     @prone_to(slips.MEAN_FOR_RATE, slips.of_estimate)
     def rate_estimate(self, *, method: str = "ml") -> Solution:

@@ -20,10 +20,16 @@ from derive.kernel.written import Call, Claim, IntegralOf, Minus, Over, Times, W
 RATE = Symbol("lambda", positive=True)
 _t = Symbol("t", positive=True)
 
+LIFETIME = named("T")
+IS_EXPONENTIAL = Claim(LIFETIME, "∼", Notation(r"\text{Exponential}(#1)")(RATE))
+
 MODEL = Block(
     "Distribution assumption",
-    r"The lifetimes are taken to be independent copies of $T \sim \text{Exponential}(\lambda)$, "
-    r"with the failure rate $\lambda > 0$ unknown.",
+    say(
+        "The lifetimes are taken to be independent copies of {law}, with the failure rate {rate} unknown.",
+        law=IS_EXPONENTIAL,
+        rate=Claim(RATE, ">", 0),
+    ),
 )
 
 

@@ -12,9 +12,9 @@ from derive.calculus.bands import bands_of, occurrences
 from derive.calculus.equations import solve_for
 from derive.errors import InputError
 from derive.inference import confidence as limits
-from derive.inference import theorems
-from derive.inference.confidence import HIGH, LOW, OPPOSITE, SUBSCRIPT
+from derive.inference.confidence import HIGH, LOW, OPPOSITE, SUBSCRIPT, Trend
 from derive.inference.data import given
+from derive.inference.interval_theorems import CHI_SQUARE
 from derive.kernel import givens
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
@@ -32,7 +32,7 @@ from derive.kernel.written import Call, Claim, Minus, Over, Rounded, Written, re
 _LAWS: dict[str, tuple[Notation, Any, int]] = {
     "normal": (Notation(r"\text{Normal}(0, 1)"), NormalQuantile, 0),
     "t": (Notation("t_{(#1)}"), StudentQuantile, 1),
-    "chi-square": (theorems.CHI_SQUARE, ChiSquareQuantile, 1),
+    "chi-square": (CHI_SQUARE, ChiSquareQuantile, 1),
     "F": (Notation(r"F_{(#1,\,#2)}"), FisherQuantile, 2),
 }
 _CONTINUOUS = (sp.exp, sp.log, sp.tanh, sp.atan, sp.erf, NormalCdf, NormalQuantile)
@@ -89,11 +89,9 @@ class Pivot:
         """Limits for the parameter, or for a monotone function `of` it. `name` words the title: "variance"."""
         level = givens.level(confidence, "the confidence")
         givens.one_of(side, "side", *OPPOSITE)
-        function = None if of is None or of == self._parameter else written(of)
-        rises = function is None or self._rises(function)
-        own_side = side if rises else OPPOSITE[side]
-        inversion, names, own = self._limits(level, own_side, name if function is None else "")
-        last = own if function is None else self._carried(function, rises, names, own, level, side, name)
+        trend = None if of is None or of == self._parameter else self._trend(written(of))
+        inversion, names, own = self._limits(level, trend.source(side) if trend else side, "" if trend else name)
+        last = self._carried(trend, names, own, level, side, name) if trend else own
         answer = Answer.of(last.derivations[-1], limits.title(name, side), unit)
         return Solution(self._stated(), None if quoted else inversion, own, last, answer)
 
@@ -119,15 +117,16 @@ class Pivot:
         law = Derivation.define("Z", self._formula, assuming=self._domain).assume(
             self._law(*self._degrees), relation="∼"
         )
-        sentence = "We take it as known that, whatever the value of {x}," + " and approximately," * self._approximate
+        sentence = "We take it as known that, whatever the value of {x},"
+        if self._approximate:
+            sentence = "We take it as known that, whatever the value of {x}, and approximately,"
         return Block("Pivotal quantity", say(sentence, x=self._parameter), law)
 
-    def _rises(self, function: Basic) -> bool:
+    def _trend(self, function: Basic) -> Trend:
         slope = meaning(function).xreplace(self._values).diff(self._parameter)
-        if slope != 0:
-            for rises in (True, False):
-                if always(slope >= 0 if rises else slope <= 0, self._domain).holds and self._has_no_pole(function):
-                    return rises
+        trend = None if slope == 0 else Trend.of(function, self._parameter, slope, self._domain)
+        if trend and self._has_no_pole(function):
+            return trend
         raise InputError(
             f"{function} is not known to be monotone in {self._parameter} over all its values, so limits do not "
             "carry over to it; if the parameter has a narrower range, give it with `assuming`"
@@ -230,25 +229,22 @@ class Pivot:
         plain = written(quantity).is_Symbol and str(quantity).isalpha()
         return Notation(("#1" if plain else "(#1)") + f"_{{{SUBSCRIPT[side]}}}")(quantity)
 
-    def _carried(
-        self, function: Basic, rises: bool, names: list[Written], own: Block, level: Basic, side: str, name: str
-    ) -> Block:
+    def _carried(self, trend: Trend, names: list[Written], own: Block, level: Basic, side: str, name: str) -> Block:
+        function = trend.function
         found, start = own.derivations[-1], self._label(function, level, side)
         for end in limits.ends_of(found.last):
             try:
                 self._domain.admit(self._parameter, meaning(end, found.bindings))
             except InputError:
                 raise InputError(f"the limit {end} is no possible value of {self._parameter} in {function}") from None
-        result = theorems.increasing_function_interval if rises else theorems.decreasing_function_interval
         at_data = replace(function, self._values)
-        facts = {theorems.INCREASING if rises else theorems.DECREASING}
-        cited = result(start, lambda limit: replace(at_data, {self._parameter: limit}), *names, facts=facts)
+        cited = trend.cited(start, lambda limit: replace(at_data, {self._parameter: limit}), names)
         working = Derivation(start, self._domain, self._values).by(cited)
         if found.value is None:
             working = working.equals(replace(working.last, dict(zip(names, limits.ends_of(found.last), strict=True))))
         else:
             working = limits.with_limits_found(working, names, found)
-        sentence = limits.carried_ends(function, self._parameter, side, rises)
+        sentence = trend.sentence(function, side)
         return Block(self._title(name, side, function), sentence, working.evaluate())
 
 

@@ -183,7 +183,7 @@ class Prior:
             "Averaging over the {stage},",
             span=say("a time of {t}", t=outcome.second)
             if demands is None
-            else say("{m} demand" + "s" * (demands != 1), m=outcome.first + outcome.second),
+            else say("{m} demand" if demands == 1 else "{m} demands", m=outcome.first + outcome.second),
             x=belief.x,
             law="Poisson" if demands is None else "binomial",
             claim=Claim(Notation(rf"P(N = #1 \mid {belief.quantity.letter})")(count), "=", outcome.likelihood()),

@@ -9,6 +9,7 @@ from sympy import Basic, S, Symbol
 
 from derive.errors import InputError
 from derive.inference.bayes_data import Outcome, Quantity
+from derive.inference.bayes_theorems import Values, predictive_probability
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.domain import Domain
@@ -16,6 +17,7 @@ from derive.kernel.figures import Curve
 from derive.kernel.notation import Notation, function, named
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import say
+from derive.kernel.theorems import Instance
 from derive.kernel.written import Written
 
 Working = tuple[list[Any], Answer]
@@ -26,6 +28,7 @@ class Belief(ABC):
     """A distribution of `quantity`. `blocks` say where it comes from, and `before` is what the last data updated."""
 
     blocks: tuple[Block, ...]
+    everywhere: Values
     answers: tuple[Answer, ...]
 
     def __init__(self, quantity: Quantity, domain: Domain, before: Belief | None = None) -> None:
@@ -68,6 +71,11 @@ class Belief(ABC):
         story = say("{lead} {data}. {story}", lead=lead, data=named(self.data), story=outcome.story)
         block = Block("Likelihood", story, self.chain(notation(self.x)).equals(outcome.likelihood()))
         return notation, (*self.before.blocks, *outcome.blocks, block)
+
+    def averaged(self, template: str, argument: Basic, given: Any, belief: Any) -> Instance:
+        """The predictive probability that is called `template` at `argument`, from its factors at a `given` value."""
+        average = self.everywhere.total(*given(self.everywhere.variable), belief(self.everywhere.variable))
+        return predictive_probability(labelled(template, argument, average), given, belief, self.everywhere)
 
     def solution(self, title: str, working: Working) -> Solution:
         items, answer = working

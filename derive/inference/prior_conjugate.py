@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
+from functools import cache
 from typing import Any
 
-from sympy import Basic, S, gamma
+from sympy import Basic, S, Symbol, gamma
 
 from derive.errors import InputError
 from derive.inference import bayes_theorems as theorems
 from derive.inference.bayes_data import Outcome, Quantity, assuming, raised
-from derive.inference.prior_belief import Belief, Working, labelled, need_numbers, primes
+from derive.inference.grounds import resting_on
+from derive.inference.prior_belief import Belief, Working, need_numbers, primes
 from derive.kernel.blocks import Block, Formulas
 from derive.kernel.derivation import Derivation
 from derive.kernel.domain import Domain
@@ -18,9 +20,10 @@ from derive.kernel.meaning import meaning
 from derive.kernel.notation import Notation, function, named
 from derive.kernel.plain import plain
 from derive.kernel.rounding import rounded
+from derive.kernel.sentences import decide, inline
 from derive.kernel.solution import Answer
 from derive.kernel.text import Text, listed, say
-from derive.kernel.theorems import Instance
+from derive.kernel.theorems import Instance, case, conclude
 from derive.kernel.written import (
     Call,
     Claim,
@@ -47,6 +50,7 @@ class Conjugate(Belief):
         super().__init__(quantity, domain & assuming([a, b]), before)
         quantity.apart(a, b)
         self.values, self.is_gamma = (a, b), quantity.is_rate
+        self.everywhere = theorems.Values(IntegralOf, self.x, 0, quantity.top)
         self.family = "gamma" if self.is_gamma else "beta"
         own = not before and (a.free_symbols or b.free_symbols)
         self.a, self.b = (
@@ -133,12 +137,14 @@ class Conjugate(Belief):
             Claim(name, *_sum(old, gain), *_stated(name, old + gain).args[1:])
             for name, old, gain in zip((new.a, new.b), self.values, gains, strict=True)
         ]
-        by_bayes = function(rf"\pi(#1{new.given})", x, Over(product, IntegralOf(product, x, 0, self.quantity.top)))(x)
+        bayes = theorems.bayes_theorem(new.density(x), likelihood, self.density, x, self.everywhere)
+        by_bayes = function(rf"\pi(#1{new.given})", x, bayes.right)(x)
+        normalised = theorems.same_kernel(by_bayes, self.family, x, *new.values)
         new.blocks = (
             *blocks,
             Block(
                 "Posterior distribution",
-                say("By {bayes}, the posterior is proportional to likelihood × prior:", bayes=theorems.bayes_theorem),
+                say("By {bayes}, the posterior is proportional to likelihood × prior:", bayes=bayes.theorem),
                 fused,
                 say(
                     "Up to a constant this is {kernel}, the kernel of a {family} density, with",
@@ -147,13 +153,13 @@ class Conjugate(Belief):
                 ),
                 Formulas(*sums),
                 say("So {law}:", law=new.law),
-                new.chain(by_bayes).by(theorems.same_kernel(by_bayes, Times(*new.factors))),
+                new.chain(by_bayes).by(normalised, giving=Times(*new.factors)),
             ),
         )
         return new
 
     def _average(self, g: Any) -> Written:
-        return IntegralOf(Times(g, self.density(self.x)), self.x, 0, self.quantity.top)
+        return self.everywhere.total(g, self.density(self.x))
 
     def _with_numbers(self, chain: Derivation, worked: dict[Basic, Any] | None = None) -> Derivation:
         line = replace(chain.last, self.numbers | (worked or {}))
@@ -173,25 +179,27 @@ class Conjugate(Belief):
 
     def mode(self) -> Working:
         (a, b), name = self.values, self.name(r"\mathrm{mode}")
-        shapes = [(self.a, a)] if self.is_gamma else [(self.a, a), (self.b, b)]
-        if all((v > 1) is not S.false for _, v in shapes):
-            result = theorems.gamma_belief_mode if self.is_gamma else theorems.beta_belief_mode
-            above = listed(Claim(x, ">", 1) for x, _ in shapes)
-            lead = "Provided that" if any(v.free_symbols for _, v in shapes) else "Since"
-            cited = self._cited(result(name, self.a, self.b, facts={theorems.ABOVE_ONE}))
-            return self.ending("mode", say("{lead} {above}, the density has one peak:", lead=lead, above=above), cited)
-        need_numbers("a mode at an end of the range", *(v for _, v in shapes))
-        falls = self.is_gamma or a <= 1 <= b
+        cited = (theorems.gamma_belief_mode if self.is_gamma else theorems.beta_belief_mode)(name, self.a, self.b)
+        conditions = [cited.condition] if self.is_gamma else list(cited.condition.args)
+        checks = [decide(*x.links[0], assuming=self.domain) for x in conditions]
+        outcomes = {x.outcome for x in checks}
+        if "fails" not in outcomes:
+            lead = "Provided that {above}," if "unknown" in outcomes else "Since {above},"
+            sentence = say("{lead} the density has one peak:", lead=say(lead, above=listed(conditions)))
+            return self.ending("mode", resting_on(sentence, *checks), self._cited(cited))
+        need_numbers("a mode at an end of the range", *self.values[: len(conditions)])
         if not self.is_gamma and (a == b == 1 or (a < 1 and b < 1)):
             shape = "flat" if a == 1 else "U-shaped"
             raise InputError(
                 f"the density of Beta({plain(written(a))}, {plain(written(b))}) is {shape}, so it has no single mode"
             )
-        end = S.Zero if falls else S.One
-        sentence = say(
-            "With {roles}, the density {moves} over its whole range, so the mode is at the end {end}.",
+        slope = (a - 1) / self.x - (b if self.is_gamma else (b - 1) / (1 - self.x))
+        falls = decide(slope, "<", 0, self.domain)
+        end = falls.choose(holds=S.Zero, fails=S.One)
+        sentence = falls.say(
+            holds="With {roles}, the density falls over its whole range, so the mode is at the end {end}.",
+            fails="With {roles}, the density rises over its whole range, so the mode is at the end {end}.",
             roles=self._roles(),
-            moves="falls" if falls else "rises",
             end=Claim(self.x, "=", end),
         )
         return [sentence], Answer(self.title("mode"), end, name)
@@ -206,8 +214,7 @@ class Conjugate(Belief):
 
     def predictive(self, template: str, argument: Basic, outcome: Outcome) -> Derivation:
         x, top = self.x, self.quantity.top
-        average = IntegralOf(Times(*outcome.factors(), self.density(x)), x, 0, top)
-        chance = labelled(template, argument, average)
+        averaged = self.averaged(template, argument, outcome.factors, self.density)
         a, b = (
             name + rounded(gain) if gain != 0 else name
             for name, gain in ((self.a, outcome.first), (self.b, outcome.second))
@@ -215,19 +222,19 @@ class Conjugate(Belief):
         constants = [*outcome.constants, self._constant(self.a, self.b)]
         second = written(b) if self.is_gamma else _less_one(self.b, outcome.second)
         area = IntegralOf(Times(*constants, *self.quantity.kernel(_less_one(self.a, outcome.first), second)), x, 0, top)
-        chain = self.chain(chance, outcome.domain).by(theorems.predictive_probability(chance, average)).equals(area)
+        chain = self.chain(averaged.left, outcome.domain).by(averaged).equals(area)
         if self.is_gamma:
-            chain = chain.by(theorems.gamma_kernel_area(area, constants, a, b))
+            chain = chain.by(theorems.gamma_kernel_area(constants, x, a, b))
             if outcome.first == 0:
                 chain = chain.equals(Times(*raised(Over(self.b, b), written(self.a))))
         else:
             ratio = Times(*outcome.constants, Over(theorems.B(a, b), theorems.B(self.a, self.b)))
-            chain = chain.by(theorems.beta_kernel_area(area, constants, a, b), giving=ratio)
+            chain = chain.by(theorems.beta_kernel_area(constants, x, a, b), giving=ratio)
             demands = outcome.first + outcome.second
             if outcome.first.is_Integer and demands.is_Integer and demands <= _MOST_FACTORS:
                 above = [*_rising(self.a, outcome.first), *_rising(self.b, outcome.second)]
                 ratio = Times(*outcome.constants, Over(Times(*above), Times(*_rising(Plus(self.a, self.b), demands))))
-                chain = chain.equals(ratio, r"$\Gamma(x + 1) = x\,\Gamma(x)$")
+                chain = chain.equals(ratio, _recurrence())
                 return self._with_numbers(chain, {x: rounded(meaning(x)) for x in ratio.atoms(Plus)}).evaluate()
         worked = {written(v): rounded(meaning(v)) for v in (a, b)}
         if self.is_gamma and outcome.first == 0 and self.values[0] == 1:
@@ -260,6 +267,12 @@ def _stated(name: Written, value: Basic) -> Basic:
     return Claim(name, "≈" if rounded(value).has(Rounded) else "=", rounded(value))
 
 
+@cache
+def _recurrence() -> Text:
+    x = hold(Symbol("x", positive=True))
+    return inline(Derivation(Call(gamma, x + 1)).equals(x * Call(gamma, x)))
+
+
 def _rising(first: Written, count: Basic) -> list[Written]:
     return [first + i if i else first for i in range(count)]
 
@@ -283,7 +296,7 @@ def matched(quantity: Quantity, mean: Basic, sd: Basic) -> Conjugate:
     own = mean.free_symbols or sd.free_symbols
     m, s = (hold(mean), hold(sd)) if own else (named("m", mean), named("s", sd))
     if quantity.is_rate:
-        equations = "$a/b = m$ and $a/b^2 = s^2$"
+        results = theorems.gamma_belief_mean, theorems.gamma_belief_variance
         formulas = [Over(Power(m, 2), Power(s, 2)), Over(m, Power(s, 2))]
     else:
         if (sd**2 < mean * (1 - mean)) is S.false:
@@ -291,17 +304,22 @@ def matched(quantity: Quantity, mean: Basic, sd: Basic) -> Conjugate:
             raise InputError(
                 f"a beta prior of mean {plain(written(mean))} has a standard deviation below {plain(most)}"
             )
-        equations = "$a/(a + b) = m$ and $m(1 - m)/(a + b + 1) = s^2$"
+        results = theorems.beta_belief_mean, theorems.beta_belief_variance
         size = Over(Times(m, 1 - m), Power(s, 2)) - 1
         formulas = [Times(m, size), Times(1 - m, size)]
     numbers = {} if own else {m: rounded(mean), s: rounded(sd)}
     chains = [
         Derivation.define(n, f).equals(replace(f, numbers)).evaluate() for n, f in zip("ab", formulas, strict=True)
     ]
+    moments = [conclude(result, case(m, *(chain.start for chain in chains))).right for result in results]
+    targets = list(zip(moments, (m, Power(s, 2)), strict=True))
+    domain = assuming([mean, sd])
+    solved = [Derivation(moment, domain).equals(target) for moment, target in targets]
     sentence = say(
-        "The prior is to have mean {m} and standard deviation {s}. Solving " + equations + " gives",
+        "The prior is to have mean {m} and standard deviation {s}. Solving {equations} gives",
         m=_stated(named("m"), mean),
         s=_stated(named("s"), sd),
+        equations=listed(map(inline, solved)),
     )
     block = Block("Matching the moments", sentence, *chains)
-    return Conjugate.stated(quantity, chains[0].expr, chains[1].expr, block, domain=assuming([mean, sd]))
+    return Conjugate.stated(quantity, chains[0].expr, chains[1].expr, block, domain=domain)

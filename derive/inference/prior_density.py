@@ -12,7 +12,7 @@ from sympy import Basic, Rational
 from derive.errors import InputError, StepError
 from derive.inference import bayes_theorems as theorems
 from derive.inference.bayes_data import Outcome, Quantity
-from derive.inference.prior_belief import Belief, Working, labelled, need_numbers
+from derive.inference.prior_belief import Belief, Working, need_numbers
 from derive.inference.prior_conjugate import Conjugate
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
@@ -31,6 +31,8 @@ from derive.kernel.written import Claim, IntegralOf, Over, Power, Rounded, Times
 _BY_QUADRATURE = "by quadrature"
 _PLOTTED = 120
 _SCANNED = 300
+_formula, _range = sp.Dummy(), sp.Dummy()
+_ON_RANGE = function(r"#1 \quad \text{for } {#2}", (_formula, _range), _formula)
 
 
 def from_density(quantity: Quantity, density: Basic, ends: tuple[Basic, Basic]) -> Belief:
@@ -83,10 +85,20 @@ class Numerical(Belief):
     ) -> None:
         super().__init__(quantity, Domain.of([quantity.symbol > ends[0], quantity.symbol < ends[1]]), before)
         self.formula, self.ends = formula, ends
+        self.everywhere = theorems.Values(IntegralOf, self.x, *ends)
         self.density = function(rf"\pi(#1{self.given})", self.x, formula)
         self.result = formula if result is None else result
         label = named(rf"\pi({quantity.letter}{self.given})")
-        self.answers = (Answer(f"{self.stage} density", self.result, label, domain=self.domain),)
+        self.answers = (Answer(f"{self.stage} density", self._on_support(self.result), label, domain=self.domain),)
+
+    @property
+    def _inside(self) -> Claim:
+        lower, upper = self.ends
+        return Claim(lower, "<", self.x, "<", upper) if upper.is_finite else Claim(self.x, ">", lower)
+
+    def _on_support(self, formula: Basic) -> Basic:
+        """`formula` with the range in which it holds, unless that is every value that the parameter can take."""
+        return formula if self.ends == (0, self.quantity.top) else _ON_RANGE(formula, self._inside)
 
     @classmethod
     def stated(cls, quantity: Quantity, density: Basic, ends: tuple[Basic, Basic]) -> Numerical:
@@ -100,16 +112,16 @@ class Numerical(Belief):
         if abs(area - 1) > 1e-9:
             raise InputError(f"the prior is no distribution: it integrates to {area:.10g}, not 1")
         sentence = say(
-            "This holds for {inside}. It is no {family} density, so the integrals below are found numerically, "
-            "by quadrature.",
-            inside=Claim(ends[0], "<", self.x, "<", ends[1]) if ends[1].is_finite else Claim(self.x, ">", ends[0]),
+            "This holds for {inside}. It is not given as a {family} density, so the integrals below are found "
+            "numerically, by quadrature.",
+            inside=self._inside,
             family="gamma" if quantity.is_rate else "beta",
         )
         self.blocks = (Block("Prior distribution", self.chain(self.density(self.x)).equals(density), sentence),)
         return self
 
     def _integral(self, *factors: Any) -> Written:
-        return IntegralOf(Times(*factors, self.density(self.x)), self.x, *self.ends)
+        return self.everywhere.total(*factors, self.density(self.x))
 
     def _found(self, chain: Derivation) -> Derivation:
         return chain.equals(chain.result(scientific=True), _BY_QUADRATURE)
@@ -133,8 +145,8 @@ class Numerical(Belief):
         likelihood, blocks = new.likelihood(outcome)
         total = self._found(self.chain(self._integral(likelihood(x))))
         posterior = new.density(x)
-        cited = theorems.bayes_theorem(posterior, Times(likelihood(x), self.density(x)), total.start)
-        chain = new.chain(posterior).by(cited).equals(result)
+        cited = theorems.bayes_theorem(posterior, likelihood, self.density, x, self.everywhere)
+        chain = new.chain(posterior).by(cited).equals(new._on_support(result))
         sentence = "The posterior is likelihood × prior, divided by the area under that product:"
         new.blocks = (*blocks, Block("Posterior distribution", sentence, total, chain))
         return new
@@ -213,9 +225,8 @@ class Numerical(Belief):
 
     def predictive(self, template: str, argument: Basic, outcome: Outcome) -> Derivation:
         need_numbers("quadrature", outcome.first, outcome.second)
-        average = self._integral(*outcome.factors())
-        chance = labelled(template, argument, average)
-        return self._found(self.chain(chance).by(theorems.predictive_probability(chance, average)))
+        averaged = self.averaged(template, argument, outcome.factors, self.density)
+        return self._found(self.chain(averaged.left).by(averaged))
 
     def extent(self) -> tuple[float, float]:
         upper = self.ends[1] if self.ends[1].is_finite and self.quantity.is_rate else self._quantile(Rational(99, 100))

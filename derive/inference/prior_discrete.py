@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Callable, Mapping
+from itertools import accumulate
 from typing import Any
 
 from sympy import Add, Basic, Pow, S, Symbol, factor
@@ -10,17 +12,20 @@ from sympy import Add, Basic, Pow, S, Symbol, factor
 from derive.errors import InputError
 from derive.inference import bayes_theorems as theorems
 from derive.inference.bayes_data import Outcome, Quantity, assuming
-from derive.inference.prior_belief import Belief, Working, labelled, need_numbers
+from derive.inference.grounds import resting_on
+from derive.inference.prior_belief import Belief, Working, need_numbers
 from derive.kernel import givens
 from derive.kernel.blocks import Block, Table
 from derive.kernel.derivation import Derivation
 from derive.kernel.domain import Domain
+from derive.kernel.evaluation import number
 from derive.kernel.figures import Curve
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import sequence
 from derive.kernel.numbers import plain_marked
 from derive.kernel.plain import plain
 from derive.kernel.rounding import rounded, value_of
+from derive.kernel.sentences import decide
 from derive.kernel.solution import Answer
 from derive.kernel.text import say
 from derive.kernel.written import Claim, Collection, Over, Plus, Power, SumOver, Times, Written, abridged, hold, written
@@ -42,6 +47,7 @@ class Discrete(Belief):
     ) -> None:
         super().__init__(quantity, domain, before)
         self.values, self.weights = values, weights
+        self.everywhere = theorems.Values(SumOver, _i, 1, len(values))
         self.value = sequence(quantity.letter + "_{#1}", values)
         self.weight = sequence(rf"\pi({quantity.letter}_{{#1}}{self.given})", weights)
         self.answers = tuple(
@@ -96,18 +102,17 @@ class Discrete(Belief):
             ],
             [[x, *map(rounded, rest)] for x, *rest in rows],
         )
-        added = new.chain(self._sum(product)).equals(Plus(*abridged(map(rounded, products)))).evaluate()
-        cited = theorems.bayes_theorem(new.weight(1), Times(likelihood(self.value(1)), self.weight(1)), added.start)
+        added = new.chain(self.everywhere.total(product)).equals(Plus(*abridged(map(rounded, products)))).evaluate()
+        cited = theorems.bayes_theorem(
+            new.weight(1), lambda i: likelihood(self.value(i)), self.weight, 1, self.everywhere
+        )
         first = new.chain(cited.left).by(cited).equals(Over(rounded(products[0]), added.last)).evaluate()
         sentence = "The last column divides each product by the total of the products, as here for the first row:"
         new.blocks = (*blocks, Block("Posterior distribution", table, sentence, added, first))
         return new
 
-    def _sum(self, term: Written) -> Written:
-        return SumOver(term, _i, 1, len(self.values))
-
     def _average(self, g: Callable[[Any], list[Written]]) -> Written:
-        return self._sum(Times(*g(self.value(_i)), self.weight(_i)))
+        return self.everywhere.total(*g(self.value(_i)), self.weight(_i))
 
     def _terms(self, g: Callable[[Any], list[Written]]) -> Written:
         pairs = zip(self.values, self.weights, strict=True)
@@ -128,21 +133,21 @@ class Discrete(Belief):
 
     def mode(self) -> Working:
         need_numbers("the mode of a discrete distribution", *self.weights)
-        most = max(self.weights, key=value_of)
-        modes = [x for x, w in zip(self.values, self.weights, strict=True) if w == most]
+        most = max(self.weights, key=number)
+        ties = [decide(w, "≥", most) for w in self.weights]
+        modes = [x for x, tie in zip(self.values, ties, strict=True) if tie.choose(holds=True, fails=False)]
         result = modes[0] if len(modes) == 1 else Collection(*modes)
         sentence = say("The greatest probability, {most}, is at {result}.", most=rounded(most), result=result)
-        return [sentence], Answer(self.title("mode"), result, self.name(r"\mathrm{mode}"))
+        return [resting_on(sentence, *ties)], Answer(self.title("mode"), result, self.name(r"\mathrm{mode}"))
 
     def limit(self, end: str, below: Basic) -> tuple[list[Any], Derivation]:
         need_numbers("a credible limit of a discrete distribution", below, *self.values, *self.weights)
         upper = end == "U"
-        wanted, reached = below if upper else 1 - below, S.Zero
+        wanted = below if upper else 1 - below
         pairs = sorted(zip(self.values, self.weights, strict=True), key=lambda x: value_of(x[0]), reverse=not upper)
-        for value, weight in pairs:  # noqa: B007
-            reached += weight
-            if value_of(reached) >= value_of(wanted):
-                break
+        sums = [S.Zero, *accumulate(weight for _, weight in pairs)]
+        first = bisect_left(sums, True, key=lambda x: decide(x, "≥", wanted).choose(holds=True, fails=False))
+        value, reached = pairs[first - 1][0], sums[first]
         sentence = say(
             "Added up from the {side} value, the probabilities first reach {wanted} at {value}, with {claim}. So",
             side="smallest" if upper else "largest",
@@ -151,12 +156,11 @@ class Discrete(Belief):
             claim=Claim(rounded(reached), "≥", wanted),
         )
         chain = Derivation.define(self.limit_name(end), value)
-        return [sentence, chain], chain
+        return [resting_on(sentence, Derivation(sums[first - 1]).less_than(wanted)), chain], chain
 
     def predictive(self, template: str, argument: Basic, outcome: Outcome) -> Derivation:
-        average = self._average(outcome.factors)
-        chance = labelled(template, argument, average)
-        chain = self.chain(chance, outcome.domain).by(theorems.predictive_probability(chance, average))
+        averaged = self.averaged(template, argument, lambda i: outcome.factors(self.value(i)), self.weight)
+        chain = self.chain(averaged.left, outcome.domain).by(averaged)
         return self.valued(chain.equals(self._terms(lambda x: [hold(rounded(meaning(outcome.likelihood(x))))])))
 
     def valued(self, chain: Derivation) -> Derivation:

@@ -6,11 +6,15 @@ from functools import cache
 
 from sympy import Symbol, exp, log
 
+from derive.inference.grounds import resting_on
 from derive.inference.parameters import RATE
+from derive.inference.theorems import likelihood_kernel, ml_rate
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.notation import Notation, function, named
+from derive.kernel.sentences import inline
 from derive.kernel.text import say
+from derive.kernel.theorems import case, conclude
 from derive.kernel.written import (
     Call,
     Claim,
@@ -22,11 +26,12 @@ from derive.kernel.written import (
     SumOver,
     Times,
     Written,
+    replace,
 )
 
 _i, _j, _r, _m = (Symbol(name, integer=True, positive=True) for name in "ijrm")
 _TOTAL = named(r"\tilde{t}", Symbol("total", positive=True))
-_LOG = function(r"\ell(#1)", RATE, Call(log, Power(RATE, _r) * Call(exp, Minus(Times(RATE, _TOTAL)))))(RATE)
+_LOG = function(r"\ell(#1)", RATE, Call(log, likelihood_kernel(_r, _TOTAL)))(RATE)
 _EXPANDED = Times(_r, Call(log, RATE)) - Times(RATE, _TOTAL)
 _SCORE = Over(_r, RATE) - _TOTAL
 _CURVATURE = Minus(Over(_r, Power(RATE, 2)))
@@ -48,8 +53,8 @@ def likelihood(censored: bool, replacement: bool) -> Block:
     working = (
         Derivation(function("L(#1)", RATE, product)(RATE))
         .equals(product, "independence")
-        .equals(Power(RATE, _r) * _survival(total))
-        .equals(Power(RATE, _r) * _survival(named(r"\tilde{t}", total)), "total time on test")
+        .equals(likelihood_kernel(_r, total))
+        .equals(likelihood_kernel(_r, named(r"\tilde{t}", total)), "total time on test")
     )
     return Block("Likelihood", sentence, working)
 
@@ -57,7 +62,14 @@ def likelihood(censored: bool, replacement: bool) -> Block:
 @cache
 def _root() -> Derivation:
     root = named(r"\hat{\lambda}", RATE)
-    return Derivation(Claim(Over(_r, root) - _TOTAL, "=", 0)).iff(Claim(root, "=", Over(_r, _TOTAL)))
+    stated = conclude(ml_rate, case(root, _r, _TOTAL)).claim
+    return Derivation(Claim(replace(_SCORE, {RATE: root}), "=", 0)).iff(stated)
+
+
+@cache
+def _slopes() -> tuple[Derivation, Derivation]:
+    first = Derivation(DerivativeOf(_LOG, RATE)).equals(_SCORE)
+    return first, Derivation(DerivativeOf(_LOG, RATE, 2)).equals(_CURVATURE).less_than(0)
 
 
 @cache
@@ -65,11 +77,11 @@ def maximum() -> Block:
     return Block(
         "Maximum of the likelihood",
         Derivation(_LOG).equals(_EXPANDED),
-        Derivation(DerivativeOf(_LOG, RATE)).equals(_SCORE),
+        _slopes()[0],
         "The score equation has one root:",
         _root(),
         "It is the maximum, since the log-likelihood is concave:",
-        Derivation(DerivativeOf(_LOG, RATE, 2)).equals(_CURVATURE).less_than(0),
+        _slopes()[1],
     )
 
 
@@ -77,6 +89,6 @@ def maximum() -> Block:
 def maximum_in_brief() -> Block:
     sentence = say(
         "The log-likelihood {log} is concave, so it is greatest where its slope is zero:",
-        log=Claim(_LOG, "=", _EXPANDED),
+        log=inline(Derivation(_LOG).equals(_EXPANDED)),
     )
-    return Block("Maximum of the likelihood", sentence, _root())
+    return Block("Maximum of the likelihood", resting_on(sentence, *_slopes()), _root())

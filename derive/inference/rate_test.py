@@ -4,70 +4,106 @@ from __future__ import annotations
 
 from typing import Any
 
+from sympy import Basic, S
+
 from derive.errors import InputError
-from derive.inference import theorems
-from derive.inference.data import Data, given, values_of
-from derive.inference.intervals import RANDOM_TOTAL
-from derive.inference.parameters import MODEL, RATE
+from derive.inference import interval_theorems as theorems
+from derive.inference.data import given, values_of
+from derive.inference.grounds import resting_on
+from derive.inference.interval_theorems import RANDOM_TOTAL, degrees_of
+from derive.inference.intervals import by_side, limits_of, pivot_of
+from derive.inference.parameters import RATE
 from derive.inference.significance import ChiSquareTest
 from derive.inference.total_time import TotalTime
 from derive.kernel import givens
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
+from derive.kernel.sentences import order
 from derive.kernel.solution import Solution
-from derive.kernel.text import say
-from derive.kernel.written import Claim, Times, Written
+from derive.kernel.text import Text, listed, say
+from derive.kernel.theorems import case, conclude
+from derive.kernel.written import Claim, Written, replace
 
-# The sign of the alternative, the tails that reject, and the reason.
-_ALTERNATIVES = {
-    "different": ("≠", ("lower", "upper"), "A higher rate makes the statistic small and a lower one makes it large"),
-    "greater": (">", ("lower",), "A higher rate brings the failures sooner, which makes the statistic small"),
-    "less": ("<", ("upper",), "A lower rate brings the failures later, which makes the statistic large"),
-}
+_SIGNS = {"different": "≠", "greater": ">", "less": "<"}
 
 
 def rate_test(total: TotalTime, rate: Any, significance: Any, alternative: str) -> Solution:
     data, value = total.data, givens.number(rate, "the rate", above=0)
-    sign, tails, why = _ALTERNATIVES[givens.one_of(alternative, "alternative", *_ALTERNATIVES)]
+    sign = _SIGNS[givens.one_of(alternative, "alternative", *_SIGNS)]
     if data.failures == 0 and alternative != "less":
         raise InputError('a test with no failures can only show that the rate is low: alternative="less"')
     if data.failures.free_symbols:
         raise InputError("a test needs numbers to reach a decision, and the number of failures is a symbol")
     null = given(r"\lambda_0", value)
-    hypotheses = say(
-        "$H_0$: {null} against $H_1$: {alternative}.",
-        null=Claim(RATE, "=", null, "=", value),
-        alternative=Claim(RATE, sign, null),
-    )
+    other = Claim(RATE, sign, null)
+    hypotheses = say("$H_0$: {null} against $H_1$: {other}.", null=Claim(RATE, "=", null, "=", value), other=other)
+    formula = conclude(theorems.rate_pivot, case(null, total.symbol, data.r)).left
     observed = (
-        Derivation.define("z", Times(2, null, total.symbol))
-        .using(total.working, giving=Times(2, value, total.number), because=values_of(null))
+        Derivation.define("z", formula)
+        .using(
+            total.working, giving=replace(formula, {null: value, total.symbol: total.number}), because=values_of(null)
+        )
         .evaluate()
     )
-    twice = Times(2, data.r)
-    degrees = {"lower": twice, "upper": twice if data.fixed_failures else twice + 2}
+    side, why, indicated = _against(other)
+    statistic, degrees = _statistic(total, null, observed, side)
     return ChiSquareTest(
-        groundwork=(data.description, total.block, MODEL, Block("Hypotheses", hypotheses)),
-        statistic=_statistic(data, null),
+        groundwork=(data.description, total.block, total.model, Block("Hypotheses", hypotheses)),
+        statistic=statistic,
         observed=Block("Observed value of the statistic", observed),
         r=data.r,
-        degrees={tail: degrees[tail] for tail in tails},
-        why=f"{why}, so $H_0$ is rejected in",
+        degrees=degrees,
+        why=why,
         null=r"the failure rate is $\lambda_0$",
-        alternative=rf"the failure rate is {alternative} {'from' if sign == '≠' else 'than'} $\lambda_0$",
+        alternative=indicated,
     ).at(significance)
 
 
-def _statistic(data: Data, null: Written) -> Block:
-    statistic = Derivation.define("Z", Times(2, null, RANDOM_TOTAL))
+def _against(alternative: Claim) -> tuple[str, Text, str]:
+    """The side on which the statistic speaks for `alternative`, the reason, and that hypothesis in words."""
+    ((_, sign, null),) = alternative.links
+    if sign == "≠":
+        why = "A higher rate makes the statistic small and a lower one makes it large, so $H_0$ is rejected in"
+        return "both", say(why), r"the failure rate is different from $\lambda_0$"
+    # The pivot at the true rate keeps its law, so the statistic is shifted as it compares with that.
+    pivots = (conclude(theorems.rate_pivot, case(rate, RANDOM_TOTAL, 1)).left for rate in (null, RATE))
+    shift = order(*pivots, assuming=alternative)
+    side, why, words = shift.choose(
+        below=(
+            "lower",
+            "A higher rate brings the failures sooner, which makes the statistic small, so $H_0$ is rejected in",
+            r"the failure rate is greater than $\lambda_0$",
+        ),
+        above=(
+            "upper",
+            "A lower rate brings the failures later, which makes the statistic large, so $H_0$ is rejected in",
+            r"the failure rate is less than $\lambda_0$",
+        ),
+        equal=("", "", ""),
+    )
+    return side, resting_on(why, shift), words
+
+
+def _statistic(total: TotalTime, null: Written, observed: Derivation, side: str) -> tuple[Block, dict[str, Basic]]:
+    """The block that gives the statistic its law, and the degrees of freedom that it gives each tail."""
+    data = total.data
     if data.fixed_failures:
         sentence = r"The number of failures is fixed and the total time on test $\tilde T$ is random. Under $H_0$,"
-        cited = theorems.rate_pivot(statistic.last, data.r, facts=data.facts)
-        return Block("Test statistic", sentence, statistic.by(cited))
-    size = "at most" if data.replacement else "only approximately"
-    return Block(
-        "Test statistic",
-        r"The number of failures is random. As in the confidence limits for $\lambda$, we compare "
-        r"$z = 2\lambda_0\tilde t$ with $\chi^2_{(2r)}$ in the lower tail and with $\chi^2_{(2r+2)}$ in the upper. "
-        rf"The probability of rejecting a true $H_0$ is then {size} $\alpha_0$.",
+        text, working = pivot_of(data, null, sentence)
+        tails = ("lower", "upper") if side == "both" else (side,)
+        return Block("Test statistic", text, working), dict.fromkeys(tails, working.last.arguments[0])
+    cited = limits_of(total, given(r"\alpha", S.Half), side)
+    degrees = {tail: degrees_of(limit) for tail, limit in by_side(cited, side).items()}
+    laws = (say("with {law} in the {tail} tail", law=theorems.CHI_SQUARE(x), tail=tail) for tail, x in degrees.items())
+    comparison = say(
+        r"The number of failures is random. As in the confidence limits for $\lambda$ ({result}), we compare "
+        "{z} {laws}.",
+        result=cited.theorem,
+        z=Claim(observed.start, "=", observed.steps[0].right),
+        laws=listed(laws),
     )
+    if data.replacement:
+        size = r"{comparison} The probability of rejecting a true $H_0$ is then at most $\alpha_0$."
+    else:
+        size = r"{comparison} The probability of rejecting a true $H_0$ is then only approximately $\alpha_0$."
+    return Block("Test statistic", say(size, comparison=comparison)), degrees

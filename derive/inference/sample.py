@@ -8,22 +8,25 @@ from typing import Any
 import sympy as sp
 from sympy import Basic
 
-from derive.errors import InputError, StepError
+from derive.errors import InputError
 from derive.inference import sample_theorems as theorems
 from derive.inference import slips
-from derive.inference.sample_estimators import Estimator, scaled, tidy
-from derive.inference.sample_law import Law, law_of
+from derive.inference.grounds import resting_on
+from derive.inference.sample_estimators import Estimator, tidy
+from derive.inference.sample_law import Law, between, law_of
 from derive.inference.sample_likelihood import Likelihood
 from derive.inference.sample_moments import matched_moments, root_as_estimator
 from derive.inference.sample_statistics import INDEX, Observations, View, hatted
+from derive.inference.sample_theorems import scaled
 from derive.kernel import givens
 from derive.kernel.blocks import Block, Formulas
 from derive.kernel.derivation import Derivation
 from derive.kernel.notation import Notation, named
+from derive.kernel.sentences import decide
 from derive.kernel.slips import SD_FOR_VARIANCE, prone_to
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import Text, listed, say
-from derive.kernel.written import Call, Claim, DerivativeOf, Listing, Minus, Over, Plus, Power, Span, abridged, hold
+from derive.kernel.written import Call, Claim, DerivativeOf, Listing, Minus, Plus, Span, abridged, hold
 
 
 class Sample:
@@ -89,13 +92,13 @@ class Sample:
     def ml_estimate(self, *, of: Any = None) -> Solution:
         """The maximum likelihood estimate of each parameter, or of a function of them."""
         found = self._likelihood.maximum
-        blocks, answers = self._estimates(found.estimators, theorems.ml_estimator, "ML", "")
+        blocks, answers = self._estimates(found.estimators, "ML", "", self._likelihood.conclusion())
         if of is None:
             return Solution(self._model, *found.blocks, *blocks, *answers)
         target = self._target(of)
         if target in found.estimators:
             return Solution(self._model, *found.blocks, *blocks, answers[list(self._law.ranges).index(target)])
-        chain = self._sample.concluded(hatted(sp.Symbol("g")), theorems.invariance, target, found.estimators)
+        chain = self._sample.concluded(target, found.estimators)
         answer = Answer.of(chain, "ML estimate")
         sentence = say("The quantity to be estimated is {g}.", g=Claim(named("g"), "=", target))
         return Solution(self._model, *found.blocks, *blocks, Block("Invariance", sentence, chain), answer)
@@ -104,7 +107,7 @@ class Sample:
     def moment_estimate(self) -> Solution:
         """The method-of-moments estimate of each parameter."""
         working, estimators = self._moments
-        blocks, answers = self._estimates(estimators, theorems.method_of_moments, "Moment", "MM")
+        blocks, answers = self._estimates(estimators, "Moment", "MM")
         if len(estimators) == 1 and not self._sample.data:
             working, blocks = working[:-1], [root_as_estimator(working[-1], blocks[0])]
         return Solution(self._model, *working, *blocks, *answers)
@@ -129,7 +132,7 @@ class Sample:
         spread = self._solution(second, variance, "Variance of the estimator")
         start = Notation(r"\mathrm{MSE}(#1)")(subject.name)
         chain = Derivation(start, self._sample.domain).by(
-            theorems.squared_error(start, variance.start + Power(bias.start, 2))
+            theorems.mean_squared_error(start, variance.start, bias.start)
         )
         chain = tidy(chain.using(spread.working or variance, bias))
         title = "Mean squared error"
@@ -145,8 +148,8 @@ class Sample:
         information = self.fisher_information()
         (parameter,), known = self._law.ranges, information.working
         assert known is not None
-        slope, start = sp.diff(self._target(of), parameter), named(r"\mathrm{Var}_{\min}")
-        cited = theorems.cramer_rao(start, Over(1 if slope == 1 else Power(slope, 2), known.start))
+        start = named(r"\mathrm{Var}_{\min}")
+        cited = theorems.cramer_rao(start, self._target(of), parameter, known.start, facts=self._law.facts)
         chain, title = tidy(Derivation(start, self._sample.domain).by(cited).using(known)), "Cramér-Rao bound"
         return Solution(*information.blocks, Block(title, chain), Answer.of(chain, title))
 
@@ -177,17 +180,17 @@ class Sample:
         return Block("Model", sentence, *items)
 
     def _estimates(
-        self, estimators: dict[Basic, Basic], cite: Any, method: str, mark: str
+        self, estimators: dict[Basic, Basic], method: str, mark: str, lead: Text | None = None
     ) -> tuple[list[Block], list[Answer]]:
         noun = "estimate" if self._sample.data else "estimator"
         title = f"{method} {noun}"
         chains = {
             x: Derivation(hatted(x, mark, estimators[x])).evaluate()
             if estimators[x].is_number
-            else self._sample.concluded(hatted(x, mark), cite, x, estimators)
+            else self._sample.concluded(x, estimators, mark)
             for x in estimators
         }
-        block = Block(title + "s" * (len(chains) > 1), *chains.values())
+        block = Block(title + "s" * (len(chains) > 1), lead, *chains.values())
         return [block], [Answer.of(chains[x], title) for x in self._law.ranges]
 
     def _target(self, of: Any) -> Basic:
@@ -213,7 +216,10 @@ class Sample:
             formula, name = sample.read(estimator), named("W")
         subject = Estimator(sample, formula, name)
         sentence = say(
-            "As a function of the random sample, the estimator of {target} is {it}.",
+            "Before the sample is drawn, each observed value {value} is a random variable {random}. So the estimator "
+            "of {target} is one too: {it}.",
+            value=sample.observation(View.AUTHOR)(INDEX),
+            random=sample.observation(View.RANDOM)(INDEX),
             target=target,
             it=subject.definition,
         )
@@ -224,11 +230,25 @@ class Sample:
         line = mean.start - hold(target)
         start = Notation(r"\mathrm{bias}(#1)", (sp.Dummy(),), line)(subject.name)
         chain = self._sized(tidy(Derivation(start, self._sample.domain).equals(line).using(mean)))
-        try:
-            chain, verdict = chain.equals(0), "So the estimator is unbiased."
-        except StepError:
-            verdict = "So the estimator is biased."
+        zero = decide(chain.last, "=", 0, chain.domain, dict(chain.bindings))
+        chain = chain.equals(0) if zero.outcome == "holds" else chain
+        verdict = zero.say(
+            holds="So the estimator is unbiased.",
+            fails="So the estimator is biased.",
+            unknown=self._bias_somewhere(chain) if zero.outcome == "unknown" else "",
+        )
         return [*blocks, Block("Mean of the estimator", mean), Block("Bias", chain, verdict)], chain
+
+    def _bias_somewhere(self, bias: Derivation) -> Text:
+        """The verdict on a bias that vanishes for some parameters, sizes or constants."""
+        for size in (sp.Rational(3, 7), sp.Rational(12, 5)):
+            point = {x: between(ends, size + k) for k, (x, ends) in enumerate(self._law.ranges.items())}
+            if any(condition.xreplace(point) is sp.false for condition in bias.domain.conditions):
+                continue
+            nonzero = decide(bias.last, "≠", 0, bias.domain, dict(bias.bindings) | point)
+            if nonzero.outcome == "holds":
+                return resting_on("So the estimator is biased.", nonzero)
+        return say("So the estimator is biased, unless this is 0 for every {names}.", names=listed(self._law.ranges))
 
     def _sized(self, chain: Derivation) -> Derivation:
         n, size = self._sample.n, self._sample.size
@@ -244,7 +264,7 @@ class Sample:
         parameter, *others = law.ranges
         if others or sample.censored:
             raise InputError("the Fisher information is worked for one parameter and a sample without censoring")
-        if law.moves_support(parameter) or any(x.has(parameter) for x in law.density.atoms(sp.Abs)):
+        if theorems.fisher_information.missing(law.facts):
             raise InputError(f"the model is not regular: its support or a corner of its density moves with {parameter}")
         logarithm = law.logarithm(law.density)
         curvature = sp.diff(logarithm, parameter, 2)
@@ -256,7 +276,8 @@ class Sample:
             means += [law.expectation(rest)] if rest.has(law.x) else []
             parts.append(scaled(factor, means[-1].start) if rest.has(law.x) else factor * rest)
         start = Notation("I_{#1}(#2)")(sample.n, parameter)
-        chain = Derivation(start, sample.domain).by(theorems.information(start, Minus(hold(sample.n) * Plus(*parts))))
+        cited = theorems.fisher_information(start, sample.n, law.f(law.x), parameter, law.total, facts=law.facts)
+        chain = Derivation(start, sample.domain).by(cited).equals(Minus(hold(sample.n) * Plus(*parts)))
         blocks = [
             self._model,
             Block("Second derivative of the log-density", working),

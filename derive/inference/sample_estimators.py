@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cache
 from typing import Any
 
 import sympy as sp
@@ -13,28 +14,23 @@ from derive.inference import sample_theorems as theorems
 from derive.inference.sample_law import factored
 from derive.inference.sample_likelihood import roots_of
 from derive.inference.sample_statistics import Observations, View
+from derive.inference.sample_theorems import MEAN, VARIANCE, scaled
 from derive.kernel.blocks import Block
 from derive.kernel.deadline import bounded
 from derive.kernel.derivation import Derivation
-from derive.kernel.domain import Domain
 from derive.kernel.notation import Notation, function, named
 from derive.kernel.text import say
-from derive.kernel.written import Call, Claim, Over, Plus, Power, Times, Written, hold, replace
+from derive.kernel.theorems import Instance
+from derive.kernel.written import Call, Claim, Over, Power, Written, replace
 
 Worked = tuple[list[Block], Derivation]
 """The blocks that a chain rests on, and the chain."""
-
-MEAN, VARIANCE = Notation("E(#1)"), Notation(r"\mathrm{Var}(#1)")
 
 
 def tidy(chain: Derivation) -> Derivation:
     """The chain with the arithmetic of its last line done."""
     short = min(factored(chain.expr), chain.expr, key=lambda form: size(form) - 2 * form.is_Mul)
     return chain.equals(short)
-
-
-def scaled(factor: Basic, node: Any) -> Written:
-    return hold(node) if factor == 1 else -hold(node) if factor == -1 else Times(factor, node)
 
 
 class Estimator:
@@ -55,23 +51,21 @@ class Estimator:
         if (terms := self._linear()) is not None:
             means = [self.law.expectation(term) for _, _, term in terms]
             constant = self.formula.xreplace(dict.fromkeys(self.statistics, S.Zero))
-            parts = [scaled(a, scaled(count, mean.start)) for (a, count, _), mean in zip(terms, means, strict=True)]
-            line = Plus(*parts, *([constant] if constant else []))
-            return self._cited(MEAN, theorems.linearity, line, means)
+            sums = [(a, count, mean.start) for (a, count, _), mean in zip(terms, means, strict=True)]
+            return self._cited(theorems.mean_of_sample_sum(MEAN(self.name), constant, sums), means)
         if (deviations := self._deviations()) is not None:
             factor, term = deviations
             spread = self._spread(term)
-            line = scaled(factor, Times(self.sample.n - 1, spread[-1].start))
-            return self._cited(MEAN, theorems.squared_deviations, line, spread[-1:], spread)
+            cited = theorems.mean_of_squared_deviations(MEAN(self.name), factor, self.sample.n, spread[-1].start)
+            return self._cited(cited, spread[-1:], spread)
         return self._moment(1)
 
     def variance(self) -> Worked:
         terms = self._linear()
         if terms is not None and (len(terms) == 1 or not self.sample.held(self.formula)):
             spread = self._spread(terms[0][2])
-            weight = Plus(*(scaled(a**2, count) if count != 1 else a**2 for a, count, _ in terms))
-            line = spread[-1].start if weight == hold(1) else Times(weight, spread[-1].start)
-            return self._cited(VARIANCE, theorems.independent_sum, line, spread[-1:], spread)
+            cited = theorems.variance_of_sample_sum(VARIANCE(self.name), [x[:2] for x in terms], spread[-1].start)
+            return self._cited(cited, spread[-1:], spread)
         (before, first), (more, second) = self._moment(1), self._moment(2)
         start = Notation(VARIANCE.template, (sp.Dummy(),), second.start - Power(first.start, 2))(self.name)
         chain = Derivation(start, self.domain).equals(second.start - Power(first.start, 2)).using(first, second)
@@ -82,9 +76,8 @@ class Estimator:
             Block("Second moment of the estimator", second),
         ], tidy(chain)
 
-    def _cited(self, operator: Notation, theorem: Any, line: Any, used: list[Derivation], shown: Any = None) -> Worked:
-        start = operator(self.name)
-        chain = Derivation(start, self.domain).by(theorem(start, line)).using(*dict.fromkeys(used))
+    def _cited(self, cited: Instance, used: list[Derivation], shown: Any = None) -> Worked:
+        chain = Derivation(cited.left, self.domain).by(cited).using(*dict.fromkeys(used))
         return [self.moment_block(x) for x in shown or used], tidy(chain)
 
     @staticmethod
@@ -146,10 +139,15 @@ class Estimator:
 
     def _by_extreme(self, start: Written, extreme: Basic, order: int) -> Worked:
         law, n, largest = self.law, self.sample.n, extreme == self.sample.largest
-        tail = law.tail("F" if largest else "R", upper=not largest)
         value = self.formula.xreplace({extreme: law.x}) ** order
-        worked = function(tail.start.notation.template, law.x, tail.expr)(law.x)
-        cited = theorems.extreme_moment(start, law.total(Times(value, n, Power(worked, n - 1), law.f(law.x))))
+        worked = cache(lambda upper: law.tail("R" if upper else "F", upper))
+
+        def named_tail(upper: bool) -> Written:
+            return function(worked(upper).start.notation.template, law.x, worked(upper).expr)(law.x)
+
+        which = "largest" if largest else "smallest"
+        cited = theorems.law_of_sample_extreme(start, value, which, n, named_tail, law.f(law.x), law.total)
+        tail = worked(not largest)
         body = law.signed(lambda x: sp.powsimp(sp.expand_power_base(x)), value * n * tail.expr ** (n - 1) * law.density)
         body = body.replace(sp.exp, lambda exponent: sp.exp(min(exponent, sp.factor(exponent), key=size)))
         chain = law.worked(Derivation(start, self.domain).by(cited).equals(law.total(body)))
@@ -191,7 +189,6 @@ class Estimator:
                 f"in a sample of {self.sample.size} the estimator has no finite "
                 + ("mean" if order == 1 else "variance")
             )
-        domain = self.domain & Domain.of(whole + k > 0)
         s = named("S")
         sentence = say(
             "Each {variable} is {law} with rate {rate}. So their sum $S$ is gamma with shape {whole} "
@@ -203,9 +200,11 @@ class Estimator:
             estimator=Claim(self.name, "=", replace(formula, {y: s})),
         )
         moment = Over(Call(sp.gamma, whole + k), Call(sp.gamma, whole))
-        cited = theorems.gamma_moment(start, scaled(law.signed(sp.powdenest, factor**order / rate**k, n), moment))
-        chain = Derivation(start, domain).by(
-            cited, because=say("for {enough}", enough=Claim(whole, ">", -k)) if k < 0 else None
+        cited = theorems.moments_of_gamma_sum(start, factor**order, n, shape, rate, k)
+        chain = Derivation(start, self.domain).by(
+            cited,
+            giving=scaled(law.signed(sp.powdenest, factor**order / rate**k, n), moment),
+            because=say("for {enough}", enough=cited.condition) if k < 0 else None,
         )
         chain = chain.equals(factored(sp.expand_func(chain.expr))) if k.is_integer else chain
         return [Block("Law of the estimator", sentence)], chain

@@ -13,6 +13,7 @@ from sympy import Basic, Rational, S
 from derive.calculus import integrals, sums
 from derive.calculus.rewriting import size
 from derive.errors import InputError
+from derive.inference.sample_theorems import REGULAR
 from derive.kernel import evaluation as ev
 from derive.kernel import givens
 from derive.kernel.derivation import Derivation
@@ -82,6 +83,14 @@ class Law:
 
     def moves_support(self, parameter: Basic) -> bool:
         return bool(sp.Tuple(*self.support).has(parameter))
+
+    def has_corner(self, parameter: Basic) -> bool:
+        return any(x.has(parameter) for x in self.density.atoms(sp.Abs))
+
+    @property
+    def facts(self) -> frozenset[str]:
+        irregular = any(self.moves_support(x) or self.has_corner(x) for x in self.ranges)
+        return frozenset(() if irregular else (REGULAR,))
 
     def signed(self, rewrite: Any, expr: Basic, *positive: Basic) -> Basic:
         """`rewrite(expr)`, with sympy told which symbols are positive."""

@@ -15,18 +15,23 @@ import sympy as sp
 from sympy import Basic, Rational, S
 
 from derive.errors import InputError, StepError
+from derive.inference.grounds import resting_on
+from derive.inference.sample_edges import edge_cases
 from derive.inference.sample_law import Ends, between, factored
 from derive.inference.sample_search import highest_point
 from derive.inference.sample_statistics import INDEX, Observations, View, hatted
+from derive.inference.sample_theorems import REGULAR, ml_estimator
 from derive.kernel import evaluation as ev
 from derive.kernel.blocks import Block
 from derive.kernel.deadline import bounded
 from derive.kernel.derivation import Derivation
+from derive.kernel.meaning import meaning
 from derive.kernel.notation import function, named
-from derive.kernel.rounding import rounded
-from derive.kernel.text import say
+from derive.kernel.rounding import rounded, value_of
+from derive.kernel.text import Text, say
 from derive.kernel.written import Call, Claim, DerivativeOf, ProductOver, Times, Written, replace
 
+_MOST_TESTED = 20
 _PROBES = (("1/900", "1/700"), ("1/3", "1/2"), ("1/5", "7"), ("2", "3"), ("800", "900"))
 
 
@@ -127,6 +132,27 @@ class Likelihood:
                 return self._admitted(Maximum((*found.blocks, second[0]), estimators))
         return self._searched()
 
+    def conclusion(self) -> Text:
+        """Cites the principle. For a short sample it is tested against values to either side of each estimate."""
+        sample = self.sample
+        sentence = say(
+            "By {result}, the estimate is"
+            if sample.data
+            else "By {result}, the estimator is this function of the observed values:",
+            result=ml_estimator,
+        )
+        if not sample.data or len(sample.data) > _MOST_TESTED or self.law.constants:
+            return sentence
+        best = [rounded(sample.value(self.maximum.estimators[x])) for x in self.parameters]
+        height, tests = function(self.ell.notation.template, self.parameters, sample.value(self.log)), []
+        for k, parameter in enumerate(self.parameters):
+            at, (lower, upper) = Rational(value_of(best[k])), self.law.ranges[parameter]
+            step = min(abs(at) or 1, at - lower, upper - at) / 64
+            for rival in () if self.law.moves_support(parameter) else (at - step, at + step):
+                cited = ml_estimator(height, best, [*best[:k], rival, *best[k + 1 :]])
+                tests.append(Derivation(cited.left).by(cited))
+        return resting_on(sentence, *tests)
+
     def _admitted(self, found: Maximum) -> Maximum:
         for parameter, estimator in found.estimators.items() if self.sample.data else ():
             value = self.sample.value(estimator)
@@ -139,11 +165,11 @@ class Likelihood:
         if self.sample.data:
             best = {name: self.sample.value(x) for name, x in found.estimators.items()}
             # An estimate may be a sum over the whole sample, which is not to be worked again at each point.
-            best |= {name: sp.Float(ev.number(x), 30) for name, x in best.items() if x.is_number and not x.is_Rational}
+            best |= {name: Rational(value_of(x)) for name, x in best.items() if x.is_number and not x.is_Rational}
             points = set(self.sample.data)
             if self.sample.is_long:
                 points &= {self.sample.ordered[0], self.sample.ordered[-1], S.Zero}
-            heights = (self.law.density.xreplace(best).xreplace({self.law.x: x}) for x in points)
+            heights = (meaning(self.law.density, (*best.items(), (self.law.x, x))) for x in points)
             if any(height.is_zero or height.has(S.NaN, S.ComplexInfinity) for height in heights):
                 raise InputError("the density is zero or infinite at one of the data, so the likelihood has no maximum")
         return found
@@ -153,7 +179,7 @@ class Likelihood:
         try:
             if self.law.moves_support(parameter):
                 stage = self._at_boundary(parameter)
-            elif any(x.has(parameter) for x in self.law.density.atoms(sp.Abs)):
+            elif self.law.has_corner(parameter):
                 stage = self._at_median(parameter)
             else:
                 stage = self._at_root(parameter)
@@ -186,19 +212,15 @@ class Likelihood:
         ):
             return None  # The extreme observation could fall outside the parameter's range.
         slope = self._derivative(parameter, score)
-        if parameter == upper:
-            extreme, slope, words = sample.largest, slope.less_than(0), ("falls", "below the largest")
-        else:
-            extreme, slope, words = sample.smallest, slope.greater_than(0), ("rises", "above the smallest")
-        sentence = say(
-            "The score is never zero: the likelihood {moves} as {name} grows. But it is zero for {name} {beyond} "
-            "observation, so its maximum is on the boundary, at {extreme}.",
-            moves=words[0],
-            name=parameter,
-            beyond=words[1],
-            extreme=sample.write(extreme),
-        )
-        return [slope, sentence], extreme
+        extreme = sample.largest if parameter == upper else sample.smallest
+        slope = slope.less_than(0) if parameter == upper else slope.greater_than(0)
+        sentence = {
+            "<": "The score is never zero: the likelihood falls as {name} grows. But it is zero for {name} below the "
+            "largest observation, so its maximum is on the boundary, at {extreme}.",
+            ">": "The score is never zero: the likelihood rises as {name} grows. But it is zero for {name} above the "
+            "smallest observation, so its maximum is on the boundary, at {extreme}.",
+        }[slope.relation]
+        return [slope, say(sentence, name=parameter, extreme=sample.write(extreme))], extreme
 
     def _at_median(self, parameter: Basic) -> tuple[list[Any], Basic] | None:
         sample = self.sample
@@ -208,7 +230,7 @@ class Likelihood:
             return None
         if sample.data is None and self.law.ranges[parameter] != self.law.support:
             return None
-        Derivation(sp.diff(self.log, varying[0]), sample.domain).less_than(0)
+        falls = Derivation(sp.diff(self.log, varying[0]), sample.domain).less_than(0)
         sentence = say(
             "The log-likelihood has corners, and is greatest where {distances} is least. That sum falls while more "
             "observations lie above {name} than below, and rises once fewer do, so it is least at the median. In a "
@@ -216,7 +238,7 @@ class Likelihood:
             distances=sample.write(varying[0]),
             name=parameter,
         )
-        return [sentence], sample.median
+        return [resting_on(sentence, falls)], sample.median
 
     def _at_root(self, parameter: Basic) -> tuple[list[Any], Basic] | None:
         sample = self.sample
@@ -246,13 +268,8 @@ class Likelihood:
                 second,
                 at.equals(sample.write(at_root)).less_than(0),
             ]
-        edge = None
-        if self.law.discrete and sample.data is None:
-            edge = say(
-                "If the data put this root at an end of the range of {name}, the likelihood is greatest at that end.",
-                name=parameter,
-            )
-        return [self._derivative(parameter, score), "The score equation has one root:", equation, *check, edge], root
+        one_root, edges = edge_cases(sample, score, parameter, root)
+        return [self._derivative(parameter, score), one_root, equation, *check, *edges], root
 
     def _probes(self, expr: Basic, allowed: Ends) -> list[bool]:
         """Whether `expr` is `allowed`, for pairs of observations from all over the support."""
@@ -291,9 +308,7 @@ class Likelihood:
 
     def _searched(self) -> Maximum:
         sample, law = self.sample, self.law
-        if any(map(law.moves_support, self.parameters)) or any(
-            x.has(*self.parameters) for x in law.density.atoms(sp.Abs)
-        ):
+        if REGULAR not in law.facts:
             raise InputError(
                 "the maximum may lie on a boundary or at a corner of the likelihood, and could not be located"
             )

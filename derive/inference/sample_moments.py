@@ -8,7 +8,8 @@ from sympy import Basic
 from derive.errors import InputError, StepError
 from derive.inference.sample_estimators import Estimator
 from derive.inference.sample_law import factored
-from derive.inference.sample_statistics import Observations
+from derive.inference.sample_statistics import Observations, View
+from derive.inference.sample_theorems import method_of_moments
 from derive.kernel.blocks import Block, Formulas
 from derive.kernel.deadline import bounded
 from derive.kernel.derivation import Derivation
@@ -24,13 +25,14 @@ def matched_moments(sample: Observations) -> tuple[list[Block], dict[Basic, Basi
     if sample.censored:
         raise InputError("the method of moments needs a sample without censoring")
     moments: dict[Basic, Derivation] = {}
-    blocks = []
+    blocks, claims = [], []
     for order in range(1, _HIGHEST_ORDER + 1):
         if len(moments) < len(names):
             moment = law.expectation(law.x**order)
             blocks.append(Estimator.moment_block(moment))
             if moment.expr.has(*names):
                 moments[sample.summed(law.x**order)] = moment
+                claims.append(method_of_moments(moment.last, sample.observation(View.ARBITRARY), sample.n, order).claim)
     unknowns = {name: sp.Dummy() for name in names}
     equations = [(moment.expr - total / sample.n).xreplace(unknowns) for total, moment in moments.items()]
     roots = bounded(sp.solve, equations, list(unknowns.values()), dict=True, check=False) or []
@@ -45,14 +47,18 @@ def matched_moments(sample: Observations) -> tuple[list[Block], dict[Basic, Basi
         value, (lower, upper) = sample.value(estimator), law.ranges[name]
         if not value.free_symbols and not (value.is_real and lower <= value <= upper):
             raise InputError(f"for these data the moment equations have no solution with {name} in {(lower, upper)}")
-    claims = [Claim(moment.last, "=", sample.write(total / sample.n)) for total, moment in moments.items()]
     working: Derivation | Formulas = Formulas(*claims)
     if len(names) == 1:
         working = sample.solved(claims[0], names[0], estimators[names[0]], "MM")
     pairs = (Claim(moment.start, "=", moment.last) for moment in moments.values())
-    noun = "moment" if len(names) == 1 else "moments"
-    lead = say("Set {pairs} equal to the corresponding {noun} of the sample:", pairs=listed(pairs), noun=noun)
-    return [*blocks, Block("Moment equation" + "s" * (len(names) > 1), lead, working)], estimators
+    if len(names) == 1:
+        title, sentence = "Moment equation", "By {result}, set {pairs} equal to the corresponding moment of the sample:"
+    else:
+        title, sentence = (
+            "Moment equations",
+            "By {result}, set {pairs} equal to the corresponding moments of the sample:",
+        )
+    return [*blocks, Block(title, say(sentence, pairs=listed(pairs), result=method_of_moments), working)], estimators
 
 
 def root_as_estimator(equation: Block, estimator: Block) -> Block:

@@ -19,6 +19,7 @@ from derive.errors import InputError
 from derive.inference.long_sums import MOST_TERMS, refuse_too_many, sum_over
 from derive.inference.recording import size_of
 from derive.inference.sample_law import Law, between, factored
+from derive.inference.sample_theorems import ml_invariance_general
 from derive.kernel import givens
 from derive.kernel.derivation import Derivation
 from derive.kernel.domain import Domain
@@ -195,8 +196,8 @@ class Observations:
             Claim(estimate, "=", self.write(root))
         )
 
-    def concluded(self, start: Basic, cite: Any, target: Basic, estimators: dict[Basic, Basic]) -> Derivation:
-        """`start` is `target` at the `estimators`, by the theorem `cite`; and then its number if there are data."""
+    def concluded(self, target: Basic, estimators: dict[Basic, Basic], mark: str = "") -> Derivation:
+        """The estimate of a parameter or of a function `target` of them, and then its number if there are data."""
         view, formula = View.DATA if self.data else View.AUTHOR, target.xreplace(estimators)
         # The formula has just been shown, and to check it term by term on a long sample would take minutes.
         line = self._in_numbers(formula) if self.is_long else self.write(formula, view)
@@ -204,8 +205,9 @@ class Observations:
             x: hatted(x, definition=self.value(estimator) if self.is_long else self.write(estimator, view))
             for x, estimator in estimators.items()
         }
+        start = hatted(target, mark, line) if target.is_Symbol else hatted(sp.Symbol("g"))
         chain = Derivation(start, self.domain, self.counts if self.data else None)
-        chain = chain.by(cite(start, line if target.is_Symbol else replace(target, hats)))
+        chain = chain.equals(line) if target.is_Symbol else chain.by(ml_invariance_general(start, target, hats))
         if self.data is None:
             chain = chain.equals(line)
             return chain.substitute({self.n: self.size}) if self.size != self.n and line.has(self.n) else chain

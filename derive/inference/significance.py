@@ -5,26 +5,28 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from mpmath import mp
 from sympy import Basic, Min, Rational, S
 
 from derive.errors import InputError
 from derive.inference.data import given, values_of
+from derive.inference.grounds import resting_on
 from derive.kernel import givens
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.distributions import ChiSquareCdf, ChiSquareQuantile
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import Notation
-from derive.kernel.rounding import as_shown, value_of
+from derive.kernel.rounding import as_shown, rounded
+from derive.kernel.sentences import Decision, decide
 from derive.kernel.solution import Answer, Solution
-from derive.kernel.text import say
+from derive.kernel.tails import gamma_tail
+from derive.kernel.text import Text, say
 from derive.kernel.written import Call, Claim, Percent, Span, Times, UnionOf, Words, Written, hold
 
 _P_VALUE = r"\text{p-value}"
 _NEGLIGIBLE = Rational(1, 10**10)
 # Far enough out, 1 - F has no digits left.
-_ABOVE = Notation(r"P(\chi^2_{(#1)} > #2)", routine=lambda k, x: mp.gammainc(k / 2, x / 2, regularized=True))
+_ABOVE = Notation(r"P(\chi^2_{(#1)} > #2)", routine=lambda k, x: gamma_tail(k / 2, x / 2, upper=True))
 
 
 @dataclass(frozen=True)
@@ -39,8 +41,8 @@ class ChiSquareTest:
     statistic: Block
     observed: Block
     r: Written
-    degrees: dict[str, Written]
-    why: str
+    degrees: dict[str, Basic]
+    why: str | Text
     null: str
     alternative: str
 
@@ -52,16 +54,16 @@ class ChiSquareTest:
             raise InputError("a test needs numbers to reach a decision, and these givens hold symbols")
         alpha = given(r"\alpha_0", level)
         region = self._region(alpha)
-        rejects = self._is_inside(observed.last, region.last)
         p_value = self._p_value(observed)
-        decision = Answer("Decision", Words("reject" if rejects else "do not reject"))
+        verdict, reasons = self._decision(observed, level, region, p_value.derivations[-1])
+        decision = Answer("Decision", verdict)
         return Solution(
             *self.groundwork,
             Block("Significance level", Claim(alpha, "=", Percent(100 * level))),
             self.statistic,
             Block("Rejection region", self.why, region),
             self.observed,
-            self._decision(observed, level, rejects, region),
+            Block("Decision", reasons),
             p_value,
             Answer.of(observed, "Test statistic"),
             decision,
@@ -81,45 +83,60 @@ class ChiSquareTest:
 
         return Derivation.define("W", region(hold)).equals(region(meaning), values_of(self.r, alpha)).evaluate()
 
-    def _is_inside(self, statistic: Basic, region: Basic) -> bool:
-        spans, value = region.args if isinstance(region, UnionOf) else (region,), value_of(statistic)
-        return any(
-            value < value_of(span.args[1]) if tail == "lower" else value > value_of(span.args[0])
+    def _inside(self, statistic: Basic, region: Basic) -> list[Decision]:
+        """Whether the statistic lies in each tail of the region. One in which it does comes first."""
+        spans = region.args if isinstance(region, UnionOf) else (region,)
+        tails = [
+            decide(statistic, "<", span.args[1]) if tail == "lower" else decide(statistic, ">", span.args[0])
             for tail, span in zip(self.degrees, spans, strict=True)
-        )
+        ]
+        return sorted(tails, key=lambda decision: decision.outcome != "holds")
 
-    def _decision(self, observed: Derivation, level: Basic, rejects: bool, region: Derivation) -> Block:
-        if rejects:
-            sentence = "As {value} lies in $W$, we reject $H_0$ at the {level} level, and at any higher one. "
-            sentence += f"The data indicate that {self.alternative}."
-        else:
-            sentence = (
-                "As {value} lies outside $W$, we do not reject $H_0$ at the {level} level, nor at any lower one. "
-            )
-            sentence += f"The data are consistent with the hypothesis that {self.null}."
-        if rejects != self._is_inside(as_shown(observed.last), as_shown(region.last)):
-            sentence += " The case is too close for the digits shown, and was decided on exact values."
-        value = Claim(observed.start, Answer.of(observed, "").relation, observed.last)
-        return Block("Decision", say(sentence, value=value, level=Percent(100 * level)))
+    def _decision(self, observed: Derivation, level: Basic, region: Derivation, p: Derivation) -> tuple[Words, Text]:
+        tails = self._inside(observed.last, region.last)
+        verdict = tails[0].choose(holds="reject", fails="do not reject")
+        sentences = tails[0].say(
+            holds="As {value} lies in $W$, we {verdict} $H_0$ at the {level} level, and at any higher one. "
+            "The data indicate that {alternative}.",
+            fails="As {value} lies outside $W$, we {verdict} $H_0$ at the {level} level, nor at any lower one. "
+            "The data are consistent with the hypothesis that {null}.",
+            value=Claim(observed.start, Answer.of(observed, "").relation, observed.last),
+            verdict=verdict,
+            level=Percent(100 * level),
+            alternative=self.alternative,
+            null=self.null,
+        )
+        if tails[0].outcome != self._inside(as_shown(observed.last), as_shown(region.last))[0].outcome:
+            close = "{sentences} The case is too close for the digits shown, and was decided on exact values."
+            sentences = say(close, sentences=sentences)
+        # The p-value is a second way to the same verdict.
+        chance = Derivation(p.start)
+        agrees = chance.less_than(level) if verdict == "reject" else chance.at_least(level)
+        return Words(verdict), resting_on(sentences, *tails[1:], agrees)
 
     def _p_value(self, observed: Derivation) -> Block:
         def beyond(tail: str, point: Basic) -> Written:
             below = Call(ChiSquareCdf, meaning(self.degrees[tail]), point)
             return below if tail == "lower" else 1 - below
 
-        areas = {x: value_of(Call(ChiSquareCdf, degrees, observed.last)) for x, degrees in self.degrees.items()}
-        tail = min(areas, key=lambda x: areas[x] if x == "lower" else 1 - areas[x])
-        if tail == "upper" and 1 - areas[tail] < _NEGLIGIBLE / 100:
-            above = _ABOVE(meaning(self.degrees[tail]), observed.start)
-            working = Derivation.define(_P_VALUE, Times(2, above) if len(areas) == 2 else above)
-            return Block("p-value", "The statistic lies far out in the upper tail:", working.less_than(_NEGLIGIBLE))
+        def above(tail: str) -> Written:
+            return _ABOVE(meaning(self.degrees[tail]), observed.start)
+
+        tail, smaller = next(iter(self.degrees)), []
+        if len(self.degrees) == 2:
+            smaller = [decide(beyond("lower", observed.start), "≤", above("upper"))]
+            tail = smaller[0].choose(holds="lower", fails="upper")
+        area = above(tail) if tail == "upper" else beyond(tail, observed.start)
+        if decide(area, "<", _NEGLIGIBLE / 100).outcome == "holds" and (tail == "upper" or not _has_digits(area)):
+            working = Derivation.define(_P_VALUE, Times(2, area) if smaller else area).less_than(_NEGLIGIBLE)
+            return Block("p-value", resting_on(f"The statistic lies far out in the {tail} tail:", *smaller), working)
 
         def p_value(point: Basic) -> Written:
             if len(self.degrees) == 1:
                 return beyond(tail, point)
             twice = Times(2, beyond(tail, point))
             # Tails with different degrees of freedom overlap, so both can exceed a half.
-            return twice if value_of(twice) <= 1 else Call(Min, 1, twice)
+            return decide(twice, "≤", 1).choose(holds=twice, fails=Call(Min, 1, twice))
 
         working = Derivation.define(_P_VALUE, p_value(observed.start))
         working = working.using(observed, giving=p_value(observed.last)).evaluate()
@@ -128,4 +145,12 @@ class ChiSquareTest:
             sentence = f"This is the probability of a value at least as {extreme} as the one observed:"
         else:
             sentence = f"The test is two-sided, so we double the smaller tail, here the {tail} one:"
-        return Block("p-value", sentence, working)
+        return Block("p-value", resting_on(sentence, *smaller), working)
+
+
+def _has_digits(number: Basic) -> bool:
+    try:
+        rounded(number)
+    except InputError:
+        return False
+    return True

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import math
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -13,49 +12,45 @@ from itertools import accumulate
 from operator import mul
 from typing import Any
 
-from sympy import Basic, S, Symbol, exp
+from sympy import Basic, Dummy, S, Symbol, exp
 
 from derive.errors import InputError
 from derive.inference import censoring_theorems as theorems
+from derive.inference.censoring_theorems import AT_RISK, ERROR, FAILED, HAZARD, RELIABILITY, STEP, Failures
 from derive.inference.data import Data
+from derive.inference.grounds import resting_on
 from derive.inference.recording import size_of
 from derive.kernel import givens
 from derive.kernel.blocks import Block, Formulas, Table
 from derive.kernel.derivation import Derivation
 from derive.kernel.distributions import NormalQuantile
 from derive.kernel.figures import Curve, Plot
+from derive.kernel.meaning import meaning
 from derive.kernel.notation import Notation
 from derive.kernel.numbers import exact
 from derive.kernel.rounding import rounded
+from derive.kernel.sentences import decide
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import say
+from derive.kernel.theorems import Instance, Theorem
 from derive.kernel.written import (
     Call,
-    Claim,
     Elided,
     Listing,
     Minus,
-    Over,
     Percent,
-    ProductOver,
-    Root,
     Span,
-    SumOver,
-    Times,
     Written,
     abridged,
-    hold,
+    replace,
 )
 
 _MOST_ROWS = 25
-_MOST_TERMS = 6
 _MOST_MARKS = 60
 # Beyond this many failure times exact fractions run to thousands of digits, so floats take their place.
 _MOST_EXACT = 200
 
-_t, _j, _k = Symbol("t", positive=True), *(Symbol(name, integer=True, positive=True) for name in "jk")
-_time, _at_risk, _failed = (Notation(f"{letter}_{{#1}}")(_j) for letter in "tnd")
-_ERROR = Notation(r"\mathrm{se}[#1]")
+_t, _time = Symbol("t", positive=True), Notation("t_{#1}")(STEP)
 _INTERVAL = Notation(r"\mathrm{CI}_{#1}[#2]")
 
 
@@ -84,6 +79,7 @@ class StepEstimate(ABC):
     name: str
     target: Notation
     estimate: Notation
+    result: Theorem
     at_start: Basic
     most: Basic
 
@@ -120,7 +116,21 @@ class StepEstimate(ABC):
         return False
 
     def _ratio(self, above: int, below: int) -> Any:
-        return Fraction(above, below) if len(self.sets) <= _MOST_EXACT else above / below
+        return Fraction(above, below) if self._is_exact else above / below
+
+    @property
+    def _is_exact(self) -> bool:
+        return len(self.sets) <= _MOST_EXACT
+
+    def _failures(self, passed: list[RiskSet]) -> Failures:
+        return Failures([(x.failed, x.at_risk) for x in passed], self._is_exact)
+
+    @cached_property
+    def _general(self) -> Instance:
+        return self.result(self.estimate(_t), Failures())
+
+    def _term(self, failed: int, at_risk: int) -> Basic:
+        return replace(self._general.right.body, {FAILED: failed, AT_RISK: at_risk})
 
     @cached_property
     def _table(self) -> Block:
@@ -138,12 +148,12 @@ class StepEstimate(ABC):
             rows.insert(-1, [r"$\vdots$"] * 6)
         tied = any(x.time in self.censored for x in self.sets)
         sentence = say(
-            "Let $t_1 < t_2 < \\cdots$ be the distinct failure times, $n_j$ the number of units at risk just before "
-            "$t_j$, and $d_j$ the number that fail then.{ties} If $k$ of these times are at most $t$, then",
+            "Let $t_1, t_2, \\ldots$ be the distinct failure times in order, $n_j$ the number of units at risk just "
+            "before $t_j$, and $d_j$ the number that fail then.{ties} If $k$ of these times are at most $t$, then",
             ties=" A unit censored at a failure time is still at risk at that time." if tied else "",
         )
-        header = _j, _time, _at_risk, _failed, self._term(_failed, _at_risk), self.estimate(_time)
-        return Block(title, sentence, Formulas(Claim(self.estimate(_t), "=", self._general)), Table(header, rows))
+        header = STEP, _time, AT_RISK, FAILED, self._general.right.body, self.estimate(_time)
+        return Block(title, sentence, Formulas(self._general.claim), Table(header, rows))
 
     @cached_property
     def _plot(self) -> Block:
@@ -158,8 +168,10 @@ class StepEstimate(ABC):
         return Block(f"{self.name} plot", Plot(tuple(curves), across, self.estimate(_t), y_range=heights))
 
     def _at(self, time: Basic, passed: list[RiskSet]) -> tuple[Block, Derivation]:
-        start = self.estimate(rounded(time))
-        working = Derivation(start).by(self._cited(start, passed)).evaluate()
+        # As the entry of the table, which is found step by step, the estimate tests the citation.
+        entry = exact(self._values[len(passed)]) if self._is_exact else None
+        start = Notation(self.estimate.template, (Dummy(),) if self._is_exact else (), entry)(rounded(time))
+        working = Derivation(start).by(self.result(start, self._failures(passed))).evaluate()
         count = {0: "No failure time is", 1: "One failure time is"}.get(len(passed))
         sentence = say(
             "{count} at most {time}, so",
@@ -169,7 +181,9 @@ class StepEstimate(ABC):
         return Block(say("{name} estimate at {time}", name=self.name, time=rounded(time)), sentence, working), working
 
     def _beyond_the_data(self, asked: Basic, last: Derivation) -> tuple[Block, Answer]:
-        relation, verb, side = ("≤", "rise", "an upper") if self.most == 1 else ("≥", "fall", "a lower")
+        one_failure = self.result(self.estimate(_t), Failures([(1, 2)])).right
+        falls = decide(one_failure, "<", self.at_start)
+        relation, verb, side = falls.choose(holds=("≤", "rise", "an upper"), fails=("≥", "fall", "a lower"))
         sentence = say(
             "No unit was observed beyond {end}, so the data give no estimate and no confidence limits at {asked}. "
             "Since {target} cannot {verb}, the estimate at {end} serves only as {side} bound.",
@@ -180,7 +194,7 @@ class StepEstimate(ABC):
             side=side,
         )
         bound = Answer(f"Bound on the {self.name} estimate", last.last, self.estimate(rounded(asked)), relation)
-        return Block("Beyond the data", sentence), bound
+        return Block("Beyond the data", resting_on(sentence, falls)), bound
 
     def _spread(self, working: Derivation, time: Basic, passed: list[RiskSet], confidence: Any) -> list[Any]:
         level = None if confidence is None else givens.number(confidence, "confidence", above=0, below=1)
@@ -188,23 +202,25 @@ class StepEstimate(ABC):
             why = "Every unit at risk has failed" if passed else "No failure has been seen"
             text = f"{why} by this time, so the variance formula gives no usable standard error or limits."
             return [None if level is None else Block("Confidence limits", text)]
-        start = _ERROR(working.start)
-        general, cited = self._error(start, working, passed)
-        error = Derivation(start).by(cited).evaluate()
-        blocks = [
-            Block("Standard error", Formulas(Claim(_ERROR(self.estimate(_t)), "=", general)), "Here this is", error)
-        ]
+        cited = self._error(ERROR(working.start), working.last, self._failures(passed))
+        general = self._error(ERROR(self.estimate(_t)), self.estimate(_t), Failures())
+        error = Derivation(cited.left).by(cited).evaluate()
+        blocks = [Block("Standard error", Formulas(general.claim), "Here this is", error)]
         if level is None:
             return blocks
         label = _INTERVAL(Percent(100 * level), self.target(rounded(time)))
-        quantile = Call(NormalQuantile, (1 + level) / 2)
-        limits = Derivation(label).by(theorems.normal_limits(label, working.last, quantile, error.last)).evaluate()
+        normal = theorems.normal_limits(label, working.last, error.last, 1 - level)
+        levels = {
+            x.arguments[0]: meaning(x.arguments[0]) for x in normal.right.atoms(Call) if x.function is NormalQuantile
+        }
+        limits = Derivation(label).by(normal, giving=replace(normal.right, levels)).evaluate()
         answer, remark = Answer.of(limits, "Approximate confidence interval"), None
-        if limits.value[0] < 0 or limits.value[1] > self.most:
-            lower, upper = limits.last.args[:2]
-            kept = Span(0 if limits.value[0] < 0 else lower, self.most if limits.value[1] > self.most else upper)
+        lower, upper = limits.last.args[:2]
+        negative, too_large = decide(lower, "<", 0), decide(upper, ">", self.most)
+        kept = Span(negative.choose(holds=0, fails=lower), too_large.choose(holds=self.most, fails=upper))
+        if kept != limits.last:
             remark = say("Cut to the values that {x} can take, this is {kept}.", x=self.target(_t), kept=kept)
-            answer = Answer(answer.name, kept, label)
+            answer, remark = Answer(answer.name, kept, label), resting_on(remark, negative, too_large)
         sentence = "The estimate is roughly normal in a large sample, so these limits are approximate:"
         return [
             *blocks,
@@ -213,36 +229,19 @@ class StepEstimate(ABC):
             answer,
         ]
 
-    def _terms(self, passed: list[RiskSet], term: Callable[..., Any], folded: Callable[..., Any]) -> list[Any]:
-        """The terms of a sum or product. The dots in a long one stand for its middle, `folded` into one number."""
-        if len(passed) <= _MOST_TERMS:
-            return [term(x.failed, x.at_risk) for x in passed]
-        first, second, last = (term(x.failed, x.at_risk) for x in (*passed[:2], passed[-1]))
-        return [first, second, Elided(exact(folded(passed[2:-1]))), last]
-
     @property
     @abstractmethod
     def _values(self) -> list[Any]:
         """The estimate before any failure and after each failure time."""
 
-    @property
     @abstractmethod
-    def _general(self) -> Written: ...
-
-    @abstractmethod
-    def _term(self, failed: Any, at_risk: Any) -> Written: ...
-
-    @abstractmethod
-    def _cited(self, start: Written, passed: list[RiskSet]) -> Any: ...
-
-    @abstractmethod
-    def _error(self, start: Written, working: Derivation, passed: list[RiskSet]) -> tuple[Written, Any]:
-        """The general formula for the standard error, and its theorem for this case."""
+    def _error(self, error: Written, estimate: Any, failures: Failures) -> Instance: ...
 
 
 class KaplanMeier(StepEstimate):
     name = "Kaplan–Meier"
-    target, estimate = Notation("R(#1)"), Notation(r"\hat{R}(#1)")
+    target, estimate = Notation("R(#1)"), RELIABILITY
+    result = theorems.kaplan_meier
     at_start = most = S.One
 
     @property
@@ -251,51 +250,21 @@ class KaplanMeier(StepEstimate):
 
     @cached_property
     def _values(self) -> list[Any]:
-        return list(accumulate(map(self._surviving, self.sets), mul, initial=1))
+        return list(accumulate((self._ratio(x.at_risk - x.failed, x.at_risk) for x in self.sets), mul, initial=1))
 
-    @property
-    def _general(self) -> Written:
-        return ProductOver(self._term(_failed, _at_risk), _j, 1, _k)
-
-    def _surviving(self, risk: RiskSet) -> Any:
-        return self._ratio(risk.at_risk - risk.failed, risk.at_risk)
-
-    def _term(self, failed: Any, at_risk: Any) -> Written:
-        return 1 - Over(failed, at_risk)
-
-    def _cited(self, start: Written, passed: list[RiskSet]) -> Any:
-        factors = self._terms(passed, self._term, lambda sets: math.prod(map(self._surviving, sets)))
-        return theorems.kaplan_meier(start, factors)
-
-    def _error(self, start: Written, working: Derivation, passed: list[RiskSet]) -> tuple[Written, Any]:
-        terms = self._terms(
-            passed,
-            lambda d, n: Over(d, Times(n, n - d)),
-            lambda sets: sum(self._ratio(x.failed, x.at_risk * (x.at_risk - x.failed)) for x in sets),
-        )
-        general = self.estimate(_t) * Root(SumOver(_failed / (_at_risk * (_at_risk - _failed)), _j, 1, _k))
-        return general, theorems.greenwood(start, working.last, terms)
+    def _error(self, error: Written, estimate: Any, failures: Failures) -> Instance:
+        return theorems.greenwood(error, estimate, failures)
 
 
 class NelsonAalen(StepEstimate):
     name = "Nelson–Aalen"
-    target, estimate = Notation("H(#1)"), Notation(r"\hat{H}(#1)")
+    target, estimate = Notation("H(#1)"), HAZARD
+    result = theorems.nelson_aalen
     at_start, most = S.Zero, S.Infinity
 
     @cached_property
     def _values(self) -> list[Any]:
         return list(accumulate((self._ratio(x.failed, x.at_risk) for x in self.sets), initial=0))
-
-    @property
-    def _general(self) -> Written:
-        return SumOver(self._term(_failed, _at_risk), _j, 1, _k)
-
-    def _term(self, failed: Any, at_risk: Any) -> Written:
-        return Over(failed, at_risk)
-
-    def _cited(self, start: Written, passed: list[RiskSet]) -> Any:
-        terms = self._terms(passed, Over, lambda sets: sum(self._ratio(x.failed, x.at_risk) for x in sets))
-        return theorems.nelson_aalen(start, terms)
 
     def _at(self, time: Basic, passed: list[RiskSet]) -> tuple[Block, Derivation]:
         block, working = super()._at(time, passed)
@@ -304,10 +273,5 @@ class NelsonAalen(StepEstimate):
         reliability = Derivation(Call(exp, Minus(working.start))).using(working).evaluate()
         return Block(block.title, *block.items, "The matching estimate of the reliability is", reliability), working
 
-    def _error(self, start: Written, working: Derivation, passed: list[RiskSet]) -> tuple[Written, Any]:
-        terms = self._terms(
-            passed,
-            lambda d, n: Over(d, hold(n) ** 2),
-            lambda sets: sum(self._ratio(x.failed, x.at_risk**2) for x in sets),
-        )
-        return Root(SumOver(_failed / _at_risk**2, _j, 1, _k)), theorems.nelson_aalen_error(start, terms)
+    def _error(self, error: Written, estimate: Any, failures: Failures) -> Instance:
+        return theorems.nelson_aalen_error(error, failures)

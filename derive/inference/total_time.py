@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 from sympy import Add, Basic, S, Symbol
 
 from derive.inference import theorems
 from derive.inference.data import Data, Kind
+from derive.inference.ttt_reading import model_for
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.notation import named
 from derive.kernel.rounding import rounded
 from derive.kernel.solution import Answer, Solution
-from derive.kernel.written import Elided, Over, Plus, SumOver, Times, Written, hold
+from derive.kernel.theorems import Instance, case, conclude
+from derive.kernel.written import Claim, Elided, Over, Plus, SumOver, Times, Written, hold
 
 _LONGEST_SUM = 8
 _i, _j = (Symbol(name, integer=True, positive=True) for name in "ij")
@@ -36,11 +39,16 @@ class TotalTime:
             working = _with_censoring_times(data)
         else:
             total = named(r"\tilde{t}", _area_under_units_running(data))
-            working = Derivation(total).by(theorems.total_time_on_test(total, data))
+            working = Derivation(total).by(_added_up(total, data))
             for line in _with_numbers(data):
                 working = working.equals(line)
         working = working.evaluate()
         return cls(data, working, Block("Total time on test", working))
+
+    @cached_property
+    def model(self) -> Block:
+        """The assumption under which the total is all that matters."""
+        return model_for(self.data)
 
     @property
     def symbol(self) -> Written:
@@ -56,15 +64,24 @@ class TotalTime:
         return Solution(self.data.description, self.block, answer)
 
 
+def _added_up(total: Written, data: Data) -> Instance:
+    end = data.t0 if data.kind is Kind.TYPE_I else data.t(data.r)
+    if data.replacement or data.failures == 0:
+        return theorems.total_time_on_test(total, data.n, end)
+    return theorems.total_time_on_test(total, data.n, end, data.t, data.n if data.kind is Kind.COMPLETE else data.r)
+
+
 def _from_summary(data: Data) -> Derivation:
     working = Derivation(named(r"\tilde{t}", data.total))
     if data.estimate is None:
         return working.equals(rounded(data.total), "given")
     name, value = data.estimate
+    estimate = named(r"\hat{\mu}" if name == "mean" else r"\hat{\lambda}", value)
+    rate = conclude(theorems.ml_rate, case(estimate, data.r, working.start)).right
     if name == "mean":
-        general = working.equals(data.r * named(r"\hat{\mu}", value), r"$\hat\mu = \tilde t/r$")
+        general = working.equals(data.r * estimate, Claim(estimate, "=", Over(*reversed(rate.args))))
         return general.equals(Times(data.failures, rounded(value)))
-    general = working.equals(data.r / named(r"\hat{\lambda}", value), r"$\hat\lambda = r/\tilde t$")
+    general = working.equals(data.r / estimate, Claim(estimate, "=", rate))
     return general.equals(Over(data.failures, rounded(value)))
 
 

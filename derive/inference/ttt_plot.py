@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-from enum import StrEnum
 from functools import cached_property
 from itertools import accumulate
 from typing import Any
@@ -11,8 +9,8 @@ from typing import Any
 from sympy import Add, Basic, Integer, Rational, S, Symbol
 
 from derive.errors import InputError
-from derive.inference import theorems
 from derive.inference.data import Data, Kind
+from derive.inference.ttt_reading import Gaps, obstacle
 from derive.kernel import givens
 from derive.kernel.blocks import Block, Formulas, Table
 from derive.kernel.derivation import Derivation
@@ -30,35 +28,6 @@ _WORKED_ROWS = 3
 _WIDEST_ROW = 80
 _MOST_ROWS = 21
 _MOST_MARKED_POINTS = 60
-
-
-class Hazard(StrEnum):
-    """The hazard rate that a plot suggests."""
-
-    CONSTANT = "constant"
-    INCREASING = "increasing"
-    DECREASING = "decreasing"
-    BATHTUB = "bathtub-shaped"
-    HUMP = "hump-shaped"
-
-
-_DEPARTURES = {
-    Hazard.INCREASING: ("arch above the diagonal", "an increasing hazard rate (IHR)"),
-    Hazard.DECREASING: ("sag below the diagonal", "a decreasing hazard rate (DHR)"),
-    Hazard.BATHTUB: ("run first below the diagonal and then above it", "a hazard rate that falls and then rises"),
-    Hazard.HUMP: ("run first above the diagonal and then below it", "a hazard rate that rises and then falls"),
-}
-
-
-def obstacle(data: Data) -> str | None:
-    """Why these data have no TTT plot, if they have none."""
-    if data.replacement:
-        return "a TTT plot needs lifetimes, and with replacement the failure times are not the units' ages"
-    if data.censored:
-        return "a TTT plot needs a complete, Type I or Type II sample: for other censoring use `nelson_aalen`"
-    if not data.times or len(data.times) < 2 or data.times[-1] == 0:
-        return "a TTT plot needs at least two failure times, not all of them 0"
-    return None
 
 
 class TttPlot:
@@ -107,17 +76,17 @@ class TttPlot:
         return Solution(self.data.description, self._accumulated, block, answer)
 
     def solution(self) -> Solution:
-        answer = Answer("Hazard rate that the TTT plot suggests", Words(self.hazard))
-        return Solution(*self.table(None).blocks, Block("TTT plot", self.figure), self.reading, answer)
+        answer = Answer("Hazard rate that the TTT plot suggests", Words(self.gaps.hazard))
+        return Solution(*self.table(None).blocks, Block("TTT plot", self.figure), self.gaps.reading, answer)
 
     @cached_property
     def figure(self) -> Plot:
         curve = Curve(self._points, "joined" if self.size <= _MOST_MARKED_POINTS else "line")
-        last = "n" if self.data.kind is Kind.COMPLETE else "r"
+        abscissa, ordinate = self._coordinates
         return Plot(
             (Curve(((0, 0), (1, 1)), "dashed"), curve),
-            x_label=f"$i/{last}$",
-            y_label=rf"$\tau(t_{{(i)}})/\tau(t_{{({last})}})$",
+            x_label=abscissa,
+            y_label=ordinate,
             x_range=(0, 1),
             y_range=(0, 1),
             square=True,
@@ -128,60 +97,18 @@ class TttPlot:
         return not any(total.free_symbols for total in self.totals)
 
     @cached_property
-    def hazard(self) -> Hazard:
-        """Constant unless the plot strays further than about nine exponential samples in ten do.
-
-        The limit is Kolmogorov's 10% point, less an allowance for seeing the curve at few points. A gap below
-        0.05 is too small to see, whatever the size of the sample.
-        """
-        above, below = max(self._gaps), -min(self._gaps)
-        if max(above, below) <= max(1.22 / math.sqrt(self.size) - 0.7 / self.size, 0.05):
-            return Hazard.CONSTANT
-        if min(above, below) < max(above, below) / 3:
-            return Hazard.INCREASING if above > below else Hazard.DECREASING
-        return Hazard.BATHTUB if self._gaps.index(-below) < self._gaps.index(above) else Hazard.HUMP
-
-    @cached_property
-    def reading(self) -> Block:
-        furthest = max(range(self.size + 1), key=lambda i: abs(self._gaps[i]))
-        gap = rounded(abs(self._ordinate(furthest) - Rational(furthest, self.size)), decimals=4)
-        if self.hazard is Hazard.CONSTANT:
-            seen = say(
-                "The largest vertical gap between the points and the diagonal is {gap}, which chance can explain "
-                "with {size} failures.",
-                gap=gap,
-                size=self.size,
-            )
-            suggested = "a constant hazard rate, that is, the exponential model"
-        else:
-            course, suggested = _DEPARTURES[self.hazard]
-            seen = say("The points {course}, with a largest vertical gap of {gap}.", course=course, gap=gap)
-        verb = "is consistent with" if self.hazard is Hazard.CONSTANT else "suggests"
-        sentence = say(
-            "{seen} By {result}, the plot {verb} {suggested}.",
-            seen=seen,
-            verb=verb,
-            suggested=suggested,
-            result=theorems.ttt_plot_shape,
-        )
-        return Block("Reading the TTT plot", sentence, self._hint())
-
-    def _hint(self) -> str | None:
-        inner = self._gaps[1:-1]
-        if self.hazard is not Hazard.CONSTANT or len(inner) < 3 or min(inner) <= 0 <= max(inner):
-            return None
-        where, hazard = ("above", "an increasing") if inner[0] > 0 else ("below", "a decreasing")
-        return f"Still, every inner point lies {where} the diagonal, which hints at {hazard} hazard rate."
+    def gaps(self) -> Gaps:
+        self._need_numbers()
+        return Gaps(self.data)
 
     @cached_property
     def _points(self) -> tuple[tuple[float, float], ...]:
-        if not self.is_numeric:
-            raise InputError("a TTT plot can be drawn and read only for numbers; `ttt_table` takes symbols")
+        self._need_numbers()
         return tuple((i / self.size, float(self._ordinate(i))) for i in range(self.size + 1))
 
-    @cached_property
-    def _gaps(self) -> list[float]:
-        return [y - x for x, y in self._points]
+    def _need_numbers(self) -> None:
+        if not self.is_numeric:
+            raise InputError("a TTT plot can be drawn and read only for numbers; `ttt_table` takes symbols")
 
     @property
     def _coordinates(self) -> tuple[Written, Written]:
@@ -200,8 +127,9 @@ class TttPlot:
         return Block(
             "Total time on test up to each failure",
             say(
-                "Between failures $j - 1$ and $j$ there are {running} units running. So, with $t_{(0)} = 0$,",
-                running=data.n - _j + 1,
+                "Between failure $j$ and the one before it there are {running} units running. So, with {origin},",
+                running=term.args[0],
+                origin=Claim(data.t(0), "=", 0),
             ),
             Formulas(Claim(self.tau(_i), "=", SumOver(term, _j, 1, _i))),
             "Up to the last failure this gives",

@@ -6,11 +6,25 @@ from functools import cache
 
 from sympy import Symbol, exp, log
 
+from derive.inference.grounds import resting_on
 from derive.kernel.blocks import Block, Formulas
 from derive.kernel.derivation import Derivation
 from derive.kernel.notation import Notation, function
-from derive.kernel.text import say
-from derive.kernel.written import Call, Claim, DerivativeOf, Minus, Over, ProductOver, SumOver, Times, Written, hold
+from derive.kernel.sentences import inline
+from derive.kernel.text import Text, say
+from derive.kernel.written import (
+    Call,
+    Claim,
+    DerivativeOf,
+    Minus,
+    Over,
+    ProductOver,
+    SumOver,
+    Times,
+    Written,
+    hold,
+    replace,
+)
 
 SCALE, SHAPE, _t = (Symbol(name, positive=True) for name in ("delta", "alpha", "t"))
 _i, _n, _r = (Symbol(name, integer=True, positive=True) for name in "inr")
@@ -19,10 +33,38 @@ _time = Notation("t_{#1}", positive=True)(_i)
 _survival = Call(exp, Minus(Over(_t, SCALE) ** SHAPE))
 _density = Times(Over(SHAPE, SCALE), Over(_t, SCALE) ** (hold(SHAPE) - 1), _survival)
 _R, _f = function("R(#1)", _t, _survival), function("f(#1)", _t, _density)
+_SIGNS = {">": "positive", "<": "negative"}
 
 
 def _ln(x: object) -> Written:
     return Call(log, x)
+
+
+def plot_height(probability: object) -> Written:
+    """The ordinate at which a probability of failure is plotted."""
+    return _ln(Minus(_ln(1 - hold(probability))))
+
+
+@cache
+def straight_line() -> Text:
+    height = plot_height(function("F(#1)", _t, 1 - _survival)(_t))
+    return inline(Derivation(height).equals(SHAPE * _ln(_t) - SHAPE * _ln(SCALE)))
+
+
+def _turning(factor: Written, total: Written, r: Symbol, best: Written) -> Text:
+    """How the sign of the score for the scale, which is that of `factor`, changes at the `best` scale."""
+    more, size = 1 + Symbol("u", positive=True), Symbol("S", positive=True)
+    before, after = (
+        Derivation(replace(factor, {total: size, hold(SCALE) ** SHAPE: size / r * times})) for times in (1 / more, more)
+    )
+    before, after = before.greater_than(0), after.less_than(0)
+    sentence = say(
+        "This passes from {before} to {after} at {best}, the best scale for a given shape. Next,",
+        before=_SIGNS[before.relation],
+        after=_SIGNS[after.relation],
+        best=Claim(SCALE, "=", best),
+    )
+    return resting_on(sentence, before, after)
 
 
 @cache
@@ -81,10 +123,7 @@ def likelihood_equations(censored: bool) -> tuple[Block, ...]:
             "Likelihood equations",
             say("Write {total}. Then", total=Claim(total, "=", powers)),
             by_scale,
-            say(
-                "This passes from positive to negative at {best}, the best scale for a given shape. Next,",
-                best=Claim(SCALE, "=", best),
-            ),
+            _turning(by_scale.last.args[1], total, r, best),
             by_shape,
             say(
                 r"Call the second factor $g(\alpha)$. It subtracts a weighted mean of the $\ln t_i$ that grows "

@@ -8,24 +8,28 @@ from functools import cached_property
 from typing import Any
 
 from mpmath import mp
-from sympy import Basic, Rational, Symbol
+from sympy import Basic, Rational, Symbol, log
 
 from derive.errors import InputError
 from derive.inference.data import Data
+from derive.inference.grounds import resting_on
 from derive.inference.recording import size_of
 from derive.inference.survival_curves import risk_sets
-from derive.inference.weibull_equations import likelihood_equations
+from derive.inference.weibull_equations import SHAPE, likelihood_equations, plot_height, straight_line
 from derive.kernel.blocks import Block, Formulas
 from derive.kernel.derivation import Derivation
 from derive.kernel.figures import Curve, Plot
 from derive.kernel.notation import Notation, named
 from derive.kernel.rounding import as_shown, rounded
+from derive.kernel.sentences import order
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import say
-from derive.kernel.written import Claim, Listing, Over, Root, hold
+from derive.kernel.written import Call, Claim, Listing, Over, Root, hold
 
 _SHAPES = 0.01, 1000.0
 _MOST_POINTS = 150
+# Benard's approximation to the median of the rank's law.
+_RANK_OFFSET, _SIZE_OFFSET = 0.3, 0.4
 
 
 class WeibullFit:
@@ -87,26 +91,32 @@ class WeibullFit:
         g = Notation("g(#1)", routine=self._g, accuracy=1e-13)
         total = Notation("S(#1)", routine=self._power_sum, accuracy=1e-15)
         shape = Derivation(named(r"\hat{\alpha}", Rational(self.shape))).evaluate()
-        # One unit of the last digit to either side, so that the page itself checks the digits of the root.
+        # One unit of the last digit to either side, which checks the digits of the root.
         step = Rational(10) ** min(math.floor(math.log10(self.shape)) - 5, -5)
         centre = round(Rational(self.shape) / step) * step
-        signs = Formulas(Claim(g(centre - step), ">", 0), Claim(g(centre + step), "<", 0))
+        digits = Derivation(g(centre - step)).greater_than(0), Derivation(g(centre + step)).less_than(0)
+        ends = zip(_round_numbers_about(centre - step, centre + step), "><", strict=True)
+        signs = Formulas(*(Claim(g(end), "≈", rounded(g(end)), sign, 0) for end, sign in ends))
         size = self.data.r if self.censored else self.data.n
         scale = (
             Derivation.define(r"\hat{\delta}", (total(shape.start) / size) ** Over(1, shape.start))
             .equals(Over(rounded(total(shape.start)), self.r) ** Over(1, shape.last))
             .evaluate()
         )
-        side, trend = ("above", "rises") if self.shape > 1 else ("below", "falls")
+        trend = order(as_shown(shape.last), 1).say(
+            above="The shape is above 1, so the fitted hazard rate rises with age.",
+            below="The shape is below 1, so the fitted hazard rate falls with age.",
+            equal="The shape is 1 to the digits shown, so the fitted hazard rate is all but constant.",
+        )
         block = Block(
             "ML estimates of the Weibull parameters",
-            r"The equation $g(\alpha) = 0$ is solved numerically. For these data",
+            say("The equation {it} is solved numerically. For these data", it=Claim(g(SHAPE), "=", 0)),
             signs,
-            "and bisection between these values gives",
+            resting_on("and bisection between these two shapes gives", *digits),
             shape,
             "The scale is then",
             scale,
-            f"The shape is {side} 1, so the fitted hazard rate {trend} with age.",
+            trend,
         )
         return (
             block,
@@ -157,22 +167,25 @@ class WeibullFit:
             for tied in range(risk.failed):
                 # Johnson's adjusted rank, which is 1, 2, 3, … until a unit has been censored.
                 rank += (n + 1 - rank) / (1 + risk.at_risk - tied)
-                points.append((math.log(size_of(risk.time)), math.log(-math.log1p(-(rank - 0.3) / (n + 0.4)))))
+                points.append(
+                    (math.log(size_of(risk.time)), math.log(-math.log1p(-(rank - _RANK_OFFSET) / (n + _SIZE_OFFSET))))
+                )
         if len(points) > _MOST_POINTS:
             points = [*points[:20], *points[20 : -20 : len(points) // 100], *points[-20:]]
         ends = points[0][0] - 0.2 / self.shape, points[-1][0] + 0.2 / self.shape
         line = tuple((x, self.shape * (x - math.log(self.scale))) for x in ends)
         curves = Curve(tuple(points), "points", "failures"), Curve(line, "line", "fitted law")
-        return Plot(curves, r"$\ln t$", r"$\ln[-\ln(1 - F)]$")
+        return Plot(curves, Call(log, Symbol("t")), plot_height(Symbol("F")))
 
     @cached_property
     def _plot(self) -> Block:
         last = size_of(self.failures[-1])
         adjusted = any(size_of(time) < last for time in self.censored)
         sentence = say(
-            r"For a Weibull law $\ln[-\ln(1 - F(t))] = \alpha \ln t - \alpha \ln\delta$, so the points should lie near "
-            "a straight line. The failure of rank $i$ is plotted at {position}{ranks}.",
-            position=Claim(Symbol("F"), "=", (hold(Symbol("i")) - 0.3) / (hold(Symbol("n")) + 0.4)),
+            "For a Weibull law {line}, so the points should lie near a straight line. The failure of rank $i$ is "
+            "plotted at {position}{ranks}.",
+            line=straight_line(),
+            position=Claim(Symbol("F"), "=", (hold(Symbol("i")) - _RANK_OFFSET) / (hold(Symbol("n")) + _SIZE_OFFSET)),
             ranks=", with Johnson's adjustment of the ranks for the units censored earlier" if adjusted else "",
         )
         return Block("Weibull probability plot", sentence, self.figure)
@@ -182,3 +195,9 @@ class WeibullFit:
         """The scale and the shape to the digits that the page gives."""
         scale, shape = (as_shown(answer.result) for answer in self._estimates[1:])
         return scale, shape
+
+
+def _round_numbers_about(low: Basic, high: Basic) -> tuple[Basic, Basic]:
+    """The nearest numbers of one significant digit outside the two: what a student would find by trial."""
+    below, above = (Rational(10) ** math.floor(math.log10(x)) for x in (low, high))
+    return math.floor(low / below) * below, math.ceil(high / above) * above

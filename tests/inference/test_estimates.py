@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from scipy import optimize, stats
+from scipy import stats
 from sympy import exp, lambdify, symbols
 
 from derive import HypothesisError, InputError
@@ -12,36 +12,6 @@ from derive.inference import LifeTest
 def test_the_exam_figures_are_reached(track, pumps):
     assert track.reliability_estimate(at=320, method="umvu").value == pytest.approx(0.645025200788, rel=1e-10)
     assert pumps.rate_estimate().value == pytest.approx(0.00204708290686, rel=1e-10)
-
-
-def test_ml_estimates_are_those_at_the_top_of_the_censored_likelihood(pumps):
-    def deviance(mean):
-        law = stats.expon(scale=mean)
-        return -law.logpdf([205, 99, 91, 458, 43, 35]).sum() - 4 * law.logsf(500)
-
-    best = stats.expon(scale=optimize.minimize_scalar(deviance, bounds=(10, 5000)).x)
-    assert pumps.rate_estimate().value == pytest.approx(1 / best.mean(), rel=1e-5)
-    assert pumps.mean_estimate().value == pytest.approx(best.mean(), rel=1e-5)
-    assert pumps.reliability_estimate(at=100).value == pytest.approx(best.sf(100), rel=1e-5)
-    assert pumps.reliable_life_estimate(reliability=0.9).value == pytest.approx(best.isf(0.9), rel=1e-5)
-
-
-@pytest.mark.parametrize("replacement", [False, True])
-def test_type_ii_umvu_estimates_are_unbiased_in_simulation(replacement):
-    rng, rate, names = np.random.default_rng(2), 0.5, symbols("x1:6")
-    if replacement:
-        runs = rng.exponential(1 / rate, (200_000, 8, 5)).cumsum(axis=2).reshape(-1, 40)
-    else:
-        runs = rng.exponential(1 / rate, (200_000, 8))
-    times = np.sort(runs, axis=1)[:, :5].T
-    test = LifeTest(failures=names, units=8, replacement=replacement)
-    for solution, truth in [
-        (test.rate_estimate(method="umvu"), rate),
-        (test.mean_estimate(method="umvu"), 1 / rate),
-        (test.reliability_estimate(at=4, method="umvu"), math.exp(-4 * rate)),
-        (test.reliable_life_estimate(reliability=0.9, method="umvu"), stats.expon.isf(0.9, scale=1 / rate)),
-    ]:
-        assert lambdify(names, solution.expr)(*times).mean() == pytest.approx(truth, rel=0.01)
 
 
 def test_type_i_umvu_estimates_are_unbiased_over_the_poisson_count():

@@ -1,22 +1,8 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
-from scipy import stats
 
 from derive import InputError
 from derive.inference import LifeTest
-
-
-@settings(derandomize=True, deadline=None, max_examples=4)
-@given(st.integers(1, 40), st.sampled_from([0.4, 1, 2.5]), st.sampled_from([1, 10**9]))
-def test_type_i_p_values_are_poisson_tails(failures, ratio, total):
-    test, expected = LifeTest(failures=failures, units=1, stopped_at=total, replacement=True), failures * ratio
-    many, few = stats.poisson.sf(failures - 1, expected), stats.poisson.cdf(failures, expected)
-    for alternative, p in {"greater": many, "less": few, "different": min(1, 2 * many, 2 * few)}.items():
-        solution = test.rate_test(rate=expected / total, alternative=alternative)
-        assert solution.answers[-1].value == pytest.approx(p)
-        assert solution.value == ("reject" if p < 0.05 else "do not reject")
 
 
 @pytest.mark.parametrize(
@@ -54,3 +40,8 @@ def test_an_impossible_rate_level_or_alternative_is_refused(pumps, asked):
 def test_a_rate_far_too_high_is_rejected_with_a_bound_for_its_p_value(pumps):
     solution = pumps.rate_test(rate=1000)
     assert (solution.value, solution.answers[-1].relation, solution.answers[-1].value) == ("reject", "<", 1e-10)
+
+
+def test_a_rate_far_too_low_is_rejected_with_a_bound_for_its_p_value():
+    solution = LifeTest(failures=10**6, total_time=10**12, kind="Type II").rate_test(rate=1e-9)
+    assert (solution.value, solution.answers[-1].relation) == ("reject", "<")

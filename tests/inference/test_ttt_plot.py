@@ -6,7 +6,7 @@ from sympy import symbols
 from derive import InputError, Table
 from derive.inference import LifeTest
 from derive.inference.recording import recorded
-from derive.inference.ttt_plot import TttPlot
+from derive.inference.ttt_reading import Gaps
 
 
 def test_the_exam_ordinates_are_reached(vehicles):
@@ -43,7 +43,7 @@ def test_the_reading_finds_the_hazard_of_a_known_law(law, hazard):
 @pytest.mark.parametrize("size", [5, 20])
 def test_about_nine_exponential_samples_in_ten_read_as_constant(size):
     samples = np.random.default_rng(4).exponential(1000, (400, size)).round().astype(int)
-    readings = [TttPlot(recorded(times, None, None, False, "")).hazard for times in samples]
+    readings = [Gaps(recorded(times, None, None, False, "")).hazard for times in samples]
     assert readings.count("constant") / 400 == pytest.approx(0.9, abs=0.045)
 
 
