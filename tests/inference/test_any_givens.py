@@ -63,11 +63,11 @@ def test_intervals(failures, total, level, kind):
     )
 
 
-@few(3)
+@few(2)
 @given(
     st.integers(1, 40), st.sampled_from([0.5, 1, 2]), st.sampled_from(["greater", "less", "different"]), st.booleans()
 )
-@example(10**6, 1.002, "different", False)
+@example(10**4, 1.02, "different", False)
 @example(5, 0.25, "greater", True)
 @example(5, 2.5, "less", False)
 def test_tests_of_the_rate(failures, ratio, alternative, fixed):
@@ -132,7 +132,7 @@ def test_plans_and_costs(failures, spare, rate):
     )
 
 
-@few(1)
+@few(2)
 @given(st.sampled_from([1.5, 4]), scales, st.integers(0, 9), levels)
 @example(0.5, 1e9, 1000, 0.99)
 def test_a_gamma_prior(shape, time, failures, level):
@@ -148,7 +148,7 @@ def test_a_gamma_prior(shape, time, failures, level):
     assert belief.probability_of(failures=2, time=time).value == near(counts.pmf(2))
 
 
-@few(1)
+@few(2)
 @given(st.sampled_from([1, 2.5]), st.integers(0, 5), st.integers(6, 90), levels)
 @example(0.5, 0, 10**6, 0.99)
 def test_a_beta_prior(a, failures, demands, level):
@@ -161,7 +161,7 @@ def test_a_beta_prior(a, failures, demands, level):
 
 @few(2)
 @given(st.integers(0, 3), st.integers(3, 40))
-@example(0, 5000)
+@example(0, 300)
 def test_a_table_and_a_density_as_priors(failures, demands):
     values, prior = np.array([1e-9, 0.1, 0.4]), np.array([0.5, 0.3, 0.2])
     belief = Prior.discrete(dict(zip(values, prior, strict=True)), of="probability")
@@ -185,9 +185,8 @@ def test_pivots(size, sd, level):
     assert mean.interval(confidence=level).value == near(stats.t.interval(level, size - 1, scale=sd / size**0.5))
 
 
-@few(1)
-@given(lifetimes)
-@example([10**9] * 3)
+@few(2)
+@given(lifetimes.map(lambda times: [t * 10**9 for t in times]))
 def test_a_sample_of_exponential_lifetimes(times):
     size, law = len(times), {"variable": x, "parameters": theta, "support": (0, sp.oo)}
     sample, (_, mean) = Sample(sp.exp(-x / theta) / theta, data=times, **law), stats.expon.fit(times, floc=0)

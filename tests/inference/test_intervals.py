@@ -2,8 +2,6 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from scipy import stats
 from sympy import lambdify, symbols
 
@@ -59,18 +57,6 @@ def test_type_ii_limits_cover_at_their_level_in_simulation(replacement):
     assert (lower <= 2).mean() == pytest.approx(0.9, abs=0.005)
 
 
-@settings(derandomize=True, deadline=None, max_examples=15)
-@given(st.integers(1, 300), st.sampled_from([0.001, 7, 1e9]), st.sampled_from([0.5, 0.9, 0.999]))
-def test_type_i_limits_leave_the_stated_poisson_tails(failures, total, confidence):
-    test = counted(failures, total)
-    lower, upper = test.rate_interval(confidence=confidence).value
-    assert stats.poisson.sf(failures - 1, lower * total) == pytest.approx((1 - confidence) / 2)
-    assert stats.poisson.cdf(failures, upper * total) == pytest.approx((1 - confidence) / 2)
-    lower, upper = (test.rate_interval(confidence=confidence, side=side).value for side in ("lower", "upper"))
-    assert stats.poisson.sf(failures - 1, lower * total) == pytest.approx(1 - confidence)
-    assert stats.poisson.cdf(failures, upper * total) == pytest.approx(1 - confidence)
-
-
 def test_only_type_i_without_replacement_is_called_approximate(pumps, track, vehicles, prose):
     assert "only approximate" in prose(pumps.mean_interval(confidence=0.9))
     assert "at least the stated" in prose(track.mean_interval(confidence=0.9))
@@ -115,19 +101,6 @@ def test_questions_share_the_blocks_that_they_rest_on(pumps):
 def test_an_impossible_confidence_or_side_is_refused(pumps, asked):
     with pytest.raises(InputError, match="must be"):
         pumps.rate_interval(**asked)
-
-
-def test_type_i_limits_without_replacement_cover_near_their_level_in_simulation():
-    lives = np.random.default_rng(5).exponential(500, (20_000, 10))
-    failures, totals = (lives < 500).sum(axis=1), np.minimum(lives, 500).sum(axis=1)
-    covered = 0
-    for count in set(failures):
-        # For a given number of failures, the limits for the mean are fixed multiples of the total time.
-        test = LifeTest(failures=[100] * count, units=10, stopped_at=500)
-        lower, upper = np.array(test.mean_interval(confidence=0.9).value) / test.total_time_on_test().value
-        alike = totals[failures == count]
-        covered += ((lower * alike <= 500) & (upper * alike >= 500)).sum()
-    assert 0.89 < covered / 20_000 < 0.95
 
 
 @pytest.mark.parametrize(

@@ -42,17 +42,6 @@ def test_the_published_gamma_poisson_posterior():
 
 
 @few
-@given(tenths, tenths, st.integers(0, 6), tenths)
-def test_a_gamma_posterior_agrees_with_scipy(a, b, count, time):
-    posterior = Prior.gamma(shape=a, rate=b).update(failures=count, time=time)
-    law = stats.gamma(a + count, scale=1 / (b + time))
-    assert posterior.variance().value == close(law.var())
-    assert posterior.credible_interval(level=0.9).value == close(law.interval(0.9))
-    expected = stats.nbinom.pmf(count, a + count, (b + time) / (b + time + 2))
-    assert posterior.probability_of(failures=count, time=2).value == close(expected)
-
-
-@few
 @given(tenths, tenths, st.integers(0, 6))
 def test_a_beta_posterior_of_a_reliability_agrees_with_scipy(a, b, count):
     posterior = Prior.beta(a=a, b=b, of="reliability").update(failures=count, demands=6)

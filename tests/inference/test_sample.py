@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import sympy as sp
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy import optimize, stats
 from sympy import exp, oo
@@ -66,6 +66,7 @@ def test_of_several_peaks_the_highest_is_taken():
 
 @settings(derandomize=True, deadline=None, max_examples=2)
 @given(st.lists(st.integers(2, 50), min_size=1, max_size=6))
+@example([10**9])
 def test_the_geometric_estimate_is_the_reciprocal_of_the_mean(trials):
     geometric = sample(p * (1 - p) ** (x - 1), p, (1, oo), discrete=True, data=trials)
     assert geometric.ml_estimate().value == pytest.approx(1 / np.mean(trials))

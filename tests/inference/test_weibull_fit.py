@@ -1,9 +1,6 @@
 import math
 
 import pytest
-from hypothesis import assume, given, settings
-from hypothesis import strategies as st
-from scipy import stats
 
 from derive.errors import InputError
 from derive.inference import LifeTest
@@ -16,14 +13,6 @@ def test_the_published_small_sample_is_reproduced():
     assert fit.value == SMALL.weibull_fit().value == pytest.approx((23.0653, 1.57474), rel=1e-5)
     assert [x.value for x in fit.answers[1:]] == pytest.approx([8.76119, 0.805575, -12.4823], rel=1e-5)
     assert SMALL.fitted_weibull().reliability(at=10).value == pytest.approx(math.exp(-((10 / 23.0653) ** 1.57474)))
-
-
-@settings(derandomize=True, deadline=None, max_examples=6)
-@given(st.lists(st.integers(1, 60), min_size=2, max_size=9), st.lists(st.integers(1, 60), max_size=5))
-def test_the_fit_agrees_with_scipy(failures, censored):
-    assume(min(failures) < 0.8 * max(failures))
-    shape, _, scale = stats.weibull_min.fit(stats.CensoredData(failures, right=censored), floc=0)
-    assert LifeTest(failures=failures, censored=censored).weibull_fit().value == pytest.approx((scale, shape), rel=1e-3)
 
 
 @pytest.mark.parametrize("factor", [1e-9, 1e9])

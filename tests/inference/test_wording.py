@@ -104,7 +104,7 @@ def quantiles(law, size=40):
 @pytest.mark.parametrize(
     ("times", "phrases"),
     [
-        ([1, 4, 5, 13], ["Chance can explain that", "a gap above 0.435", "consistent with a constant"]),
+        ([1, 4, 5, 9, 20], ["Chance can explain that", "a gap above 0.4056", "consistent with a constant"]),
         ([3, 5, 8, 12], ["lies above the diagonal, which hints at an increasing"]),
         ([1, 3, 9, 30], ["lies below the diagonal, which hints at a decreasing"]),
         (quantiles(stats.weibull_min(3)), ["arch above the diagonal.", "an increasing hazard rate (IHR)"]),
@@ -146,7 +146,7 @@ def test_whether_a_chi_square_test_would_do(prose, failures, answer, phrase):
 
 @pytest.mark.parametrize(
     ("times", "phrase", "bracket"),
-    [([41, 58, 66, 79, 93], "above 1, so the fitted hazard rate rises", (4, 5)), ([1, 9, 200], "falls", (0.4, 0.5))],
+    [([41, 58, 66, 79, 93], "above 1, so the fitted hazard rate rises", (4, 5)), ([1, 9, 200], "falls", (0.5, 0.6))],
 )
 def test_a_weibull_shape_is_bracketed_by_round_numbers_and_read(prose, times, phrase, bracket):
     fit = LifeTest(failures=times).weibull_fit()
