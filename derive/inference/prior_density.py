@@ -26,13 +26,11 @@ from derive.kernel.plain import plain
 from derive.kernel.rounding import rounded, value_of
 from derive.kernel.solution import Answer
 from derive.kernel.text import say
-from derive.kernel.written import Claim, IntegralOf, Over, Power, Rounded, Times, Written, hold
+from derive.kernel.written import Cases, Claim, IntegralOf, Over, Power, Rounded, Times, Written, hold
 
 _BY_QUADRATURE = "by quadrature"
 _PLOTTED = 120
 _SCANNED = 300
-_formula, _range = sp.Dummy(), sp.Dummy()
-_ON_RANGE = function(r"#1 \quad \text{for } {#2}", (_formula, _range), _formula)
 
 
 def from_density(quantity: Quantity, density: Basic, ends: tuple[Basic, Basic]) -> Belief:
@@ -89,16 +87,21 @@ class Numerical(Belief):
         self.density = function(rf"\pi(#1{self.given})", self.x, formula)
         self.result = formula if result is None else result
         label = named(rf"\pi({quantity.letter}{self.given})")
-        self.answers = (Answer(f"{self.stage} density", self._on_support(self.result), label, domain=self.domain),)
+        self.answers = (Answer(f"{self.stage} density", self.result, label, unit=self._support, domain=self.domain),)
 
     @property
     def _inside(self) -> Claim:
         lower, upper = self.ends
         return Claim(lower, "<", self.x, "<", upper) if upper.is_finite else Claim(self.x, ">", lower)
 
-    def _on_support(self, formula: Basic) -> Basic:
-        """`formula` with the range in which it holds, unless that is every value that the parameter can take."""
-        return formula if self.ends == (0, self.quantity.top) else _ON_RANGE(formula, self._inside)
+    @property
+    def _support(self) -> str:
+        """What follows the formula in its box, unless it holds for every value that the parameter can take."""
+        lower, upper = (plain(rounded(end) if end.is_finite else end) for end in self.ends)
+        x = "λ" if self.quantity.is_rate else self.quantity.letter
+        if self.ends == (0, self.quantity.top):
+            return ""
+        return f"for {lower} < {x} < {upper}" if self.ends[1].is_finite else f"for {x} > {lower}"
 
     @classmethod
     def stated(cls, quantity: Quantity, density: Basic, ends: tuple[Basic, Basic]) -> Numerical:
@@ -146,7 +149,9 @@ class Numerical(Belief):
         total = self._found(self.chain(self._integral(likelihood(x))))
         posterior = new.density(x)
         cited = theorems.bayes_theorem(posterior, likelihood, self.density, x, self.everywhere)
-        chain = new.chain(posterior).by(cited).equals(new._on_support(result))
+        chain = (
+            new.chain(posterior).by(cited).equals(Cases((result, new._inside), (0, True)) if new._support else result)
+        )
         sentence = "The posterior is likelihood × prior, divided by the area under that product:"
         new.blocks = (*blocks, Block("Posterior distribution", sentence, total, chain))
         return new

@@ -182,8 +182,9 @@ def test_the_side_of_a_credible_limit(prose, side, phrases, limit):
 
 
 def test_a_posterior_density_is_boxed_with_its_support():
-    (answer,) = Prior.from_density(2.5, of="rate", between=(0.1, 0.5)).update(failures=3, time=8).distribution().answers
-    says(latex(answer.result), r"0.1 < \lambda < 0.5")
+    solution = Prior.from_density(2.5, of="rate", between=(0.1, 0.5)).update(failures=3, time=8).distribution()
+    assert solution.main.unit == "for 0.1 < λ < 0.5"
+    says(latex(solution.blocks[-1].derivations[-1].last), r"0.1 < \lambda < 0.5", "otherwise")
 
 
 @pytest.fixture(scope="module")
