@@ -22,11 +22,12 @@ from derive.kernel.findings import Outcome as Verdict
 from derive.kernel.logic import always
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import Notation, function, named
+from derive.kernel.numbers import plain_marked
 from derive.kernel.plain import plain
 from derive.kernel.rounding import rounded, value_of
 from derive.kernel.solution import Answer
 from derive.kernel.text import say
-from derive.kernel.written import Cases, Claim, IntegralOf, Over, Power, Rounded, Times, Written, hold
+from derive.kernel.written import Cases, Claim, IntegralOf, Over, Power, Rounded, Times, Written, hold, written
 
 _BY_QUADRATURE = "by quadrature"
 _PLOTTED = 120
@@ -97,7 +98,7 @@ class Numerical(Belief):
     @property
     def _support(self) -> str:
         """What follows the formula in its box, unless it holds for every value that the parameter can take."""
-        lower, upper = (plain(rounded(end) if end.is_finite else end) for end in self.ends)
+        lower, upper = (plain_marked(plain(written(end))) for end in self.ends)
         x = "λ" if self.quantity.is_rate else self.quantity.letter
         if self.ends == (0, self.quantity.top):
             return ""
