@@ -14,6 +14,7 @@ from derive.errors import HypothesisError, InputError
 from derive.kernel import givens
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
+from derive.kernel.distributions import Tabulated
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import Notation
 from derive.kernel.slips import ENDS_SWAPPED, F_FOR_R, R_FOR_F, Asked, Slip, prone_to
@@ -34,7 +35,10 @@ from derive.systems.arrangement import Component
 from derive.systems.components import component
 from derive.systems.folds import product
 from derive.systems.lifetime_moments import (
+    LARGEST_BESIDE_SYMBOLS,
+    LARGEST_COEFFICIENT,
     MOST_TERMS_WORKED,
+    BinomialTail,
     Term,
     combination,
     integrated,
@@ -43,7 +47,7 @@ from derive.systems.lifetime_moments import (
     recognised,
     terms_of,
 )
-from derive.systems.reduction import reliability_formula
+from derive.systems.reduction import multiplied_out, reliability_formula
 
 if TYPE_CHECKING:
     from derive.lifetimes.ageing import Grounds
@@ -131,10 +135,21 @@ class SystemLifetime(Construction):
 
     @cached_property
     def _terms(self) -> list[Term] | None:
-        """R(t) multiplied out in the components' reliability functions, unless that is very long."""
+        """R(t) multiplied out in the components' reliability functions, unless that is very long or unwieldy."""
         stand_ins = {law: sp.Dummy() for law in self._distinct}
         polynomial = self._structure.polynomial({name: stand_ins[law] for name, law in self._laws.items()})
-        return None if polynomial is None else terms_of(polynomial, {x: law for law, x in stand_ins.items()})
+        symbolic = bool(self._authors_names - {self._time.name})
+        largest = LARGEST_BESIDE_SYMBOLS if symbolic else LARGEST_COEFFICIENT
+        if polynomial is None or max(map(abs, polynomial.as_coefficients_dict().values())) > largest:
+            return None
+        # Multiplying out is of use only if the terms can be integrated by hand.
+        if len(sp.Add.make_args(polynomial)) > MOST_TERMS_WORKED and self._common and self._is_tabulated:
+            return None
+        return terms_of(polynomial, {x: law for law, x in stand_ins.items()})
+
+    @property
+    def _is_tabulated(self) -> bool:
+        return any(meaning(law._reliability(t)).has(Tabulated) for law in self._distinct)
 
     @cached_property
     def _survival(self) -> Basic | None:
@@ -142,7 +157,15 @@ class SystemLifetime(Construction):
             return None
         if self._terms is not None and (self._common or len(self._terms) <= 8 * MOST_TERMS_WORKED):
             return self._multiplied_out(t)
-        return self._formula(t)
+        return self._formula(t) if self._binomial_tail is None else self._binomial_tail
+
+    @cached_property
+    def _binomial_tail(self) -> Basic | None:
+        """R(t) of a k-out-of-n system of like components, if it is not multiplied out."""
+        k, n = self._structure.k_of_n, len(self._laws)
+        if self._common is None or self._terms is not None or k in (None, 1, n):
+            return None
+        return Call(BinomialTail, n, self._common._reliability(t), k)
 
     @cached_property
     def _pieces(self) -> tuple[Piece, ...]:
@@ -160,8 +183,9 @@ class SystemLifetime(Construction):
 
     def _formula(self, time: Basic) -> Basic | None:
         """R(time) in the components' reliabilities, as the structure suggests it. None if that is very long."""
-        formula = reliability_formula(self._structure, {x: law._reliability(time) for x, law in self._laws.items()})
-        return self._multiplied_out(time) if formula is None else written(formula)
+        parts = {name: law._reliability(time) for name, law in self._laws.items()}
+        formula = reliability_formula(self._structure, parts)
+        return multiplied_out(self._structure, parts) if formula is None else formula
 
     def _cite_reliability(self, time: Basic) -> Instance:
         theorem, parts = theorems.system_lifetime, {x: law._reliability(time) for x, law in self._laws.items()}
@@ -281,10 +305,14 @@ class SystemLifetime(Construction):
             lead = "We recognise each term as the reliability function of a known law."
             chain = integrated(chain.using(survival), self._terms, order)
             return Working(chain, (block,), lead if len(self._terms) > 1 else None)
-        chain = chain.by(formula, giving=moment_integral(formula.right, order))
-        lead = NUMERICALLY
+        blocks: tuple[Block, ...] = ()
+        if self._binomial_tail is None:
+            chain = chain.by(formula, giving=moment_integral(formula.right, order))
+        else:
+            survival = self._chain(self._reliability(t), where=self._parameters).by(formula).equals(self._binomial_tail)
+            chain, blocks = chain.using(survival), (Block(self._whose("Reliability function"), survival),)
         symbolic = meaning(self._mean, chain.bindings).free_symbols
-        return Working(numerically(chain, self._distinct), lead=None if symbolic else lead)
+        return Working(numerically(chain, self._distinct), blocks, None if symbolic else NUMERICALLY)
 
     def _closure_grounds(self) -> Grounds | None:
         return lifetime_ageing.grounds(self)

@@ -31,7 +31,7 @@ from derive.systems.quantities import chance, reliability_at
 from derive.systems.reduction import reliability_formula
 from derive.systems.reliabilities import Reliabilities
 from derive.systems.replicas import stacked
-from derive.systems.structure import Structure
+from derive.systems.structure import MOST_COMPONENTS, Structure
 
 _LONGEST_RECALLED = 60
 _MOST_BOXES = 60
@@ -45,6 +45,11 @@ class Replication:
         self.given, self.original, self.r, self.copies = given, original, original.working, copies
         self.structure = given.structure
         names = self.structure.components
+        if copies * len(names) > MOST_COMPONENTS:
+            raise InputError(
+                f"{copies} copies of this system have {copies * len(names)} components, and at most {MOST_COMPONENTS} "
+                "can be worked"
+            )
         # Replicas are numbered, so that none can take a name of the author's.
         self.numbers = [{name: copy * len(names) + at for at, name in enumerate(names)} for copy in range(copies)]
 

@@ -30,6 +30,7 @@ Sets: TypeAlias = tuple[tuple[Component, ...], ...]
 MOST_COMPONENTS = 400
 MOST_SETS = 1_000_000
 _MOST_TERMS = 5000
+_MANY_COMPONENTS = 60
 
 
 class Structure:
@@ -199,6 +200,12 @@ class Structure:
     def chance(self, values: Mapping[Component, Any]) -> Any:
         """The chance of working, for independent components, in whatever arithmetic `values` have."""
         p = [values[name] for name in self.order]
+        if len(p) > _MANY_COMPONENTS and all(x == p[0] for x in p) and (k := self.k_of_n):
+            # The diagram of a large vote has tens of thousands of nodes. This is Horner's rule for the binomial tail.
+            n, tail, failing = len(p), 0, 1
+            for up in range(n, k - 1, -1):
+                tail, failing = tail * p[0] + math.comb(n, up) * failing, failing * (1 - p[0])
+            return tail * p[0] ** k
         return self._functions.fold(self._root, 0, 1, lambda i, low, high: p[i] * high + (1 - p[i]) * low)
 
     def polynomial(self, values: Mapping[Component, Any]) -> Basic | None:

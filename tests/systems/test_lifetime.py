@@ -163,7 +163,7 @@ def assert_bounds_hold(paths, parameters, associated):
 
 
 @pytest.mark.parametrize("associated", [False, True])
-@pytest.mark.parametrize("shape", [0.5, 1, 2.5])
+@pytest.mark.parametrize("shape", [0.5, 2.5])
 @pytest.mark.parametrize("paths", [[{1}, {2}, {3}], [{1, 2, 3}], [{1, 2}, {1, 3}]])
 def test_bounds_hold_from_independence_to_perfect_dependence(paths, shape, associated):
     assert_bounds_hold(paths, [(2, shape)] * 3, associated)

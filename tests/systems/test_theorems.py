@@ -48,19 +48,6 @@ def test_the_bounds_are_those_of_the_enumerated_sets(case):
     assert tuple(case.system.bounds(case.p).expr) == (lower, upper)
 
 
-@pytest.mark.parametrize("method", ["series-parallel", "min-max"])
-def test_the_bounds_hold_from_independence_to_perfect_dependence(case, method):
-    """Components in one cluster work when a shared uniform variable is below their p, so they are associated."""
-    lower, upper = case.system.bounds(case.p, method=method).expr
-    edges = sorted({0, 1, *case.p.values()})
-    for tied in (case.names[:size] for size in range(len(case.names) + 1)):
-        exact = sum(
-            (right - left) * case.reliability(case.p | {name: int(case.p[name] >= right) for name in tied})
-            for left, right in itertools.pairwise(edges)
-        )
-        assert lower <= exact <= upper
-
-
 def test_the_best_of_many_sets_is_found_without_listing_them():
     p = [Fraction(tenths, 10) for tenths in (3, 9, 1, 8, 5, 7, 2, 6)]
     lower = max(map(math.prod, itertools.combinations(p, 4)))

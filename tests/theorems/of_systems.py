@@ -114,20 +114,17 @@ def structure_by_cuts():
     yield case(Q, sequence("X_{#1}", X), cut_sets(structure(BRIDGE))), in_every_state(BRIDGE)
 
 
-def indicator(paths, states):
-    return sp.Max(*(sp.Min(*(states[name] for name in path)) for path in paths))
-
-
 @oracle
 def pivotal_decomposition():
-    cases = (named(f"g_{state}", indicator(STAGES, X | {3: state})) for state in (1, 0))
+    cases = (named(f"g_{state}", reliability(STAGES, X | {3: state})) for state in (1, 0))
     yield case(Q, X[3], *cases), in_every_state(STAGES)
 
 
 @oracle
 def dual_structure():
-    phi = function("f(#1)", [X[name] for name in names(STAGES)], indicator(STAGES, X))
-    yield case(Q, lambda x: phi(*x), [X[name] for name in names(STAGES)]), in_every_state(STAGES, dual=True)
+    paths, states = ({1, 2}, {1, 3}), [X[1], X[2], X[3]]
+    phi = function("f(#1)", states, reliability(paths, X))
+    yield case(Q, lambda x: phi(*x), states), in_every_state(paths, dual=True)
 
 
 @oracle

@@ -8,6 +8,7 @@ import numpy as np
 import sympy as sp
 from scipy import integrate, stats
 
+from derive.kernel.meaning import meaning
 from derive.kernel.notation import function, named, sequence
 from derive.kernel.theorems import case
 from derive.kernel.written import Call, Minus, Over, hold
@@ -15,13 +16,12 @@ from derive.lifetimes.theorems import t
 from derive.systems import k_out_of_n
 from derive.systems.folds import Every, i
 from derive.systems.sets import cut_sets, path_sets
+from tests.theorems import oracle as judges
 from tests.theorems.of_systems import (
     BRIDGE,
     STAGES,
     P,
     Q,
-    above,
-    below,
     names,
     p,
     reliability,
@@ -32,11 +32,32 @@ from tests.theorems.of_systems import (
     vote,
     works,
 )
-from tests.theorems.oracle import gives, oracle
+from tests.theorems.oracle import oracle
 
 # At the time in question, the components' reliability functions have the values `P`.
 PARTS = {name: p(name) for name in P}
 u = sp.Symbol("u", positive=True)
+
+
+def value(line, at=None):
+    """With integrals by scipy, which is quick to give up on a corrupted one."""
+
+    def area(body, limits):
+        return sp.Float(integrate.quad(sp.lambdify(limits[0], body, "math"), *map(float, limits[1:]), full_output=1)[0])
+
+    return float(meaning(line, judges.bound(at)).replace(sp.Integral, area))
+
+
+def gives(truth, at=None, relation="=", rel=1e-6):
+    return lambda said: said.relation == relation and judges.close(value(said.right, at), truth, rel)
+
+
+def below(truth):
+    return lambda said: said.relation == "≥" and value(said.right) < truth
+
+
+def above(truth):
+    return lambda said: said.relation == "≤" and value(said.right) > truth
 
 
 @oracle
