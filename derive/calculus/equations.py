@@ -122,8 +122,12 @@ def _by_signs(chain: Derivation, x: Basic, reason: Because = None) -> Derivation
     found = bounded(by_signs, claim, x, chain.domain.given(chain.bindings), work=20 * WORK)
     if found is None:
         raise InputError(f"no way was found to solve {chain.last} for {x}")
-    if any(map(_is_numerical, found)):
-        found = [new for band in found if (new := _restricted(band, x, chain))]
+    # A root that x may not take would leave a step with no point at which to test it.
+    allowed = [new for band in found if (new := _restricted(band, x, chain))]
+    if found and not allowed:
+        found, reason = [], allowed_values(x, chain.domain).claim
+    elif any(map(_is_numerical, found)):
+        found = allowed
         reason = NUMERICALLY if any(map(_is_numerical, found)) else reason
         found = [rounded_inwards(band) if _is_numerical(band) else band for band in found]
     elif isinstance(chain.last, w.AllOf) and chain.steps:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import sympy as sp
 from sympy import Basic, S
 
 from derive.calculus.algebra import finished, tidied
+from derive.calculus.bands import allowed_values
 from derive.calculus.rewriting import (
     Line,
     innermost,
@@ -73,7 +75,7 @@ class Approach:
     def values(self, body: Basic) -> set[Basic | None]:
         """The limit from each side; None where sympy finds none."""
         sides = self.side or ((-sp.sign(self.point),) if self.point.is_infinite else (1, -1))
-        return {bounded(self._from_side, body, side) for side in sides}
+        return {self._from_side(body, side) for side in sides}
 
     def value(self, body: Basic) -> Basic | None:
         values = self.values(body)
@@ -86,7 +88,10 @@ class Approach:
         body = body.replace(NormalCdf, lambda z: 1 - sp.erfc(z / sp.sqrt(2)) / 2).xreplace({self.variable: near})
         signed = with_assumed_signs(body, self.chain)
         originals = {new: old for old, new in signed.items()}
-        body = body.replace(sp.Piecewise, lambda *cases: _case_near_zero(cases, gap))
+        try:
+            body = body.replace(sp.Piecewise, lambda *cases: _case_near_zero(cases, gap))
+        except TypeError:  # Which case applies depends on the other symbols.
+            return None
         # sympy cannot see that pⁿ falls for a p assumed to lie in (0, 1), but it can see that of an exponential.
         for base in {x.base for x in body.atoms(sp.Pow) if x.exp.has(gap) and not x.base.has(gap)}:
             if base.free_symbols and sign_of(self.chain, base) == 1 and (sign := sign_of(self.chain, base - 1)):
@@ -94,12 +99,27 @@ class Approach:
                 powers = [x for x in body.atoms(sp.Pow) if x.base == base and x.exp.has(gap)]
                 body = body.xreplace({x: sp.exp(sign * rate * x.exp) for x in powers})
                 originals[rate] = sign * sp.log(base)
-        found = sp.limit(body.xreplace(signed), gap, 0, "+").xreplace(originals)
-        return None if found.has(sp.Limit, S.NaN, S.ComplexInfinity, S.ImaginaryUnit) else found
+        found = None
+        for there, back in [({}, {}), *_from_their_ends(body, self.chain)]:
+            found = bounded(sp.limit, body.xreplace(signed | there), gap, 0, "+")
+            if found is None or found.has(sp.Limit, S.NaN, S.ComplexInfinity, S.ImaginaryUnit):
+                found = None
+            elif not (found := found.xreplace(originals | back)).has(sp.sign):
+                break
+        return found
+
+
+def _from_their_ends(body: Basic, chain: Derivation) -> Iterator[tuple[dict[Basic, Basic], dict[Basic, Basic]]]:
+    """sympy knows only signs, so α > 1 is put to it as 1 plus a positive symbol. Each comes with the way back."""
+    for x in sorted(body.free_symbols, key=str):
+        allowed, distance = allowed_values(x, chain.domain), sp.Dummy(positive=True)
+        for end, inwards in ((allowed.lower, 1), (allowed.upper, -1)):
+            if end and end.strict and end.value != 0:
+                yield {x: end.value + inwards * distance}, {distance: inwards * (x - end.value)}
 
 
 def _case_near_zero(cases: tuple[Basic, ...], gap: Basic) -> Basic:
-    return next(value for value, when in cases if when.subs(gap, sp.Rational(1, 10**40)))
+    return next((value for value, when in cases if when.subs(gap, sp.Rational(1, 10**40))), S.NaN)
 
 
 def _working(node: Basic, chain: Derivation) -> list[Line]:

@@ -161,7 +161,9 @@ def _at(special: Special, line: Basic, formula: Basic, domain: Domain, work: Wor
 
 def _agree(found: Solution, formula: Basic) -> bool:
     assert found.main is not None
-    return found.expr == formula or decide(found.expr, "=", formula, found.main.domain).outcome == "holds"
+    if found.expr == formula or found.expr.has(sp.Piecewise):
+        return bool(found.expr == formula)
+    return decide(found.expr, "=", formula, found.main.domain).outcome == "holds"
 
 
 def _reworked(line: Basic, domain: Domain, work: Work) -> Solution | None:

@@ -85,9 +85,9 @@ def last_bits_error(numbers: Iterable[Inexact]) -> InputError:
     """The refusal of a conclusion that these numbers are not exact enough to settle."""
     shown = " and ".join(sorted(f"{float(x):.7g}" for x in numbers))
     return InputError(
-        f"the result hangs on the last bits of {shown}, which was worked out in floating point and is not exact. "
-        "Keep the decimals exact with hold or Rational: write sqrt(hold(0.05) * 0.95 / n) or "
-        "exp(-Rational('0.6')), not sqrt(0.05 * 0.95 / n) or exp(-0.6)"
+        f"the result hangs on the last bits of {shown}, where floating point has rounded what was typed. "
+        "Keep the decimals exact with hold or Rational: write hold(0.9)**20 or gamma(Rational('1.4')), "
+        "not 0.9**20 or gamma(1.4)"
     )
 
 

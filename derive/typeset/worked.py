@@ -14,9 +14,10 @@ from derive.exam.reuse import Recalled, Reuse
 from derive.kernel.blocks import Block, Formulas, Item, Table
 from derive.kernel.derivation import Derivation
 from derive.kernel.figures import Diagram, Plot
+from derive.kernel.rounding import as_bound
 from derive.kernel.solution import Answer
 from derive.kernel.text import Text
-from derive.kernel.written import Claim, Collection, Listing, Words, is_statement
+from derive.kernel.written import REVERSED, Claim, Collection, Listing, Words, is_statement
 from derive.typeset.chains import ROOM, Exact, chain, display, exact_beside, packed, unit_of, with_unit
 from derive.typeset.diagrams import WIDEST, Drawing, draw_diagram
 from derive.typeset.formula import latex
@@ -165,7 +166,11 @@ def statement_of(answer: Answer) -> Basic:
     """The result, after its label if that adds anything."""
     if answer.label is None or is_statement(answer.result) or answer.label == answer.result:
         return answer.result
-    return Claim(answer.label, answer.relation, answer.result)
+    if answer.relation not in REVERSED:
+        return Claim(answer.label, answer.relation, answer.result)
+    # The digits of a bound must keep it true: a solved condition is rounded inwards, and a proved bound outwards.
+    is_solved = answer.working is not None and answer.working.relation == "⇔"
+    return Claim(answer.label, answer.relation, as_bound(answer.result, up=(answer.relation in "<≤") != is_solved))
 
 
 def _shows(item: Item, answer: Answer) -> bool:
