@@ -55,7 +55,7 @@ def explain_probability(obj: Basic, assuming: Any = None) -> Solution:
     from sympy.stats.rv import RandomSymbol
 
     kinds = {stats.Probability: "Probability", stats.Expectation: "Expected value", stats.Variance: "Variance"}
-    laws = {variable: law_of(variable) for variable in sorted(obj.atoms(RandomSymbol), key=str)}
+    laws = {variable: law_of(variable, obj.atoms(sp.Symbol)) for variable in sorted(obj.atoms(RandomSymbol), key=str)}
     if len({law.name for law in laws.values()}) < len(laws):
         raise InputError("two different random variables have the same name")
     question = _Question({law.name: law for law in laws.values()}, assuming)

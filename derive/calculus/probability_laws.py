@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -59,16 +60,16 @@ class Law:
         return bool(last == self.upper and below.is_Integer and below > 0 and (last - first >= below) is not S.false)
 
 
-def law_of(variable: Any) -> Law:
-    """The law of a random symbol, with typed decimals made exact."""
+def law_of(variable: Any, in_use: Iterable[Basic]) -> Law:
+    """The law of a random symbol, with typed decimals made exact. Its variable is none of the symbols `in_use`."""
     given = getattr(variable.pspace, "distribution", None)
     if given is None or not hasattr(given, "set") or any(x.has(type(variable)) for x in given.args):
         raise InputError(f"{variable} needs a distribution of one variable, whose parameters are not random")
     given = given.xreplace({x: meaning(x) for x in given.atoms(sp.Float)})
     name = sp.Symbol(variable.symbol.name, real=True)
     family = type(given).__name__.removesuffix("Distribution")
-    taken = {str(x) for x in given.free_symbols} | {name.name}
-    letter = next(x for x in (name.name.lower(), "x", "u", "v", "w") if x not in taken)
+    taken = {str(x) for x in (*given.free_symbols, *in_use)} | {name.name}
+    letter = next(x for x in (name.name.lower(), *"xuvwyzs") if x not in taken)
     if family == "Normal":
         return Law.of_normal(name, given.mean, given.std, letter)
     parameters = dict(zip(given._argnames, given.args, strict=False))

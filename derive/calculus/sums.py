@@ -47,6 +47,7 @@ __all__ = ["add_up", "explain_sum", "work"]
 _KINDS = (SumOver, ProductOver)
 _FEW_TERMS = 5
 _MOST_WRITTEN_OUT = 300
+_LARGEST_DENOMINATOR = 10**15
 
 
 def add_up(chain: Derivation) -> Derivation:
@@ -283,4 +284,6 @@ def _in_one_step(node: Binder, setting: Setting) -> Move | None:
             return None
     if found is None or not is_finite(found) or found.has(sp.Sum, sp.Product, sp.hyper, sp.exp_polar):
         return None
-    return Move(found)
+    # Hundreds of terms added up exactly are no closed form, and their digits would fill the page.
+    is_long = any(x.q > _LARGEST_DENOMINATOR for x in found.atoms(sp.Rational))
+    return None if is_long and found.is_number else Move(found)
