@@ -20,6 +20,7 @@ from derive.kernel.domain import Domain
 from derive.kernel.logic import always
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import Named, definition_of
+from derive.kernel.plain import plain
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import Text, listed, say
 from derive.kernel.theorems import Instance
@@ -41,6 +42,7 @@ from derive.kernel.written import (
 NO_CLOSED_FORM = "No closed form was found."
 SYMPY_WORK = 700_000
 _MOST_LINES = 24
+_LARGEST_SHOWN = 10**60
 
 
 class NoRule(Exception):
@@ -135,8 +137,8 @@ class Setting:
 
     def value(self, expr: Basic) -> Basic:
         """`expr` with its notation unfolded and the chain's values put in."""
-        plain = expr.xreplace({symbol: meaning(name) for name, symbol in self._names.items()})
-        return plain.xreplace({old: meaning(old, self.bindings) for old, _ in self.bindings})
+        unfolded = expr.xreplace({symbol: meaning(name) for name, symbol in self._names.items()})
+        return unfolded.xreplace({old: meaning(old, self.bindings) for old, _ in self.bindings})
 
     def holds(self, condition: Any) -> bool:
         """Whether `condition` is true for every value that the symbols may take."""
@@ -280,7 +282,9 @@ def shortened(chain: Derivation) -> Derivation:
     """The chain with its last line tidied, if that saves the reader anything."""
     setting = Setting(chain)
     line = setting.write(tidied(setting.read(chain.last), chain))
-    before, after = len(str(chain.last)), len(str(line))
+    if any(max(abs(x.p), x.q) > _LARGEST_SHOWN for x in line.atoms(sp.Rational)):
+        return chain
+    before, after = len(plain(chain.last)), len(str(line))
     return chain.equals(line) if after < (16 if line.is_Rational else 0.9 * before) else chain
 
 

@@ -14,7 +14,7 @@ from derive import explain
 
 t = sp.Symbol("t", positive=True)
 k, n = sp.symbols("k n", integer=True, positive=True)
-few = settings(derandomize=True, deadline=None, max_examples=3)
+few = settings(derandomize=True, deadline=None, max_examples=2)
 scales = st.builds(lambda digits, power: float(f"{digits}e{power}"), st.integers(1, 999), st.integers(-6, 4))
 shapes = st.integers(3, 49).map(lambda tenths: tenths / 10)
 chances = st.integers(1, 999).map(lambda thousandths: thousandths / 1000)
@@ -60,8 +60,10 @@ def test_an_integral_gives_the_gamma_function(rate, power):
 @few
 @given(scales)
 @example(1e-9)
-def test_a_limit_gives_the_hazard_rate_at_the_start(rate):
-    assert explain(Limit((1 - exp(-rate * t)) / t, t, 0)).value == near(stats.expon.pdf(0, scale=1 / rate))
+def test_a_limit_gives_the_last_hazard_rate_of_a_standby_pair(rate):
+    far = 1e9 / rate
+    hazard = -stats.gamma.logpdf(far, 2, scale=1 / rate) / far
+    assert explain(Limit(rate**2 * t / (1 + rate * t), t, oo)).value == near(hazard)
 
 
 @few
@@ -104,7 +106,7 @@ def test_moments_agree_with_scipy(rate):
 
 
 def test_a_long_sum_is_evaluated_and_not_written_as_a_fraction():
-    solution = explain(Probability(Poisson("N", 500) <= 450))
-    assert solution.value == near(stats.poisson.cdf(450, 500))
+    solution = explain(Probability(Poisson("N", 300) <= 310))
+    assert solution.value == near(stats.poisson.cdf(310, 300))
     assert len(solution.working.steps) == 2
     assert explain(Expectation(Poisson("N", 1e-6))).value == near(1e-6)

@@ -82,7 +82,7 @@ def test_a_limit_that_is_cut_off_at_zero_is_solved():
 
 @pytest.mark.parametrize(
     "statement",
-    [0.9**n <= 0.9**20, Eq(n * gamma(1.4), 7 * gamma(1.4)), x**2 - 2 * gamma(1.4) * x + gamma(1.4) ** 2 > 0],
+    [0.9**n <= 0.9**20, Eq(n * gamma(1.4), 7 * gamma(1.4)), hold(gamma(1.4)) * 7 - 7 * gamma(1.4)],
 )
 def test_what_hangs_on_last_bits_is_refused_with_the_way_to_write_it(statement):
     with pytest.raises(InputError, match=r"last bits.*hold.*Rational"):
