@@ -36,7 +36,7 @@ _FURTHEST_BITS = 300_000
 
 def is_known(expr: Basic) -> bool:
     """Whether a meaning is a number."""
-    return isinstance(expr, sp.Expr) and not expr.free_symbols and not has_unknowns(expr)
+    return isinstance(expr, sp.Expr) and not (expr.is_Matrix or expr.free_symbols or has_unknowns(expr))
 
 
 def value_of(line: Any, bindings: Bindings = (), tables: Tables | None = None) -> Any:
@@ -53,6 +53,8 @@ def value_of(line: Any, bindings: Bindings = (), tables: Tables | None = None) -
 def _value(expr: Basic, tables: Tables | None, element: bool = False) -> Any:
     if isinstance(expr, w.Str):
         return expr.name
+    if isinstance(expr, sp.MatrixBase):
+        expr = sp.Tuple(*map(tuple, expr.tolist()))
     if isinstance(expr, sp.FiniteSet) or expr is sp.S.EmptySet:
         elements = frozenset(_value(x, tables, element=True) for x in expr.args)
         return None if None in elements else elements
@@ -96,6 +98,8 @@ def rounded(line: Any, bindings: Bindings = (), decimals: int | None = None, sci
             parts = ["≈" if str(x) == "=" else x for x in parts]
         return w.written(form.func(*parts))
     expr = meaning(form, bindings)
+    if isinstance(expr, sp.MatrixBase):
+        return rounded(expr, (), decimals, scientific)
     if isinstance(expr, sp.Tuple | sp.Interval):
         return rounded(w.Span(*expr.args) if len(expr.args) == 2 else expr, (), decimals, scientific)
     if not is_known(expr):

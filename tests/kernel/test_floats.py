@@ -121,3 +121,9 @@ def test_the_digits_of_a_bound_are_checked_on_their_side():
     assert digits_are_right(RoundedUp(sqrt(2), Rational("1.42"), -2)).holds
     assert not digits_are_right(RoundedUp(sqrt(2), Rational("1.41"), -2)).holds
     assert not digits_are_right(RoundedDown(sqrt(2), Rational("1.40"), -2)).holds
+
+
+def test_a_product_of_matrices_is_evaluated_entry_by_entry():
+    P, Q = sp.MatrixSymbol("P", 2, 2), sp.MatrixSymbol("Q", 2, 2)
+    values = {P: sp.Matrix([[1, sqrt(2.0)], [3, 4]]), Q: sp.Matrix([[0, 1], [1, 0]])}
+    assert Derivation(P * Q).substitute(values).evaluate().value == ((math.sqrt(2), 1), (4, 3))
