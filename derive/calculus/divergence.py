@@ -42,7 +42,7 @@ def of_integral(chain: Derivation) -> Working | None:
         except NoRule:
             continue
         ends = [(g, (a, b), end, side) for g, a, b in parts for end, side in zip((a, b), "+-", strict=True)]
-        found = [reason for g, *place in ends if (reason := _blows_up(g, x, *place, setting))]
+        found = [reason for g, span, end, side in ends if (reason := _blows_up(g, x, span, end, side, setting))]
         if not found or setting.conditions:
             continue
         notes = tuple(reason.note for reason in found)
@@ -70,7 +70,7 @@ def _blows_up(
     size = limit(f * distance, x, end, side, setting)
     if sign := _sign(size, setting):
         cited = theorems.divergent_integral(f, x, limits, end, side, sign)
-        if claim := _limit_is(cited.condition.args[0], size, setting):
+        if claim := _limit_is(_tested_limit(cited), size, setting):
             sentence = "Since {claim}, the integral diverges by comparison with that of {bound}."
             return _Reason(say(sentence, claim=claim, bound=1 / meaning(theorems.distance_to(x, end, side))), cited)
     primitive = bounded(sp.integrate, f, x, work=SYMPY_WORK)
@@ -121,7 +121,7 @@ def _terms_too_large(node: SumOver, setting: Setting) -> _Reason | None:
     if not (sign := _sign(size, setting)):
         return None
     cited = test(f, k, first, sign)
-    claim = _limit_is(cited.condition.args[0], size, setting)
+    claim = _limit_is(_tested_limit(cited), size, setting)
     return _Reason(say(sentence, claim=claim), cited) if claim else None
 
 
@@ -130,6 +130,12 @@ def _sign(size: Basic, setting: Setting) -> int:
     if size.has(S.NaN, sp.AccumBounds, sp.I, sp.zoo):
         return 0
     return order(size, 0, setting.domain.given(setting.bindings)).choose(above=1, below=-1, equal=0, unknown=0)
+
+
+def _tested_limit(test: Instance) -> Basic:
+    """The limit whose sign is the condition of a test for divergence."""
+    assert test.condition is not None
+    return test.condition.args[0]
 
 
 def _limit_is(node: Basic, size: Basic, setting: Setting) -> Text | None:

@@ -95,7 +95,7 @@ def incomplete_gamma_integral(x: Basic, order: Any, rate: Any, shape: Any, lower
     share = cdf(upper) if lower == 0 else cdf(upper) - cdf(lower)
     ends = [Claim(end, "≥", 0) for end in (lower, upper) if not end.is_number or end < 0]
     integral = IntegralOf(whole.left.body, x, lower, upper)
-    return integral, "=", Times(whole.right, share), AllOf(*whole.condition.args, *ends)
+    return integral, "=", Times(whole.right, share), AllOf(*_positive(shape, rate, order), *ends)
 
 
 @theorem(

@@ -217,8 +217,7 @@ def _node(key: Any) -> Basic:
         return w.Rounded(value, value, int(Decimal(str(float(key) or key)).as_tuple().exponent))
     if not isinstance(key, Basic | numbers.Real):
         raise InputError(f"a key is text, a number, a sympy object, a solution or an answer, not {key!r}")
-    floats = key.atoms(sp.Float, Inexact) if isinstance(key, Basic) else ()
-    if not floats:
+    if not isinstance(key, Basic) or not (floats := key.atoms(sp.Float, Inexact)):
         return w.written(key)
     # A page would show these as closed forms or rounded, but a key is marked by its own digits.
     long = {x: sp.Dummy(positive=True) for x in floats if not (x.is_Float and in_formula(x).is_Number)}
