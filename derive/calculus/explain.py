@@ -90,9 +90,9 @@ def _explained(obj: Any, variable: Basic | None, to: str | None, assuming: Any) 
     return settled(line, partial(by_cases, domain=domain, work=partial(_worked, to=to)))
 
 
-def _solution(line: Basic, domain: Domain, x: Basic) -> Solution:
+def _solution(line: Basic, domain: Domain, provisos: list[Basic], x: Basic) -> Solution:
     chain, notes = _operators_worked(Derivation(line, domain))
-    return solved(chain, x, notes)
+    return solved(chain, x, notes, provisos)
 
 
 def _worked(line: Basic, domain: Domain, to: str | None) -> Solution:

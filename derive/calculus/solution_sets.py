@@ -24,14 +24,14 @@ from derive.kernel.text import Text, say
 _MOST_LISTED = 10
 
 
-def solved(start: Derivation, x: Basic, notes: Iterable[Text]) -> Solution:
-    """The last line of `start` solved for x. `notes` are what its steps so far need said."""
+def solved(start: Derivation, x: Basic, notes: Iterable[Text], provisos: Iterable[Basic]) -> Solution:
+    """The last line of `start` solved for x. `notes` and `provisos` are what it needs said so far."""
     chain = start.then(solve_for(x))
     bands = solutions(chain, x)
     remarks: list[str | Text] = [*notes]
     if any(str(step.reason) == NUMERICALLY for step in chain.steps):
         remarks.append("No closed form was found, so the roots were located numerically.")
-    supposed = sorted(chain.domain.conditions - start.domain.conditions, key=sp.default_sort_key)
+    supposed = [*provisos, *sorted(chain.domain.conditions - start.domain.conditions, key=sp.default_sort_key)]
     has_one_root = len(bands) == 1 and bands[0].is_equation
     if has_one_root:
         supposed += _to_be_allowed(bands[0].ends[0].value, x, chain)

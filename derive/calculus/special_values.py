@@ -73,20 +73,16 @@ def by_cases(line: Basic, domain: Domain, work: Work, inside_too: bool = True) -
     return _joined(line, domain, general, worked, cases, remark)
 
 
-def up_to_closed_ends(line: Basic, domain: Domain, unknown: Basic, work: Work) -> Solution:
-    """`work` on a statement. The closed ends of its parameters at which that fails are left out by a proviso."""
-    ends = [x for x in closed_ends(line, domain) if unknown not in x.otherwise.free_symbols]
-    choices = [[], *([x] for x in ends), *[ends] * (len(ends) > 1)]
-    failure = None
-    for left_out in choices:
+def up_to_closed_ends(line: Basic, domain: Domain, unknown: Basic, work: Callable[..., Solution]) -> Solution:
+    """`work` on a statement, given the provisos that leave out the closed ends of its parameters at which it fails."""
+    ends = [x.otherwise for x in closed_ends(line, domain) if unknown not in x.otherwise.free_symbols]
+    failures = []
+    for provisos in [[], *([x] for x in ends), *[ends] * (len(ends) > 1)]:
         try:
-            solution = work(line, _without(domain, left_out))
+            return work(line, domain & Domain.of(provisos), provisos)
         except (InputError, StepError) as error:
-            failure = failure or error
-            continue
-        return _with_remark(solution, proviso([x.otherwise for x in left_out]) if left_out else None)
-    assert failure is not None
-    raise failure
+            failures.append(error)
+    raise failures[0]
 
 
 def closed_ends(line: Basic, domain: Domain) -> list[Special]:
@@ -178,7 +174,9 @@ def _reworked(line: Basic, domain: Domain, work: Work) -> Solution | None:
 
 
 def _items(solution: Solution) -> list[Any]:
-    return [item for block in solution.blocks for item in block.items]
+    """Those of all its blocks, with the titles of its own cases as sentences."""
+    titled = len(solution.blocks) > 1
+    return [item for block in solution.blocks for item in (*[say("{it}:", it=block.title)] * titled, *block.items)]
 
 
 def _with_remark(solution: Solution, remark: Any) -> Solution:
@@ -198,11 +196,23 @@ def _joined(
         blocks.append(Block(say("The case {conditions}", conditions=special.claim), *_items(found)))
         # A condition that one case needs is asked of all, which is safe.
         domain &= Domain(conditions=found.main.domain.conditions - _conditions_at(special, domain))
-    values = [(_exact_result(worked[x]), x.claim) for x in cases]
-    result = w.Cases(*values, (_exact_result(general), True)) if cases else _exact_result(general)
+    values = {when: value for x in cases for value, when in _branches(x, worked[x], general.expr)}
+    result = _exact_result(general)
+    if values:
+        result = w.Cases(*((value, when) for when, value in values.items()), (result, True))
     chain = Derivation(line, domain).equals(result, "by cases").evaluate()
     answer = replace(Answer.of(chain, general.main.name), unit=general.main.unit)
     return Solution(*blocks, Block("All cases together", chain, remark), answer)
+
+
+def _branches(special: Special, found: Solution, formula: Basic) -> list[tuple[Basic, Basic]]:
+    """The value at `special` with its condition, or its several values where those have cases of their own."""
+    if not isinstance(found.expr, sp.Piecewise):
+        return [(_exact_result(found), special.claim)]
+    here = sp.Eq(special.symbol, special.value)
+    *branches, last = found.expr.args
+    branches += [last] * (last.expr != special.put(formula))
+    return [(value, here & when) for value, when in branches]
 
 
 def _conditions_at(special: Special, domain: Domain) -> frozenset[Basic]:

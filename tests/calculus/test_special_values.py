@@ -58,6 +58,12 @@ def test_an_end_with_no_value_is_left_out_on_the_page_and_then_refused(line, opt
         solution.substitute(refused)
 
 
+def test_a_corner_of_two_ranges_is_one_case():
+    other = sp.Symbol("mu", nonnegative=True)
+    found = explain(Limit(exp(-rate * t - other * t), t, oo)).expr
+    assert found == sp.Piecewise((1, Eq(rate, 0) & Eq(other, 0)), (0, True))
+
+
 def test_a_formula_that_holds_at_its_closed_end_needs_no_case_and_no_proviso():
     solution = explain(Integral(x**a, (x, 0, 1)), assuming=a >= 0)
     assert solution.substitute({a: 0}).value == 1
