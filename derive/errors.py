@@ -65,3 +65,7 @@ class StepError(DeriveError):
     """A line of working is false, or could not be shown to be true."""
 
     exit_status = 1
+
+
+class InternalError(DeriveError):
+    """A bug of ours, met where a failure could be mistaken for sympy giving up or for a time-out."""

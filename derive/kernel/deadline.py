@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 import time
+import traceback
 from collections.abc import Callable
 from inspect import CO_GENERATOR
 from types import FrameType
@@ -11,7 +12,8 @@ from typing import Any, TypeVar
 
 from mpmath import mp
 
-from derive.errors import DeriveError
+from derive.errors import LIBRARIES, DeriveError, InternalError
+from derive.kernel.quadrature import Undecided, Undefined
 
 Result = TypeVar("Result")
 
@@ -20,6 +22,8 @@ WORK = 2_000_000
 _CALLS_BETWEEN_LOOKS = 50
 # Calls on numbers of a million digits are few and slow, so counting alone would let them run for hours.
 _MOST_PROCESSOR_SECONDS = 20
+# What our own code raises to say that a value cannot be had.
+_NO_ANSWER = (Undecided, Undefined, ArithmeticError, RecursionError, MemoryError)
 
 
 class _OutOfWork(BaseException):
@@ -36,7 +40,7 @@ def bounded(
 ) -> Result | None:
     """`function(*arguments, **options)`, or None if it makes more than `work` calls or sympy gives up.
 
-    `seconds` of processor time are a backstop.
+    `seconds` of processor time are a backstop. An exception from our own code is a bug, and is reported as one.
 
     Calls are counted by the thread's own trace hook, so this needs no signal and the machine's load plays no part.
     """
@@ -64,12 +68,22 @@ def bounded(
         return None
     except DeriveError:
         raise
-    except Exception:  # sympy has no one exception for "I cannot": it raises a dozen kinds.
+    except Exception as error:
+        # sympy has no one exception for "I cannot": it raises a dozen kinds.
+        if not isinstance(error, _NO_ANSWER) and (place := _in_our_code(error)):
+            raise InternalError(f"this is a fault in derive, not in your input: {error!r} at {place}") from error
         return None
     finally:
         if sys.getprofile() is not profiler:
             sys.setprofile(profiler if callable(profiler) else None)
         sys.settrace(tracer)
+
+
+def _in_our_code(error: Exception) -> str | None:
+    """The place at which it was raised, if that is ours."""
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    ours = LIBRARIES[0]
+    return f"{frame.filename.removeprefix(ours)}:{frame.lineno}" if frame.filename.startswith(ours) else None
 
 
 def _is_importing(frame: FrameType | None) -> bool:

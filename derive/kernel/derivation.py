@@ -14,13 +14,13 @@ from derive.errors import InputError, StepError
 from derive.kernel.bracket_lines import bracket_lines
 from derive.kernel.brackets import Bracketed
 from derive.kernel.domain import Domain
-from derive.kernel.justification import contains, relation_after
+from derive.kernel.justification import Link, contains, is_decidable, relation_after
 from derive.kernel.lookups import numeric_lines, reads_table
 from derive.kernel.meaning import Bindings, meaning
 from derive.kernel.notation import Named, named
 from derive.kernel.plain import plain
 from derive.kernel.rounding import rounded, typed_decimal, value_of
-from derive.kernel.steps import Step
+from derive.kernel.steps import Evidence, Step, confirm
 from derive.kernel.text import Text, as_text, listed
 from derive.kernel.theorems import Instance, Theorem
 from derive.kernel.written import Claim, Rounded, is_statement, relation_sign, replace, written
@@ -103,9 +103,7 @@ class Derivation(Displayed):
         """Cites theorems about the last line or parts of it. `giving` words the result differently."""
         cited = tuple(x() if isinstance(x, Theorem) else x for x in instances)
         rules = [(x.left, x.relation, x.right) for x in cited]
-        chain = copy.copy(self)
-        chain.domain &= Domain.of([x.condition for x in cited if x.condition is not None])
-        return chain._rewrite(rules, giving, because, theorems=cited)
+        return self._rewrite(rules, giving, because, theorems=cited)
 
     def using(self, *earlier: Derivation, giving: Any = None, because: Because = None) -> Derivation:
         """Puts in the results of other derivations. The page cites the part where each was found."""
@@ -118,11 +116,13 @@ class Derivation(Displayed):
     def substitute(self, values: Mapping[Any, Any], because: Because = None, giving: Any = None) -> Derivation:
         """Gives symbols their values, and shows the line with them put in but not worked out.
 
+        Every earlier step that was not proved is checked again at these values.
         The values that show in the line are the reason, unless `because` is given ("" for none).
         """
         values = {written(old): written(new) for old, new in values.items() if written(old) != written(new)}
         chain = copy.copy(self)
         chain.bindings = self._bound(values)
+        chain._confirm()
         if because is None:
             shown = [(old, new) for old, new in values.items() if contains(self.last, old)]
             because = listed((Claim(old, "≈" if new.has(Rounded) else "=", new) for old, new in shown), ", ")
@@ -206,15 +206,25 @@ class Derivation(Displayed):
                 raise InputError(f"only symbols can be given values, and {old} is none")
             if old in bindings and meaning(old, self.bindings) != meaning(new, self.bindings):
                 raise StepError(f"{old} is already {bindings[old]} in this derivation, so it cannot be {new}")
-            self.domain.admit(old, meaning(new, self.bindings))
             bindings.setdefault(old, new)
-        return tuple(bindings.items())
+        bound = tuple(bindings.items())
+        self.domain.admit_all(bound)
+        return bound
+
+    def _confirm(self) -> None:
+        """Checks the steps again at the values now given, and then the last line against the first."""
+        for step in self.steps:
+            step.confirm(self.bindings)
+        ends = (self.start, self.relation, self.last)
+        if any(x.evidence is not Evidence.PROVED for x in self.steps[:-1]) and is_decidable(*ends, self.bindings):
+            confirm(Link(ends), self.domain, self.bindings)
 
     def _joined(self, other: Derivation, bindings: bool = True) -> Derivation:
         chain = copy.copy(self)
         chain.domain = self.domain & other.domain
         if bindings:
             chain.bindings = chain._bound(dict(other.bindings))
+            chain._confirm()
         return chain
 
     def _rewrite(self, rules: list[Any], giving: Any, because: Because, **basis: Any) -> Derivation:
@@ -240,6 +250,10 @@ class Derivation(Displayed):
         chain = copy.copy(self)
         chain.steps = (*self.steps, step)
         _overall([link.relation for link in chain.steps])
+        if step.provisos:
+            chain.domain &= Domain.of(step.provisos)
+        if step.earlier or step.untested or step.assumed:
+            chain._confirm()
         return chain
 
     def __eq__(self, other: object) -> bool:

@@ -11,12 +11,15 @@ from functools import cached_property
 from typing import Any
 
 import sympy as sp
+from mpmath import mp
 from sympy import Basic, S
 from sympy.core.relational import Relational
 
 from derive.errors import InputError
-from derive.kernel.evaluation import Point, Undecided, Undefined, holds_at
+from derive.kernel.enclosures import Stretch, enclose
+from derive.kernel.evaluation import Point, Undecided, Undefined, holds_at, to_fraction
 from derive.kernel.meaning import as_set, meaning
+from derive.kernel.written import written
 
 PROBABILITY = sp.Interval(0, 1)
 BINARY = sp.FiniteSet(0, 1)
@@ -71,6 +74,14 @@ class Range:
             12,
         )
         return sorted({self._placed(Fraction(f"{10.0**x:.3g}"), sign) for x in exponents for sign in (1, -1)})
+
+    def at_scales(self, decades: Iterable[int]) -> list[Fraction]:
+        """Values about each of these powers of ten away from 0, or from an end."""
+        sizes = [Fraction(10) ** k * Fraction(1037, 1000) for k in decades if k > 0 or not self.integer]
+        placed = (
+            self._whole(int(x), sign) if self.integer else self._placed(x, sign) for sign in (1, -1) for x in sizes
+        )
+        return list(dict.fromkeys(placed))
 
     def _whole(self, size: int, sign: int) -> Fraction:
         if self.lower > -math.inf:
@@ -131,6 +142,21 @@ class Domain:
         counts = {x for total in sums for _, *ends in total.limits for end in ends for x in end.free_symbols}
         return self & Domain(frozenset((x, S.Naturals0) for x in counts if not x.is_integer)) if counts else self
 
+    def admit_all(self, bindings: Any) -> None:
+        """Refuses values that break a condition, alone or together."""
+        for symbol, _ in bindings:
+            self.admit(symbol, meaning(symbol, bindings))
+        for condition in self._all_conditions if bindings else ():
+            if condition.free_symbols.isdisjoint(x for x, _ in bindings):
+                continue
+            try:
+                broken = meaning(condition, bindings) is S.false
+            except TypeError:
+                broken = True  # sympy will not compare what is not real.
+            if broken:
+                values = ", ".join(f"{x} = {value}" for x, value in bindings if x in condition.free_symbols)
+                raise InputError(f"the working holds only where {written(condition)}, and so not at {values}")
+
     def admit(self, symbol: Basic, value: Basic) -> None:
         """Refuses a value at which what was shown for `symbol` need not hold."""
         if not isinstance(value, sp.Expr) or value.free_symbols:
@@ -143,9 +169,80 @@ class Domain:
                 raise InputError(f"{symbol} lies in {region}, so it cannot be {value}")
         for condition in self.conditions:
             if condition.xreplace({symbol: value}) is S.false:
-                raise InputError(f"{condition} is assumed, so {symbol} cannot be {value}")
+                raise InputError(f"{written(condition)} is assumed, so {symbol} cannot be {value}")
+
+    def carried(self, bindings: Any) -> Domain:
+        """Like `given`, and what was assumed of a symbol is now assumed of the formula that it stands for."""
+        formulas = [
+            x for x, _ in bindings if isinstance(meaning(x, bindings), sp.Expr) and meaning(x, bindings).free_symbols
+        ]
+        return (self & Domain(conditions=frozenset(self.bounds(formulas)))).given(bindings)
+
+    def bounds(self, symbols: Iterable[Basic]) -> list[Basic]:
+        """Every condition on these symbols and on those tied to them, but that of being whole or one of a few."""
+        linked = self._linked(symbols)
+        own = [bound for x in sorted(linked, key=str) for bound in self._ends(x)]
+        return list(dict.fromkeys([*own, *(x for x in self._all_conditions if x.free_symbols & linked)]))
+
+    def stretch(self, symbol: Basic) -> Stretch:
+        """A range that holds every value of `symbol`."""
+        if symbol not in self._stretches:
+            self._stretches[symbol] = self._stretch(symbol)
+        return self._stretches[symbol]
+
+    def _stretch(self, symbol: Basic) -> Stretch:
+        lower, upper = (-math.inf, True), (math.inf, False)
+        for bound in self._ends(symbol):
+            is_lower, is_open = bound.gts == symbol, bound.rel_op in "<>"
+            if (found := enclose(bound.rhs, {})) is not None:
+                exact = Fraction(bound.rhs.p, bound.rhs.q) if bound.rhs.is_Rational else None
+                end: Any = to_fraction(mp.make_mpf(found[not is_lower])) if exact is None else exact
+                if self.range(symbol).integer:
+                    whole = (math.floor(end) + 1, math.ceil(end)) if is_lower else (math.ceil(end) - 1, math.floor(end))
+                    end, is_open = Fraction(whole[not is_open]), False
+                lower, upper = (
+                    (max(lower, (end, is_open)), upper) if is_lower else (lower, min(upper, (end, not is_open)))
+                )
+        return Stretch(lower[0], upper[0], lower[1], not upper[1])
+
+    def _ends(self, symbol: Basic) -> list[Basic]:
+        """The numbers that bound `symbol`, as relations with it on the left."""
+        if not symbol.is_commutative:
+            return []
+        signs = {">": "positive", ">=": "nonnegative", "<": "negative", "<=": "nonpositive"}
+        ends = [(sign, S.Zero) for sign, name in signs.items() if getattr(symbol, f"is_{name}")][:1]
+        for region in self._sets.get(symbol, ()):
+            if region is S.Naturals0:
+                ends.append((">=", S.Zero))
+            elif isinstance(region, sp.Interval | sp.FiniteSet) and not region.free_symbols:
+                ends.append((">" if getattr(region, "left_open", False) else ">=", region.inf))
+                ends.append(("<" if getattr(region, "right_open", False) else "<=", region.sup))
+        return [sp.Rel(symbol, end, sign, evaluate=False) for sign, end in ends if not end.is_infinite]
+
+    def contains(self, point: Point, snapping: bool = False) -> bool:
+        """Whether `point` lies in the domain or on a closed end of it. See `Evaluation` for `snapping`."""
+        for symbol, value in point.items():
+            allowed, ends = self.range(symbol), self.stretch(symbol)
+            if (allowed.values and value not in allowed.values) or (allowed.integer and value != int(value)):
+                return False
+            if (value == ends.lower and ends.lower_open) or (value == ends.upper and ends.upper_open):
+                return False
+            if not (snapping or ends.lower <= value <= ends.upper) or (symbol.is_nonzero and not value):
+                return False
+            if allowed.integer and ((symbol.is_even and value % 2) or (symbol.is_odd and not value % 2)):
+                return False
+        checked = self.bounds(point) if snapping else self._tying_conditions
+        try:
+            return all(holds_at(x, point, snapping) for x in checked if x.free_symbols <= point.keys())
+        except (Undefined, Undecided):
+            return False
 
     def range(self, symbol: Basic) -> Range:
+        if symbol not in self._ranges:
+            self._ranges[symbol] = self._range(symbol)
+        return self._ranges[symbol]
+
+    def _range(self, symbol: Basic) -> Range:
         lower = 0.0 if symbol.is_nonnegative else -math.inf
         upper = 0.0 if symbol.is_nonpositive else math.inf
         integer = bool(symbol.is_integer) or S.Naturals0 in self._sets.get(symbol, ())
@@ -164,6 +261,7 @@ class Domain:
         return Range(lower, upper, integer)
 
     def allows(self, point: Point) -> bool:
+        """Whether `point` lies in the domain, away from its ends."""
         for symbol, value in point.items():
             allowed = self.range(symbol)
             if not (value in allowed.values if allowed.values else allowed.lower < value < allowed.upper):
@@ -177,10 +275,7 @@ class Domain:
 
     def points(self, symbols: Iterable[Basic], tries: int = 200) -> Iterator[Point]:
         """Seeded points of the domain. They depend on the symbols' names alone."""
-        linked = set(symbols)
-        for _ in self._all_conditions:
-            linked = linked.union(*(x.free_symbols for x in self._all_conditions if x.free_symbols & linked))
-        ranges = {symbol: self.range(symbol) for symbol in sorted(linked, key=str)}
+        ranges = {symbol: self.range(symbol) for symbol in sorted(self._linked(symbols), key=str)}
         for index in range(tries):
             # Conditions reject some draws; retrying at the same scale keeps the first points tame.
             for attempt in range(8 if self._all_conditions else 1):
@@ -189,6 +284,27 @@ class Domain:
                 if not self._all_conditions or self.allows(point):
                     yield point
                     break
+
+    def _linked(self, symbols: Iterable[Basic]) -> set[Basic]:
+        linked = set(symbols)
+        for _ in self._all_conditions:
+            linked = linked.union(*(x.free_symbols for x in self._all_conditions if x.free_symbols & linked))
+        return linked
+
+    @cached_property
+    def _tying_conditions(self) -> list[Basic]:
+        """Those that say more than the ends of one symbol's range."""
+        ends = [x for x in self.conditions if isinstance(x, Relational) and x.rel_op not in ("==", "!=")]
+        plain = {x for x in ends if x.lhs.is_Symbol and x.rhs.is_Rational}
+        return [x for x in self._all_conditions if x not in plain]
+
+    @cached_property
+    def _ranges(self) -> dict[Basic, Range]:
+        return {}
+
+    @cached_property
+    def _stretches(self) -> dict[Basic, Stretch]:
+        return {}
 
     @cached_property
     def _all_conditions(self) -> list[Basic]:

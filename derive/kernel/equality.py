@@ -5,8 +5,9 @@ from __future__ import annotations
 import itertools
 import math
 import random
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -15,6 +16,8 @@ from sympy import Basic, S
 from sympy.core.function import AppliedUndef
 
 from derive.kernel.corners import kinks, linear_roots
+from derive.kernel.critical_points import critical_points, within_reach
+from derive.kernel.divergence import surely_diverges
 from derive.kernel.domain import Domain
 from derive.kernel.evaluation import (
     NUMERICAL,
@@ -28,30 +31,33 @@ from derive.kernel.evaluation import (
     to_mpf,
 )
 from derive.kernel.findings import PROVED, TESTED, Finding, Outcome, weakest
+from derive.kernel.identities import is_identically_zero
 from derive.kernel.matrix_equality import equal_matrices
 from derive.kernel.quadrature import Diverges
 
 POINTS = 16
 POINTS_WITH_QUADRATURE = 3
-_MOST_EXPANDED_TERMS = 300
 _MOST_STATES = 1024
+_NO_VALUE = ("undefined", "unknown", "+inf", "-inf")
 
 
-def equal(left: Basic, right: Basic, domain: Domain, strict: bool = True) -> Finding:
+def equal(left: Basic, right: Basic, domain: Domain, strict: bool = True, everywhere: bool = False) -> Finding:
     """Whether two meanings are equal throughout `domain`. Tuples, intervals and sets go part by part.
 
-    With `strict`, a point at which only one side has a real value counts against them.
+    With `strict`, a point at which only one side has a real value counts against them. A step must hold
+    `everywhere`; otherwise the ends of the domain and single values are let pass.
     """
-    if finding := equal_matrices(left, right, domain, lambda a, b: equal(a, b, domain, strict)):
+    part_by_part = partial(equal, domain=domain, strict=strict, everywhere=everywhere)
+    if finding := equal_matrices(left, right, domain, part_by_part):
         return finding
     if not (isinstance(left, sp.Expr) and isinstance(right, sp.Expr)):
-        return PROVED if left == right else _equal_parts(left, right, domain, strict)
+        return PROVED if left == right else _equal_parts(left, right, part_by_part)
     if left.has(S.NaN, S.ComplexInfinity) and not left.has(sp.Piecewise):
         return Finding(Outcome.FALSE, "the left side is undefined: it divides by zero or is of the form 0/0")
     if left == right:
         return PROVED
     gap = left - right
-    if gap == 0 or (_expanded_terms(gap) <= _MOST_EXPANDED_TERMS and sp.expand(gap) == 0):
+    if gap == 0 or is_identically_zero(gap):
         return PROVED
     if strict and gap.has(S.ImaginaryUnit):
         return Finding(Outcome.UNDECIDED, "only real numbers can be checked")
@@ -65,49 +71,91 @@ def equal(left: Basic, right: Basic, domain: Domain, strict: bool = True) -> Fin
     if any(choices.values()):
         # Random states rarely tell large structures apart, so first try the stronger claim, for all reals.
         relaxed = Domain(frozenset(x for x in domain.sets if not choices.get(x[0])), domain.conditions)
-        if (finding := equal(left, right, relaxed, strict)).holds:
+        if (finding := equal(left, right, relaxed, strict, everywhere)).holds:
             return finding
-        return _agree(left, right, _states(choices, domain), _MOST_STATES, 50, strict)
+        finding = _agree(left, right, _states(choices, domain), _MOST_STATES, 50, strict)
+        return _at_critical_points(left, right, domain) if everywhere and finding.holds else finding
     if not symbols and not gap.has(AppliedUndef, sp.Indexed):
         return _agree(left, right, iter([{}]), 1, 1, strict)
     slow = gap.has(sp.Integral, sp.Limit) or any(S.Infinity in x.limits[-1] for x in gap.atoms(sp.Sum))
     wanted = POINTS_WITH_QUADRATURE if slow or gap.has(NUMERICAL[-1]) else POINTS
-    landmarks = list(itertools.islice(_landmarks(sp.Tuple(left, right), domain), 4 * wanted))
-    points = itertools.chain(landmarks, domain.points(symbols, tries=12 * wanted))
-    return _agree(left, right, points, wanted + len(landmarks), min(wanted - 1, 5), strict)
+    corners = [] if everywhere else list(itertools.islice(_beside_corners(sp.Tuple(left, right), domain), 4 * wanted))
+    points = itertools.chain(corners, domain.points(symbols, tries=12 * wanted))
+    finding = _agree(left, right, points, wanted + len(corners), min(wanted - 1, 5), strict)
+    return _at_critical_points(left, right, domain) if everywhere and finding.holds else finding
 
 
-def _equal_parts(left: Basic, right: Basic, domain: Domain, strict: bool) -> Finding:
+def _equal_parts(left: Basic, right: Basic, equal: Callable[[Basic, Basic], Finding]) -> Finding:
     unlike = Finding(Outcome.FALSE, "the two sides differ in kind or in size")
     if type(left) is not type(right) or len(left.args) != len(right.args) or not left.args:
         return unlike
     if isinstance(left, sp.FiniteSet | sp.Union):
         ours, theirs = set(left.args) - set(right.args), set(right.args) - set(left.args)
         for element in ours:
-            twin = next((x for x in theirs if equal(element, x, domain, strict).holds), None)
+            twin = next((x for x in theirs if equal(element, x).holds), None)
             if twin is None:
                 return Finding(Outcome.FALSE, f"{element} is on the left side only")
             theirs.remove(twin)
         return TESTED
-    return weakest(equal(a, b, domain, strict) for a, b in zip(left.args, right.args, strict=True))
+    return weakest(equal(a, b) for a, b in zip(left.args, right.args, strict=True))
 
 
-def _expanded_terms(expr: Basic) -> float:
-    """A bound on the terms of a polynomial multiplied out; infinite for anything else."""
-    if expr.is_Symbol or expr.is_Rational:
-        return 1
-    if expr.is_Add:
-        return sum(map(_expanded_terms, expr.args))
-    if expr.is_Mul:
-        return math.prod(map(_expanded_terms, expr.args))
-    if expr.is_Pow and expr.exp.is_Integer and 0 < expr.exp <= 50 and (terms := _expanded_terms(expr.base)) < 50:
-        return math.comb(int(terms + expr.exp - 1), int(expr.exp))
-    return math.inf
+def _at_critical_points(left: Basic, right: Basic, domain: Domain) -> Finding:
+    """Agreement at random points leaves open what happens at a corner, at an end or far out."""
+    pair = sp.Tuple(left, right)
+    if left.is_polynomial() and right.is_polynomial():
+        return TESTED
+    for critical in critical_points(pair, domain):
+        test = _only_for_divergence if critical.is_costly else _on_corner if critical.on_corner else _at_point
+        if (found := within_reach(pair, partial(test, left, right, critical.point))) is not None:
+            return found
+    return TESTED
+
+
+def _at_point(left: Basic, right: Basic, point: Point) -> Finding | None:
+    """What speaks against the equality at `point`, if anything."""
+    try:
+        gap = difference(*without_common_terms(left, right), point)
+    except Undecided:
+        return _only_for_divergence(left, right, point)
+    except Undefined:
+        sides = [value_at(side, point) for side in (left, right)]
+        return refuted(left, right, point) if sides.count("undefined") == 1 and "unknown" not in sides else None
+    return refuted(left, right, point, gap=gap) if gap else None
+
+
+def _only_for_divergence(left: Basic, right: Basic, point: Point) -> Finding | None:
+    return diverging(point) if _only_one_diverges(left, right, point) else None
+
+
+def _on_corner(left: Basic, right: Basic, point: Point) -> Finding | None:
+    """At an irrational corner only a jump can be seen."""
+    around = [{x: value * (1 + Fraction(k, 1000)) for x, value in point.items()} for k in (-1, 1)]
+    with precision(160):
+        try:
+            ours, theirs = (Evaluation(point, snapping=True)(side) for side in (left, right))
+            size = max(abs(Evaluation(place)(side)) for place in around for side in (left, right))
+        except (Undefined, Undecided):
+            return None
+        if abs(ours - theirs) <= size * 1e-6 or ours == theirs:
+            return None
+        detail = f"{where(point)}the left side is {mp.nstr(ours, 12)} and the right side is {mp.nstr(theirs, 12)}"
+        return Finding(Outcome.FALSE, detail, tuple(point.items()))
+
+
+def _only_one_diverges(left: Basic, right: Basic, point: Point) -> bool:
+    sound = [side for side in (left, right) if not surely_diverges(side, point)]
+    return len(sound) == 1 and value_at(sound[0], point) not in _NO_VALUE
+
+
+def diverging(point: Point) -> Finding:
+    detail = f"{where(point)}an integral or a series in it does not appear to converge"
+    return Finding(Outcome.UNDECIDED, detail, tuple(point.items()), diverges=True)
 
 
 def trial_points(expr: Basic, domain: Domain, count: int) -> Iterator[Point]:
     """Points beside the corners of `expr`, and then `count` across the domain."""
-    yield from itertools.islice(_landmarks(expr, domain), 2 * count)
+    yield from itertools.islice(_beside_corners(expr, domain), 2 * count)
     yield from domain.points(expr.free_symbols, tries=count)
 
 
@@ -119,7 +167,7 @@ def _states(choices: dict[Basic, tuple[Fraction, ...]], domain: Domain) -> Itera
         yield point | {x: max(v) if rng.random() < high else min(v) for x, v in choices.items() if len(v) == 2}
 
 
-def _landmarks(expr: Basic, domain: Domain) -> Iterator[Point]:
+def _beside_corners(expr: Basic, domain: Domain) -> Iterator[Point]:
     """Points on both sides of each corner, which points drawn at random could miss."""
     roots = [x.base for x in expr.atoms(sp.Pow) if not x.exp.is_integer and x.base.has(sp.Add)]
     if not roots and not expr.has(sp.Piecewise, sp.Abs, sp.Max, sp.Min, sp.sign, sp.Heaviside):
@@ -161,6 +209,8 @@ def _agree(left: Basic, right: Basic, points: Iterator[Point], wanted: int, leas
             gap = difference(ours, theirs, point, seed)
         except Undecided as reason:
             # A closed form that holds only where the series converges needs that condition stated.
+            if strict and _only_one_diverges(left, right, point):
+                return diverging(point)
             if strict and isinstance(reason, Diverges) and _only_one_has_a_value(left, right, point, seed):
                 return Finding(Outcome.UNDECIDED, f"{where(point)}{reason}")
             doubt, doubts = str(reason), doubts + 1
@@ -181,7 +231,7 @@ def _agree(left: Basic, right: Basic, points: Iterator[Point], wanted: int, leas
 
 
 def _only_one_has_a_value(left: Basic, right: Basic, point: Point, seed: int) -> bool:
-    return sum(value_at(side, point, seed) in ("undefined", "unknown", "+inf", "-inf") for side in (left, right)) == 1
+    return sum(value_at(side, point, seed) in _NO_VALUE for side in (left, right)) == 1
 
 
 def value_at(expr: Basic, point: Point, seed: int = 0) -> str:

@@ -8,12 +8,13 @@ import random
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
 import sympy as sp
-from mpmath import mp
+from mpmath import libmp, mp
 from mpmath.libmp import NoConvergence
 from sympy import Basic, S
 from sympy.core.function import AppliedUndef
@@ -25,6 +26,7 @@ from derive.kernel.distributions import Tabulated
 from derive.kernel.inert import Computed, InertPower
 from derive.kernel.landmarks import Landmarks
 from derive.kernel.quadrature import Undecided, Undefined
+from derive.kernel.rationals import rational_value
 
 __all__ = ["Evaluation", "Point", "Undecided", "Undefined", "difference", "holds_at", "number", "precision"]
 
@@ -43,7 +45,13 @@ COMPARISONS = {
 }
 
 _MOST_WORK = 5_000_000
+_HURRIED_SAMPLES = 1500
+_MOST_ADDED = 500
+_SMOOTH = (sp.exp, sp.log, sp.gamma, sp.factorial, sp.binomial, InertPower)
 _LARGEST_EXPONENT_BITS = 4000
+# Rounding errors stay within this many of the last bits.
+_NOISY_BITS = 24
+_SNAPPED_BITS = 80
 _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     sp.Abs: abs,
     sp.Max: lambda *x: max(x),
@@ -66,6 +74,17 @@ _FUNCTIONS: dict[Any, Callable[..., Any]] = {
 }
 # mpmath keeps its precision in one global.
 _LOCK = threading.RLock()
+_HURRIED = ContextVar("hurried", default=False)
+
+
+@contextmanager
+def hurried() -> Iterator[None]:
+    """Inside this block, an integral or a sum that needs many more samples than usual is left undecided."""
+    token = _HURRIED.set(True)
+    try:
+        yield
+    finally:
+        _HURRIED.reset(token)
 
 
 @contextmanager
@@ -74,8 +93,19 @@ def precision(bits: int) -> Iterator[None]:
         yield
 
 
+@contextmanager
+def _faults() -> Iterator[None]:
+    """What mpmath's errors say of a value."""
+    try:
+        yield
+    except (ZeroDivisionError, ValueError) as error:
+        raise Undefined(str(error) or "division by zero") from None
+    except (NoConvergence, OverflowError, RecursionError, NotImplementedError) as error:
+        raise Undecided(f"it cannot be evaluated ({error})") from None
+
+
 def to_mpf(value: Any) -> Any:
-    return mp.mpf(value.numerator) / value.denominator if isinstance(value, Fraction | int) else value
+    return _quotient(value.numerator, value.denominator, mp.prec) if type(value) in (Fraction, int) else value
 
 
 def to_fraction(value: Any) -> Fraction:
@@ -89,42 +119,47 @@ class Evaluation:
     `spread` is the most bits by which a term lay below another, so that it may have been absorbed. `lost` is
     the most bits that cancelled. `inexact` says that a numerical method was used; with `shaken`, each such
     value is moved by its own error, which shows what that error does to the result.
+
+    Where a tie decides the outcome, as in t < 1/3 at a third, it is settled in exact fractions. `snapping` is for a
+    point that only stands for an irrational one: then whatever agrees to 24 digits is a tie.
     """
 
-    def __init__(self, point: Point, seed: int = 0, shaken: bool = False) -> None:
-        self.point = {symbol: to_mpf(value) for symbol, value in point.items()}
+    def __init__(self, point: Point, seed: int = 0, shaken: bool = False, snapping: bool = False) -> None:
+        self.point = self._first = {symbol: mp.convert(to_mpf(value)) for symbol, value in point.items()}
+        self._given = point
+        self.snapping = snapping
         self.seed = seed
         self.shaken = shaken
         self.spread = self.lost = self.work = 0
+        self.most_work = _MOST_WORK
         self.inexact = False
 
     def __call__(self, expr: Basic) -> Any:
         """Raises Undefined where there is no real value, and Undecided where we cannot find it."""
-        try:
+        with _faults():
             return self.value(expr)
-        except (ZeroDivisionError, ValueError) as error:
-            raise Undefined(str(error) or "division by zero") from None
-        except (NoConvergence, OverflowError, RecursionError, NotImplementedError) as error:
-            raise Undecided(f"it cannot be evaluated ({error})") from None
 
     def value(self, expr: Basic) -> Any:
         self.work += 1
         if expr.is_Symbol:
-            if expr not in self.point:
+            if (given := self.point.get(expr)) is None:
                 raise Undecided(f"{expr} has no value")
-            return self.point[expr]
+            return given
         if expr.is_Rational:
             if expr.q != 1:
                 self.spread = max(self.spread, min(expr.p.bit_length(), expr.q.bit_length()))
             return _quotient(expr.p, expr.q, mp.prec)
         if expr.is_Add:
-            return self.sum([self.value(term) for term in expr.args])
+            return self._sum(expr)
         if expr.is_Mul:
-            if len(expr.args) == 2 and expr.args[0] is S.NegativeOne:
-                return mp.fneg(self.value(expr.args[1]), exact=True)
-            return _real(mp.fprod(self.value(factor) for factor in expr.args))
+            return self._product(expr.args)
         if expr.is_Pow or isinstance(expr, InertPower):
-            return self._power(self.value(expr.args[0]), self.value(expr.args[1]))
+            base, exponent = self.value(expr.args[0]), expr.args[1]
+            if exponent.is_Integer and abs(exponent.p) < 2**20:
+                return _made(libmp.mpf_pow_int(base._mpf_, exponent.p, mp.prec, "n"))
+            return self._power(base, (self._whole if base._mpf_[0] else self.value)(exponent))
+        if type(expr) is sp.exp:
+            return self._exponential(self.value(expr.args[0]))
         if expr in (S.NaN, S.ComplexInfinity, S.ImaginaryUnit):
             raise Undefined("it has no real value")
         if expr.is_Number or expr.is_NumberSymbol:
@@ -141,15 +176,66 @@ class Evaluation:
         return self._function(expr)
 
     def truth(self, condition: Basic) -> bool:
-        return truth(condition, lambda atom: COMPARISONS[atom.rel_op](self.value(atom.lhs), self.value(atom.rhs)))
+        return truth(condition, self._compared)
 
-    def sum(self, terms: list[Any]) -> Any:
-        total = _real(mp.fsum(terms))
-        sizes = [mp.mag(term) for term in terms if term]
-        if sizes and mp.isfinite(total):
+    def _compared(self, relation: Basic) -> bool:
+        left, right = self.value(relation.lhs), self.value(relation.rhs)
+        if mp.isfinite(left - right) and self._is_minute(left - right, mp.mag(left or right or 1)):
+            exact = self._exact(sp.Add(relation.lhs, -relation.rhs, evaluate=False))
+            left, right = (left, right) if exact is None else (exact, 0)
+        return bool(COMPARISONS[relation.rel_op](left, right))
+
+    # Sums and products are most of the work, so they use mpmath's raw numbers: (sign, digits, exponent, bit count).
+    def _sum(self, expr: Basic) -> Any:
+        terms = [self.value(term)._mpf_ for term in expr.args]
+        total = libmp.mpf_sum(terms, mp.prec, "n")
+        sizes = [term[2] + term[3] for term in terms if term[1]]
+        if sizes and (total[1] or total == libmp.fzero):
+            lost = max(sizes) - total[2] - total[3] if total[1] else mp.prec
+            if lost > self._tie_bits and (exact := self._exact(expr)) is not None:
+                return to_mpf(exact)
             self.spread = max(self.spread, max(sizes) - min(sizes))
-            self.lost = max(self.lost, max(sizes) - mp.mag(total) if total else mp.prec)
-        return total
+            self.lost = max(self.lost, lost)
+        return _made(total)
+
+    def _product(self, factors: tuple[Basic, ...]) -> Any:
+        if len(factors) == 2 and factors[0] is S.NegativeOne:
+            return mp.make_mpf(libmp.mpf_neg(self.value(factors[1])._mpf_))
+        bits, product = mp.prec, self.value(factors[0])._mpf_
+        for factor in factors[1:]:
+            product = libmp.mpf_mul(product, self.value(factor)._mpf_, bits, "n")
+        return _made(product)
+
+    def _whole(self, expr: Basic) -> Any:
+        """The value of `expr`, as a whole number if it is one but for rounding."""
+        value = self.value(expr)
+        if expr.is_Atom and not self.snapping:
+            return value
+        if mp.isfinite(value) and value and self._is_minute(value - (nearest := mp.nint(value)), mp.mag(value)):
+            exact = None if self.snapping else self._exact(expr)
+            return nearest if self.snapping else value if exact is None else to_mpf(exact)
+        return value
+
+    def _is_minute(self, gap: Any, size: int) -> bool:
+        return not gap or size - mp.mag(gap) > self._tie_bits
+
+    @property
+    def _tie_bits(self) -> int:
+        return _SNAPPED_BITS if self.snapping else int(mp.prec) - _NOISY_BITS
+
+    def _exact(self, expr: Basic) -> Fraction | None:
+        def given(symbol: Basic) -> Fraction:
+            value = self.point[symbol]
+            if value is self._first.get(symbol) and isinstance(self._given[symbol], Fraction | int):
+                return Fraction(self._given[symbol])
+            if not mp.isint(value) or mp.mag(value) > mp.prec - _NOISY_BITS:
+                raise KeyError(symbol)
+            return Fraction(int(value))
+
+        try:
+            return Fraction(0) if self.snapping else rational_value(expr, given)
+        except KeyError:
+            return None
 
     def _power(self, base: Any, exponent: Any) -> Any:
         if base < 0 and not mp.isint(exponent):
@@ -159,33 +245,41 @@ class Evaluation:
             return sign * _exp(exponent * mp.log(abs(base)))
         return _real(_raised(base, exponent, mp.prec))
 
+    def _exponential(self, x: Any) -> Any:
+        _, digits, exponent, bits = x._mpf_
+        if digits and exponent + bits > 20:
+            # The exponent's rounding error is a relative error of the result.
+            self.lost = max(self.lost, exponent + bits)
+        elif digits and exponent + bits < -6:
+            # A result within a hair of 1 hides a small term, as a sum does.
+            self.spread = max(self.spread, -exponent - bits)
+        return _exp(x)
+
     def _function(self, expr: Basic) -> Any:
         function: Any
         if isinstance(expr, Tabulated):
             function = expr.compute
-        elif isinstance(expr, sp.exp):
-            function = _exp
         else:
             function = _FUNCTIONS.get(expr.func) or getattr(mp, type(expr).__name__, None)
         if function is None or not isinstance(expr, sp.core.function.Application):
             raise Undecided(f"there is no way to evaluate {type(expr).__name__}")
-        arguments = [self.value(argument) for argument in expr.args]
+        trust = self.spread, self.lost
+        arguments = list(map(self.value if isinstance(expr, sp.log) else self._whole, expr.args))
+        if expr.func in (sp.floor, sp.ceiling) and self.lost < _NOISY_BITS and 0.01 < mp.frac(arguments[0]) < 0.99:
+            self.spread, self.lost = trust
         huge = any(mp.isfinite(x) and mp.mag(x) > _LARGEST_EXPONENT_BITS for x in arguments)
-        if huge and expr.func not in (sp.log, sp.exp, sp.Abs, sp.Max, sp.Min):
+        if huge and expr.func not in (sp.log, sp.Abs, sp.Max, sp.Min):
             raise Undecided("a number is too large to work with")
         if isinstance(expr, sp.log) and not arguments[0]:
             raise Undefined("the logarithm of 0")
-        result = _real(mp.convert(function(*arguments)))
-        if isinstance(expr, sp.exp) and mp.isfinite(arguments[0]) and abs(arguments[0]) > 2**20:
-            # The exponent's rounding error is a relative error of the result.
-            self.lost = max(self.lost, mp.mag(arguments[0]))
+        result = _real(_applied(function, tuple(arguments), mp.prec))
         # A result within a hair of 1 hides a small term, as a sum does; a logarithm there cancels.
         near_one = arguments[0] if isinstance(expr, sp.log) else abs(result)
-        if 0.99 < near_one < 1.01:
+        if arguments[-1] and 0.99 < near_one < 1.01:
             bits = -mp.mag(near_one - 1) if near_one != 1 else mp.prec
             if isinstance(expr, sp.log):
                 self.lost = max(self.lost, bits)
-            elif isinstance(expr, Tabulated | sp.exp | sp.erf | sp.tanh | sp.cos | sp.cosh):
+            elif isinstance(expr, Tabulated | sp.erf | sp.tanh | sp.cos | sp.cosh):
                 self.spread = max(self.spread, bits)
         return result
 
@@ -211,16 +305,19 @@ class Evaluation:
         else:
             at = tuple((x, self.point[x]) for x in sorted(expr.free_symbols & self.point.keys(), key=str))
             bits = 0 if isinstance(expr, sp.Integral | sp.Limit) else mp.prec
-            value, error, work = _limiting(expr, at, self.seed if expr.has(AppliedUndef, sp.Indexed) else 0, bits)
+            seed = self.seed if expr.has(AppliedUndef, sp.Indexed) else 0
+            if isinstance(found := _remembered(expr, at, seed, bits, _HURRIED.get()), Undecided):
+                raise type(found)(*found.args)
+            value, error, work = found
             self.work += work
         if not error:
-            return value
+            return mp.convert(value)
         self.inexact = True
         # Seeded by the value, so that two integrals' errors do not cancel by design.
         return value + error * random.Random(str(value._mpf_)).uniform(0.5, 2) if self.shaken else value
 
     def with_values(self, values: Point, body: Basic) -> Any:
-        if self.work > _MOST_WORK:
+        if self.work > self.most_work:
             raise Undecided("it takes too long to evaluate")
         outer = self.point
         self.point = outer | values
@@ -248,10 +345,20 @@ class Evaluation:
 
 
 @lru_cache(maxsize=2048)
-def _limiting(expr: Basic, at: tuple[Any, ...], seed: int, bits: int) -> tuple[Any, Any, int]:
+def _remembered(expr: Basic, at: tuple[Any, ...], seed: int, bits: int, is_hurried: bool) -> Any:
+    """A failure is the most costly outcome, so it is kept too."""
+    run = Evaluation(dict(at), seed)
+    if is_hurried:
+        run.most_work = _HURRIED_SAMPLES * sum(1 for _ in sp.preorder_traversal(expr.args[0]))
+    try:
+        return _limiting(expr, run, bits)
+    except Undecided as reason:
+        return reason.with_traceback(None)
+
+
+def _limiting(expr: Basic, run: Evaluation, bits: int) -> tuple[Any, Any, int]:
     """The value, absolute error and cost of an integral, a sum, a product or a limit."""
     with mp.workprec(bits or quadrature.BITS):
-        run = Evaluation(dict(at), seed)
         if isinstance(expr, sp.Limit):
             body, variable, point, side = expr.args
             return *quadrature.limit(run._along(body, variable), run.value(point), str(side)), run.work
@@ -264,6 +371,8 @@ def _limiting(expr: Basic, at: tuple[Any, ...], seed: int, bits: int) -> tuple[A
             value, error = _integral(run, body, variable, lower, upper)
         elif isinstance(expr, sp.Sum):
             value, error = _series(run, body, variable, lower, upper)
+        elif upper - lower > run.most_work:
+            raise Undecided("it has too many factors")
         else:
             value, error = mp.fprod(map(run._along(body, variable), quadrature.integers(lower, upper))), 0
         return value, max(error, abs(value) * 1e-12 if run.inexact else 0), run.work
@@ -280,9 +389,15 @@ def _integral(run: Evaluation, body: Basic, variable: Basic, lower: Any, upper: 
 
 
 def _series(run: Evaluation, body: Basic, variable: Basic, lower: Any, upper: Any) -> tuple[Any, Any]:
-    if mp.isfinite(upper - lower) or mp.isinf(lower):
+    is_smooth = all(isinstance(x, _SMOOTH) for x in body.atoms(sp.Function, *NUMERICAL))
+    is_long = is_smooth and mp.isint(upper - lower) and upper - lower > _MOST_ADDED
+    if (mp.isfinite(upper - lower) and not is_long) or mp.isinf(lower):
         return quadrature.series(run._along(body, variable), lower, upper)
     landmarks = Landmarks(run, variable, lower, upper, whole=True)
+    if is_long:
+        with suppress(Undecided), mp.workprec(quadrature.BITS + 40):
+            return quadrature.long_sum(run._along(body, variable), lower, upper, landmarks.marks(body))
+        return quadrature.series(run._along(body, variable), lower, upper)
     corners = _corners(run, body, variable, landmarks)
     costly = any(x.has(variable) for inner in body.atoms(sp.Sum, sp.Product) for x in inner.limits)
 
@@ -334,12 +449,24 @@ def _raised(base: Any, exponent: Any, bits: int) -> Any:
     return base**exponent
 
 
+@lru_cache(maxsize=4096)
+def _applied(function: Callable[..., Any], arguments: tuple[Any, ...], bits: int) -> Any:
+    return mp.convert(function(*arguments))
+
+
 def _exp(x: Any) -> Any:
-    if mp.isfinite(x) and mp.mag(x) > _LARGEST_EXPONENT_BITS:
-        if x > 0:
+    is_negative, digits, exponent, bits = x._mpf_
+    if digits and exponent + bits > _LARGEST_EXPONENT_BITS:
+        if not is_negative:
             raise Undecided("a number is too large to work with")
         return mp.ldexp(1, -(2**_LARGEST_EXPONENT_BITS))
-    return mp.exp(x)
+    return mp.make_mpf(libmp.mpf_exp(x._mpf_, mp.prec, "n"))
+
+
+def _made(raw: Any) -> Any:
+    if raw == libmp.fnan:
+        raise Undefined("it has no real value")
+    return mp.make_mpf(raw)
 
 
 def _real(value: Any) -> Any:
@@ -359,10 +486,9 @@ def truth(condition: Basic, atom_holds: Callable[[Basic], bool]) -> bool:
     return bool(condition.func(*(truth(part, atom_holds) for part in condition.args)))
 
 
-def holds_at(condition: Basic, point: Point) -> bool:
-    with precision(100):
-        run = Evaluation(point)
-        return truth(condition, lambda atom: COMPARISONS[atom.rel_op](run(atom.lhs), run(atom.rhs)))
+def holds_at(condition: Basic, point: Point, snapping: bool = False) -> bool:
+    with precision(160), _faults():
+        return Evaluation(point, snapping=snapping).truth(condition)
 
 
 def difference(left: Basic, right: Basic, point: Point, seed: int = 0) -> Any:

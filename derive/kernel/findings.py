@@ -26,10 +26,16 @@ class Finding:
     outcome: Outcome
     detail: str = ""
     point: tuple[tuple[Basic, Any], ...] = ()
+    diverges: bool = False
+    """Whether it is undecided because one side is an integral or a series that does not converge."""
 
     @property
     def holds(self) -> bool:
         return self.outcome in (Outcome.PROVED, Outcome.TESTED)
+
+    @property
+    def refutes(self) -> bool:
+        return self.outcome is Outcome.FALSE or self.diverges
 
 
 PROVED = Finding(Outcome.PROVED)
@@ -42,5 +48,5 @@ def weakest(findings: Iterable[Finding]) -> Finding:
     for finding in findings:
         if finding.outcome is Outcome.FALSE:
             return finding
-        worst = max(worst, finding, key=lambda x: x.outcome.value)
+        worst = max(worst, finding, key=lambda x: (x.outcome.value, x.diverges))
     return worst

@@ -7,9 +7,11 @@ followed along one symbol at a time, and compared at and beside every place wher
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import sympy as sp
@@ -17,93 +19,257 @@ from mpmath import mp
 from sympy import Basic, S
 from sympy.core.relational import Relational
 
-from derive.kernel.corners import linear_roots
+from derive.kernel.critical_points import critical_points, ladder, special_values, within_reach
+from derive.kernel.decisions import decided, mismatch, relations_in, truth_by
+from derive.kernel.divergence import surely_diverges
 from derive.kernel.domain import Domain
-from derive.kernel.equality import refuted, where, without_common_terms
+from derive.kernel.equality import diverging, refuted, without_common_terms
 from derive.kernel.evaluation import (
-    COMPARISONS,
     NUMERICAL,
     Evaluation,
     Point,
     Undecided,
     Undefined,
     difference,
+    number,
     precision,
     to_fraction,
-    to_mpf,
-    truth,
 )
 from derive.kernel.findings import PROVED, TESTED, Finding, Outcome
+from derive.kernel.identities import is_identically_zero
 from derive.kernel.meaning import has_unknowns
+from derive.kernel.rationals import rational_value
+from derive.kernel.real_roots import Signs
+from derive.kernel.simultaneous import solutions, systems_in
+from derive.kernel.zeros import Section
 
-_BITS = 200
-Signs = dict[Basic, Any]
-"""The sign of left minus right for each relation; None where a side is undefined."""
+Trial = tuple[Point, Signs]
+
+_MOST_STATES = 1024
+_MOST_SCANNED = 3
 
 
-def always(statement: Basic, domain: Domain) -> Finding:
-    """Whether `statement` holds throughout `domain`."""
-    finding = follows(S.true, statement, domain)
+@lru_cache(maxsize=1024)
+def always(statement: Basic, domain: Domain, everywhere: bool = True) -> Finding:
+    """Whether `statement` holds throughout `domain`. See `follows` for `everywhere`."""
+    finding = follows(S.true, statement, domain, everywhere=everywhere)
     if finding.outcome is Outcome.FALSE and isinstance(statement, Relational):
         return refuted(statement.lhs, statement.rhs, dict(finding.point))
     return finding
 
 
-def follows(premise: Basic, conclusion: Basic, domain: Domain, both_ways: bool = False) -> Finding:
-    """Whether `conclusion` holds wherever `premise` does, and with `both_ways` nowhere else."""
-    if _normal(premise) == _normal(conclusion) or (conclusion is S.true and not both_ways):
+def follows(
+    premise: Basic, conclusion: Basic, domain: Domain, both_ways: bool = False, everywhere: bool = False
+) -> Finding:
+    """Whether `conclusion` holds wherever `premise` does, and with `both_ways` nowhere else.
+
+    A step must hold `everywhere`. Otherwise the ends of the domain and single values of a parameter are let pass.
+    """
+    if _is_rearranged(premise, conclusion) or (conclusion is S.true and not both_ways):
         return PROVED
-    pair = sp.Tuple(premise, conclusion)
-    atoms = list(dict.fromkeys([*_relations(premise), *_relations(conclusion)]))
+    if everywhere and (finding := decided(premise, conclusion, domain, both_ways)) is not None:
+        return finding
+    search = _Search(premise, conclusion, domain, everywhere)
     tried = met = 0
-    doubt = "no point was found at which to test it"
-    for point, signs in _trials(pair, atoms, domain):
+    try:
+        for point, signs in search.trials(both_ways):
+            before, after = truth_by(signs, premise), truth_by(signs, conclusion)
+            if found := mismatch(point, before, after, both_ways):
+                return found
+            tried += 1
+            met += before
+    except _Divergent as found:
+        return diverging(found.point)
+    except Undecided as reason:
+        return Finding(Outcome.UNDECIDED, str(reason))
+    vacuous = not met and search.symbols and conclusion is not S.false
+    return TESTED if tried and not vacuous else Finding(Outcome.UNDECIDED, "no point was found at which to test it")
+
+
+class _Divergent(Exception):
+    def __init__(self, point: Point) -> None:
+        self.point = point
+
+
+def _is_rearranged(one: Basic, other: Basic) -> bool:
+    """Whether the two are the same relation, but for terms that are moved across or multiplied out."""
+    if one == other or not (isinstance(one, Relational) and isinstance(other, Relational)):
+        return bool(one == other)
+    if not all(isinstance(side, sp.Expr) for side in (*one.args, *other.args)):
+        return False
+    if one.rel_op.replace("<", ">") != other.rel_op.replace("<", ">"):
+        return False
+    is_equation = one.rel_op in ("==", "!=")
+    ours, theirs = (x.lhs - x.rhs if is_equation else x.gts - x.lts for x in (one, other))
+    alike = [theirs, -theirs] if is_equation else [theirs]
+    # Multiplying out could fill a hole.
+    whole = all((x.exp.is_Integer and x.exp > 0) or x.base.is_positive for x in sp.Tuple(ours, theirs).atoms(sp.Pow))
+    return ours in alike or (whole and not ours.has(sp.log) and any(is_identically_zero(ours - x) for x in alike))
+
+
+@dataclass(frozen=True)
+class _Search:
+    """Looks for a point at which two statements part."""
+
+    premise: Basic
+    conclusion: Basic
+    domain: Domain
+    everywhere: bool
+
+    @cached_property
+    def pair(self) -> Basic:
+        return sp.Tuple(self.premise, self.conclusion)
+
+    @cached_property
+    def atoms(self) -> list[Basic]:
+        return relations_in(self.premise, self.conclusion)
+
+    @cached_property
+    def symbols(self) -> list[Basic]:
+        return sorted(self.pair.free_symbols, key=str)
+
+    @cached_property
+    def slow(self) -> bool:
+        return bool(self.pair.has(*NUMERICAL))
+
+    def trials(self, both_ways: bool) -> Iterator[Trial]:
+        count = 1 if not self.symbols and not has_unknowns(self.pair) else 3 if self.slow else 16
+        points = list(itertools.islice(self.domain.points(self.symbols), count))
+        for seed, point in enumerate(points):
+            yield from self._trial(point, seed)
+        critical = critical_points(self.pair, self.domain) if self.everywhere else []
+        for point in [*(x.point for x in critical if not (x.on_corner or x.is_costly)), *self._states()]:
+            yield from within_reach(self.pair, partial(list, self._trial(point, 0))) or ()
+        for point in (x.point for x in critical if x.is_costly):
+            self._must_converge(point)
+        marked = [x.point for x in critical if x.is_marked and not x.on_corner]
+        if self.slow and self.premise is S.true:
+            return  # A bound on an integral gets those points alone, as an equality does: a scan would take minutes.
+        solved_for = [x for x in self.symbols if any(atom.lhs == x for atom in self.atoms)]
+        bases = points[: 1 if len(self.symbols) == 1 else 2]
+        systems = systems_in(self.premise) + systems_in(self.conclusion) * both_ways if self.everywhere else []
+        others = [] if systems else marked
+        for system in systems:
+            for base in bases:
+                yield from self._solved(system, solved_for, base)
+        for symbol in (solved_for or self.symbols)[:_MOST_SCANNED]:
+            for seed, base in enumerate(bases):
+                yield from self._along(symbol, base, seed, coarse=self.everywhere and bool(seed or systems))
+            for base in self._other_bases(symbol, others, bases):
+                yield from within_reach(self.pair, partial(list, self._along(symbol, base, 0, coarse=True))) or ()
+
+    def _other_bases(self, symbol: Basic, marked: list[Point], bases: list[Point]) -> list[Point]:
+        """The first critical points of the other symbols: their closed ends and corners."""
+        if self.slow or not bases:
+            return []
+        others = [point for point in marked if point[symbol] == bases[0][symbol] and point != bases[0]]
+        return others[: len(self.symbols) + 2]
+
+    def _states(self) -> Iterator[Point]:
+        """Every state, where each symbol has but a few values."""
+        choices = [self.domain.range(x).values for x in self.symbols]
+        if self.everywhere and self.symbols and math.prod(map(len, choices)) <= _MOST_STATES:
+            states = (dict(zip(self.symbols, state, strict=True)) for state in itertools.product(*choices))
+            yield from filter(self.domain.contains, states)
+
+    def _trial(self, point: Point, seed: int, known: Signs | None = None) -> Iterator[Trial]:
+        known = known or {}
         try:
-            before, after = (_truth(statement, signs) for statement in pair)
-        except Undecided as reason:
-            return Finding(Outcome.UNDECIDED, str(reason))
-        tried += 1
-        met += before
-        if (before and not after) or (both_ways and after and not before):
-            detail = f"{where(point)}the left side is {str(before).lower()} and the right side is {str(after).lower()}"
-            return Finding(Outcome.FALSE, detail, tuple(point.items()))
-    vacuous = not met and pair.free_symbols and conclusion is not S.false
-    return TESTED if tried and not vacuous else Finding(Outcome.UNDECIDED, doubt)
+            yield point, {x: _sign(x, point, seed) for x in self.atoms if x not in known} | known
+        except Undecided:
+            self._must_converge(point)
 
+    def _must_converge(self, point: Point) -> None:
+        is_bound = self.everywhere and self.slow and self.premise is S.true
+        if is_bound and any(sum(surely_diverges(side, point) for side in atom.args) == 1 for atom in self.atoms):
+            raise _Divergent(point)
 
-def _normal(statement: Basic) -> Any:
-    if not isinstance(statement, Relational):
-        return statement
-    gap = statement.lhs - statement.rhs
-    if statement.rel_op in ("==", "!="):
-        return statement.rel_op, frozenset((gap, -gap))
-    return statement.rel_op.replace("<", ">"), statement.gts - statement.lts
+    def _allows(self, point: Point) -> bool:
+        return self.domain.contains(point) if self.everywhere else self.domain.allows(point)
 
+    def _along(self, symbol: Basic, base: Point, seed: int, coarse: bool = False) -> Iterator[Trial]:
+        allowed = self.domain.range(symbol)
+        sections = {atom: Section(_gap(atom), symbol, base, seed, self.slow) for atom in self.atoms}
+        roots = {atom: section.polynomial_roots() for atom, section in sections.items()}
+        searched = [sections[atom] for atom in self.atoms if roots[atom] is None]
+        turns = [root for found in roots.values() for root in found or ()]
+        line = ladder(symbol, self.domain) if self.everywhere and not self.slow else allowed.line()
+        is_plain = self.everywhere and not searched  # With every root known, the line only has to pass between them.
+        line = line[:: 1 if allowed.values else 8 if is_plain else 4 if coarse else 3 if self.slow else 1]
+        if self.everywhere and not (self.slow or allowed.values or coarse) and searched:
+            line = sorted({*line, *special_values(self.pair, symbol, base, self.domain)})
+        line = [x for x in line if self._allows(base | {symbol: x})]
+        if not (self.slow or allowed.values or coarse) and (self.everywhere or len(self.atoms) == 1):
+            dips = [x for section in searched for x in section.closest_approaches(line)]
+            turns += dips
+            line = sorted({*line, *(Fraction(round(x)) if allowed.integer else _clear_of(x) for x in dips)})
+        middles = [(a + b) / 2 for a, b in itertools.pairwise(sorted(set(turns))) if b - a > abs(b) / 10**15]
+        line = sorted({*line, *(() if allowed.integer or allowed.values else middles)})
+        scanned = [x for v in line if self._allows(base | {symbol: v}) for x in self._trial(base | {symbol: v}, seed)]
+        yield from scanned
+        if allowed.values:
+            return
+        for atom, section in sections.items():
+            for (low, before), (high, after) in itertools.pairwise(scanned if roots[atom] is None else ()):
+                if before[atom] and after[atom] and before[atom] != after[atom]:
+                    inside = [x for x in turns if low[symbol] < x < high[symbol]]
+                    if not any(map(section.vanishes, inside)):
+                        turns += section.root(low[symbol], high[symbol])
+        for turn in dict.fromkeys(turns):
+            yield from self._at_turn(turn, symbol, base, seed, sections)
 
-def _relations(statement: Basic) -> Iterator[Basic]:
-    if isinstance(statement, Relational):
-        yield statement
-    else:
-        yield from itertools.chain.from_iterable(map(_relations, statement.args))
-
-
-def _truth(statement: Basic, signs: Signs) -> bool:
-    return truth(statement, lambda atom: signs[atom] is not None and COMPARISONS[atom.rel_op](signs[atom], 0))
-
-
-def _signs(atoms: list[Basic], point: Point, seed: int) -> Signs:
-    signs: Signs = {}
-    for atom in atoms:
-        try:
-            sides = without_common_terms(atom.lhs, atom.rhs)
-            signs[atom] = _plain_sign(*sides, point, seed) or mp.sign(difference(*sides, point, seed))
-        except Undefined:
-            signs[atom] = None
+    def _at_turn(
+        self, turn: Fraction, symbol: Basic, base: Point, seed: int, sections: dict[Basic, Section]
+    ) -> Iterator[Trial]:
+        if self.domain.range(symbol).integer:
+            beside = [Fraction(round(turn) + k) for k in (-1, 0, 1)]
         else:
-            # Agreement to hundreds of digits far out in a tail is not equality: 1 - exp(-t) < 1 there too.
-            if not signs[atom] and point and _saturated(*sides, point, seed):
-                raise Undecided("the two sides cannot be told apart here")
-    return signs
+            near, size = next(iter(sections.values())).near, abs(turn) or 1
+            beside = [turn + size * k for k in (-near, near, Fraction(-1, 1000), Fraction(1, 1000))]
+            point = base | {symbol: turn}
+            if self.domain.contains(point, snapping=True) if self.everywhere else self.domain.allows(point):
+                yield from self._trial(point, seed, {x: 0 for x, section in sections.items() if section.vanishes(turn)})
+        for point in filter(self._allows, (base | {symbol: x} for x in beside)):
+            yield from self._trial(point, seed)
+
+    def _solved(self, system: tuple[Basic, ...], solved_for: list[Basic], base: Point) -> Iterator[Trial]:
+        for solution in solutions(system, solved_for, base):
+            try:
+                point = {x: to_fraction(number(value)) for x, value in solution.items()}
+            except (Undefined, Undecided):
+                continue
+            point |= {x: Fraction(value.p, value.q) for x, value in solution.items() if value.is_Rational}
+            if self.domain.contains(point, snapping=True):
+                yield point, {atom: _exact_sign(atom, solution) for atom in self.atoms}
+
+
+def _clear_of(x: Fraction) -> Fraction:
+    """Where two sides touch, a place that is right to 30 digits tells nothing of the sign around it."""
+    return x * (1 + Fraction(1, 10**15))
+
+
+def _gap(atom: Basic) -> Basic:
+    return atom.lhs - atom.rhs
+
+
+def _exact_sign(atom: Basic, values: dict[Basic, Basic]) -> Any:
+    try:
+        return mp.sign(difference(atom.lhs.xreplace(values), atom.rhs.xreplace(values), {}))
+    except Undefined:
+        return None
+
+
+def _sign(atom: Basic, point: Point, seed: int) -> Any:
+    sides = without_common_terms(atom.lhs, atom.rhs)
+    try:
+        if sign := _plain_sign(*sides, point, seed) or mp.sign(difference(*sides, point, seed)):
+            return sign
+    except Undefined:
+        return None
+    # Agreement to hundreds of digits far out in a tail is not equality: 1 - exp(-t) < 1 there too.
+    if point and _saturated(*sides, point, seed) and rational_value(_gap(atom), point.__getitem__) != 0:
+        raise Undecided("the two sides cannot be told apart here")
+    return 0
 
 
 def _plain_sign(left: Basic, right: Basic, point: Point, seed: int) -> Any:
@@ -121,144 +287,8 @@ def _plain_sign(left: Basic, right: Basic, point: Point, seed: int) -> Any:
 def _saturated(left: Basic, right: Basic, point: Point, seed: int) -> bool:
     with precision(640):
         run = Evaluation(point, seed)
-        run(left), run(right)
-        return run.spread > 500 or (run.inexact and run.spread > 30)
-
-
-def _trials(pair: Basic, atoms: list[Basic], domain: Domain) -> Iterator[tuple[Point, Signs]]:
-    symbols = sorted(pair.free_symbols, key=str)
-    slow = pair.has(*NUMERICAL)
-    count = 1 if not symbols and not has_unknowns(pair) else 3 if slow else 16
-    points = list(itertools.islice(domain.points(symbols), count))
-    for seed, point in enumerate(points):
-        yield from _trial(atoms, point, seed)
-    if slow and pair[0] is S.true:
-        return  # A bound on an integral gets the points alone, as an equality does: a scan would take minutes.
-    solved_for = [x for x in symbols if any(atom.lhs == x for atom in atoms)]
-    for symbol in (solved_for or symbols)[:3]:
-        for seed, base in enumerate(points[: 1 if len(symbols) == 1 else 2]):
-            yield from _along(symbol, base, seed, atoms, domain, slow)
-
-
-def _trial(atoms: list[Basic], point: Point, seed: int, known: Signs | None = None) -> Iterator[tuple[Point, Signs]]:
-    try:
-        yield point, _signs([x for x in atoms if x not in (known or {})], point, seed) | (known or {})
-    except Undecided:
-        return
-
-
-def _along(
-    symbol: Basic, base: Point, seed: int, atoms: list[Basic], domain: Domain, slow: bool
-) -> Iterator[tuple[Point, Signs]]:
-    allowed = domain.range(symbol)
-    line = [x for x in allowed.line()[:: 3 if slow else 1] if domain.allows(base | {symbol: x})]
-    scanned = [trial for x in line for trial in _trial(atoms, base | {symbol: x}, seed)]
-    yield from scanned
-    if allowed.values:
-        return
-    gaps = {atom: partial(_gap, atom, base, symbol, seed) for atom in atoms}
-    near, far = (Fraction(1, 10**9), Fraction(1, 10**5)) if slow else (Fraction(1, 10**30), Fraction(1, 10**22))
-    turns = _known_turns(atoms, symbol, base)
-    for atom in atoms:
-        for (low, before), (high, after) in itertools.pairwise(scanned):
-            if before[atom] and after[atom] and before[atom] != after[atom]:
-                inside = [x for x in turns if low[symbol] < x < high[symbol]]
-                if not any(_vanishes(gaps[atom], x, near, far) for x in inside):
-                    turns += _root(gaps[atom], low[symbol], high[symbol], near / 1000)
-        if len(atoms) == 1 and not slow:
-            turns += _closest_approaches(gaps[atom], line)
-    for turn in turns:
-        size = abs(turn) or 1
-        if allowed.integer:
-            beside = [Fraction(round(turn) + k) for k in (-1, 0, 1)]
-        else:
-            beside = [turn + size * k for k in (-near, near, Fraction(-1, 1000), Fraction(1, 1000))]
-            if domain.allows(base | {symbol: turn}):
-                zeros = {atom: 0 for atom in atoms if _vanishes(gaps[atom], turn, near, far)}
-                yield from _trial(atoms, base | {symbol: turn}, seed, zeros)
-        for point in filter(domain.allows, (base | {symbol: x} for x in beside)):
-            yield from _trial(atoms, point, seed)
-
-
-def _gap(atom: Basic, base: Point, symbol: Basic, seed: int, x: Any) -> Any:
-    run = Evaluation(base | {symbol: x}, seed)
-    return run(atom.lhs) - run(atom.rhs)
-
-
-def _known_turns(atoms: list[Basic], symbol: Basic, base: Point) -> list[Fraction]:
-    """The roots that need no search: those of linear relations and of polynomials."""
-    gaps = [atom.lhs - atom.rhs for atom in atoms]
-    roots = linear_roots(gaps, symbol)
-    for gap in gaps:
-        if gap.free_symbols == {symbol} and sp.count_ops(gap) < 60 and gap.is_polynomial(symbol):
-            small = all(x.exp <= 20 for x in gap.atoms(sp.Pow) if x.has(symbol))
-            if small and (poly := sp.Poly(gap, symbol)).domain in (sp.ZZ, sp.QQ) and poly.degree() > 1:
-                roots += [(a + b) / 2 for (a, b), _ in poly.intervals(eps=sp.Rational(1, 10**45))]
-    turns = []
-    for root in roots:
         try:
-            value = difference(root, S.Zero, base)
-        except (Undefined, Undecided):
-            continue
-        if mp.isfinite(value) and abs(mp.mag(value or 1)) < 3000:
-            turns.append(Fraction(root.p, root.q) if root.is_Rational else to_fraction(value))
-    return turns
-
-
-def _root(gap: Callable[[Any], Any], low: Fraction, high: Fraction, tolerance: Fraction) -> list[Fraction]:
-    try:
-        with precision(_BITS):
-            a, b = to_mpf(low), to_mpf(high)
-            sign = mp.sign(gap(a))
-            for _ in range(10):
-                middle = mp.sign(a) * mp.sqrt(a * b) if a * b > 0 else (a + b) / 2
-                if not (height := gap(middle)):
-                    return [to_fraction(middle)]
-                a, b = (middle, b) if mp.sign(height) == sign else (a, middle)
-            scale, unit = max(abs(gap(a)), abs(gap(b))), max(abs(a), abs(b))
-            close = to_mpf(tolerance) / 1000
-            root = mp.findroot(
-                lambda x: gap(x * unit) / scale,
-                (a / unit, b / unit),
-                solver="anderson",
-                tol=close,
-                verify=False,
-            )
-            found = to_fraction(root * unit)
-            # A hair off 1, (x² - 1) / (x - 1) has a value; the hole shows only at 1 itself.
-            simple = found.limit_denominator(10**4)
-            return [simple if abs(simple - found) <= abs(found) * tolerance else found]
-    except (Undefined, Undecided, ZeroDivisionError):
-        return []
-
-
-def _closest_approaches(gap: Callable[[Any], Any], line: list[Fraction]) -> list[Fraction]:
-    """Where the two sides come nearest between the points of `line`: a bound that fails, fails there."""
-    found = []
-    try:
-        with precision(_BITS):
-            places = list(map(to_mpf, line))
-            heights = list(map(gap, places))
-            for k in range(1, len(line) - 1):
-                sign = mp.sign(heights[k])
-                if sign * heights[k] < min(sign * heights[k - 1], sign * heights[k + 1]) * (1 - 1e-9):
-                    a, b = places[k - 1], places[k + 1]
-                    for _ in range(60):
-                        left, right = a + (b - a) * 0.45, a + (b - a) * 0.55
-                        a, b = (a, right) if sign * gap(left) < sign * gap(right) else (left, b)
-                    found.append(to_fraction(a))
-    except (Undefined, Undecided):
-        pass
-    return found
-
-
-def _vanishes(gap: Callable[[Any], Any], x: Fraction, near: Fraction, far: Fraction) -> bool:
-    """Whether the gap closes at `x`: it is far smaller just beside `x` than a little further off."""
-    size = abs(x) or 1
-    try:
-        with precision(2 * _BITS):
-            gap(x)  # A relation does not hold at a hole, however it behaves beside it.
-            close, off = ([abs(gap(x + sign * size * reach)) for sign in (-1, 1)] for reach in (near, far))
-            return bool(max(close) < min(off) / 50)
-    except (Undefined, Undecided):
-        return False
+            run(left), run(right)
+        except Undefined:
+            return True
+        return run.spread > 500 or (run.inexact and run.spread > 30)

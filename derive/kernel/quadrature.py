@@ -362,6 +362,17 @@ def series(
     return total + tail, error + abs(total) * _TOLERANCE + rounding
 
 
+def long_sum(term: Curve, first: Any, last: Any, marks: Iterable[Mark]) -> Estimate:
+    """Up to a billion terms that lie on a smooth curve: the first and last are added, and the rest is an integral."""
+    start, end = first + _MARGIN, last - _MARGIN
+    hills = [x for x in (*marks, *peaks(lambda x: term(mp.floor(x)), start, end)) if start <= x.place <= end]
+    if any(x.width < _MARGIN / 64 for x in hills):
+        raise Undecided("its terms change too fast")
+    middle, error = _smooth_sum(term, start, end, hills, alternating=term(start) * term(start + 1) < 0)
+    ends = mp.fsum(term(x) for k in range(_MARGIN) for x in (first + k, last - k))
+    return middle + ends, error + abs(ends) * _TOLERANCE
+
+
 def _tail(term: Curve, start: Any, breaks: list[Any], hills: list[Mark]) -> Estimate:
     """The sum from `start` on of terms that change slowly, except near `breaks`."""
     # Euler's transformation also gives divergent series a value, so the terms must first be seen to die away.

@@ -81,7 +81,8 @@ def _first_true(
             step = Step(sides[0], _shown(sides[0], sign, sides[1]), sides[1], domain=domain, bindings=bindings)
         except StepError:
             continue
-        return Decision(outcome, tuple(signs), step)
+        if not step.provisos:
+            return Decision(outcome, tuple(signs), step)
     return Decision("unknown", tuple(signs), None)
 
 

@@ -15,7 +15,7 @@ from derive.kernel.derivation import Derivation
 from derive.kernel.lookups import reads_table, written_lookups
 from derive.kernel.solution import Answer
 from derive.kernel.steps import Evidence, Step
-from derive.kernel.text import Text, as_text, listed
+from derive.kernel.text import Text, as_text, listed, say
 from derive.kernel.units import singular
 from derive.kernel.written import Claim, MatrixOf, is_statement
 from derive.typeset.formula import latex, relation
@@ -182,7 +182,7 @@ def links_of(working: Derivation, prose: Prose, reuse: Reuse) -> list[Link]:
     if shortcut := reuse.shortcut(working):
         skipped, steps = steps[: shortcut.steps], steps[shortcut.steps :]
         shown = as_printed(working.start, shortcut.relation, skipped[-1].right)
-        links.append(Link(*shown, [as_text(shortcut.source)], _assumed(*skipped)))
+        links.append(Link(*shown, [as_text(shortcut.source), *_provided(*skipped)], _assumed(*skipped)))
     for step in steps:
         shown = as_printed(step.left, step.relation, step.right)
         links.append(Link(*shown, _reasons(step, prose, reuse), _assumed(step)))
@@ -214,7 +214,12 @@ def _reasons(step: Step, prose: Prose, reuse: Reuse) -> list[Text]:
     own = [prose.reason(step.reason)] if step.reason else []
     if not step.earlier and written_lookups(step.left) and reads_table(step.left, step.right, step.bindings):
         own.append(prose.reason(as_text("table")))
-    return list(dict.fromkeys([*map(as_text, citations + sources), *own]))
+    return list(dict.fromkeys([*map(as_text, citations + sources), *own, *_provided(step)]))
+
+
+def _provided(*steps: Step) -> list[Text]:
+    provisos = [proviso for step in steps for proviso in step.provisos]
+    return [say("provided {conditions}", conditions=listed(provisos))] if provisos else []
 
 
 def _assumed(*steps: Step) -> bool:

@@ -27,7 +27,7 @@ TRUE = [
     (sqrt(t**2), t, "proved"),
     (0.1 + 0.2, 0.3, "proved"),
     (sp.sin(x) ** 2 + sp.cos(x) ** 2, 1, "tested"),
-    (1 - (1 - exp(-rate * t)) ** 2, 2 * exp(-rate * t) - exp(-2 * rate * t), "tested"),
+    (1 - (1 - exp(-rate * t)) ** 2, 2 * exp(-rate * t) - exp(-2 * rate * t), "proved"),
     (R(t), exp(-(t**shape) / scale**shape), "tested"),
     (Integral(R(t), (t, 0, oo)), scale * gamma(1 + 1 / shape), "tested"),
     (Integral(exp(-t / 10**9), (t, 0, oo)), 10**9, "tested"),
