@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from sympy import Dummy, S, Symbol, exp, gamma
 
 from derive.kernel.distributions import BetaQuantile, ChiSquareQuantile
-from derive.kernel.notation import Notation, function, named
+from derive.kernel.notation import Notation, definition_of, function, named
 from derive.kernel.theorems import case, theorem
 from derive.kernel.written import AllOf, Call, Claim, IntegralOf, Minus, Over, Plus, Power, Times, Written, hold
 
@@ -108,7 +108,7 @@ def gamma_kernel_area(constants: Sequence[Any], x: Any, a: Any, b: Any) -> Concl
     "beta kernel",
     "For {claim.condition}, {claim}, where {beta}.",
     claim=case([_c], _x, _a, _b),
-    beta=lambda: Claim(B(_a, _b), "=", B.definition.xreplace({_u: _a, _v: _b})),
+    beta=lambda: Claim(B(_a, _b), "=", definition_of(B(_a, _b))),
 )
 def beta_kernel_area(constants: Sequence[Any], x: Any, a: Any, b: Any) -> Conclusion:
     area = IntegralOf(Times(*constants, *beta_kernel(x, a, b)), x, 0, 1)

@@ -78,7 +78,7 @@ def _unbiased_reliability(total: TotalTime, start: Written, at: Any) -> tuple[Te
     result = theorems.umvu_reliability_type_i if type_i else theorems.umvu_reliability_type_ii
     cited = _cite(result, data.facts, start, data.r, total.symbol, t)
     line = cited.right
-    condition = cited.condition if type_i else line.cases[0][1]
+    condition = line.cases[0][1] if cited.condition is None else cited.condition
     within = decide(*condition.links[0])
     beyond = within.outcome == "fails"
     if type_i and beyond:

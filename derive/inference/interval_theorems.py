@@ -116,9 +116,10 @@ def rate_interval_censored(limits: Written, r: Any, total: Any, alpha: Any, side
 
 @theorem(
     "decreasing function",
-    r"If {known} is a confidence interval for $\theta$ and $g$ decreases, then {claim.right} is one for $g(\theta)$ "
+    r"If {known} is a confidence interval for $\theta$ and $g$ is {kind}, then {claim.right} is one for $g(\theta)$ "
     "with the same confidence. So too for a single limit.",
     DECREASING,
+    kind=DECREASING,
     known=Span(*_ENDS),
     claim=case(named(r"\mathrm{CI}"), _g, *_ENDS),
 )
@@ -129,9 +130,10 @@ def decreasing_function_interval(limits: Written, g: Callable[[Any], Any], *know
 
 @theorem(
     "increasing function",
-    r"If {known} is a confidence interval for $\theta$ and $g$ increases, then {claim.right} is one for $g(\theta)$ "
+    r"If {known} is a confidence interval for $\theta$ and $g$ is {kind}, then {claim.right} is one for $g(\theta)$ "
     "with the same confidence. So too for a single limit.",
     INCREASING,
+    kind=INCREASING,
     known=Span(*_ENDS),
     claim=case(named(r"\mathrm{CI}"), _g, *_ENDS),
 )

@@ -180,8 +180,9 @@ class Conjugate(Belief):
     def mode(self) -> Working:
         (a, b), name = self.values, self.name(r"\mathrm{mode}")
         cited = (theorems.gamma_belief_mode if self.is_gamma else theorems.beta_belief_mode)(name, self.a, self.b)
-        conditions = [cited.condition] if self.is_gamma else list(cited.condition.args)
-        checks = [decide(*x.links[0], assuming=self.domain) for x in conditions]
+        needed = written(cited.condition)
+        conditions = [needed] if self.is_gamma else list(needed.args)
+        checks = [decide(left, sign, right, self.domain) for x in conditions for left, sign, right in x.links]
         outcomes = {x.outcome for x in checks}
         if "fails" not in outcomes:
             lead = "Provided that {above}," if "unknown" in outcomes else "Since {above},"

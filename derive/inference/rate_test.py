@@ -66,8 +66,8 @@ def _against(alternative: Claim) -> tuple[str, Text, str]:
         why = "A higher rate makes the statistic small and a lower one makes it large, so $H_0$ is rejected in"
         return "both", say(why), r"the failure rate is different from $\lambda_0$"
     # The pivot at the true rate keeps its law, so the statistic is shifted as it compares with that.
-    pivots = (conclude(theorems.rate_pivot, case(rate, RANDOM_TOTAL, 1)).left for rate in (null, RATE))
-    shift = order(*pivots, assuming=alternative)
+    statistic, pivot = (conclude(theorems.rate_pivot, case(rate, RANDOM_TOTAL, 1)).left for rate in (null, RATE))
+    shift = order(statistic, pivot, assuming=alternative)
     side, why, words = shift.choose(
         below=(
             "lower",

@@ -49,7 +49,7 @@ def _everywhere(body: Any) -> Written:
 
 def _tail(upper: bool) -> Written:
     below = Notation("F(#1)")(_x)
-    return 1 - below if upper else below
+    return Plus(1, Minus(below)) if upper else below
 
 
 @theorem(
