@@ -84,7 +84,10 @@ def _merged(groups: list[Group]) -> list[Group]:
 def _same(one: Verdict, other: Verdict) -> bool:
     if one.fault != other.fault:
         return False
-    return bool(bounded(compare, one.reading, Key(other.reading), work=_WORK))
+    try:
+        return bool(bounded(compare, one.reading, Key(other.reading), work=_WORK))
+    except DeriveError:
+        return False
 
 
 def _size(reading: Basic) -> float | None:

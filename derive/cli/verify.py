@@ -17,10 +17,11 @@ from derive.cli.problems import course_option, json_option, load, paths_argument
 
 @dataclass
 class Tally:
-    """How many steps rest on each kind of evidence, and the assumed ones in words."""
+    """How many steps rest on each kind of evidence, and in words those that nothing could test."""
 
     counts: Counter[str] = field(default_factory=Counter)
     assumed: list[str] = field(default_factory=list)
+    untested: list[str] = field(default_factory=list)
 
 
 @click.command()
@@ -31,6 +32,7 @@ class Tally:
 def verify(paths: tuple[Path, ...], as_json: bool, tables: bool, course_file: Path | None) -> None:
     """Check every step, and count the steps by their evidence.
 
+    Assumed steps are listed, and so are the theorems whose two sides could not be compared where they are cited.
     A PATH is a file or a folder. No TeX is run.
     """
     problems = problem_files(paths)
@@ -44,7 +46,7 @@ def verify(paths: tuple[Path, ...], as_json: bool, tables: bool, course_file: Pa
             continue
         total.update(outcome.counts)
         if not as_json:
-            click.echo("\n  ".join([f"{problem}: {_in_words(outcome.counts)}", *outcome.assumed]))
+            click.echo("\n  ".join([f"{problem}: {_in_words(outcome.counts)}", *outcome.assumed, *outcome.untested]))
     # A total that leaves out a failed file would read as a clean bill.
     exit_for(failures)
     if as_json:
@@ -72,6 +74,8 @@ def _tally(problem: Path, *, course_file: Path | None, tables: bool) -> Tally:
                 for step in steps
                 if step.evidence is Evidence.ASSUMED
             ]
+            if names := dict.fromkeys(cited.theorem.name for step in steps for cited in step.untested):
+                tally.untested.append(f"cited but not tested in {part.label}{line}: {'; '.join(names)}")
     return tally
 
 

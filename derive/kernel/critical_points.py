@@ -72,8 +72,8 @@ def critical_points(expr: Basic, domain: Domain) -> list[CriticalPoint]:
 
 def special_values(expr: Basic, symbol: Basic, base: Point, domain: Domain) -> list[Fraction]:
     """The critical points on the line through `base` along which `symbol` moves."""
-    zeros = list(_zeros(_quantities(expr, domain), symbol, base, domain))
-    values = [*zeros, *_between(zeros), *_constants(expr, domain.range(symbol).integer)]
+    zeros = _zeros(_quantities(expr, domain), symbol, base, domain)
+    values = [*(x for x, is_exact in zeros.items() if is_exact), *_between(zeros), *_constants(expr, domain.range(symbol).integer)]
     return _whole(values) if domain.range(symbol).integer else values
 
 

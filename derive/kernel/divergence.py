@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import lru_cache
+from typing import Any
 
 import sympy as sp
 from mpmath import mp
@@ -67,7 +68,7 @@ def _tails(node: Basic, poles: tuple[Basic, ...], alternates: bool) -> list[Basi
 
 
 def _persists(tail: Basic, point: Point) -> bool:
-    sizes = []
+    sizes: list[Any] = []
     with precision(200):
         for distance in _DISTANCES:
             run = Evaluation(point | {_FAR: mp.floor(mp.exp(distance))})

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import operator
 import random
 import threading
@@ -21,10 +20,9 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from derive.kernel import quadrature
-from derive.kernel.corners import kinks, turning_quantities
 from derive.kernel.distributions import Tabulated
 from derive.kernel.inert import Computed, InertPower
-from derive.kernel.landmarks import Landmarks
+from derive.kernel.limiting import limiting
 from derive.kernel.quadrature import Undecided, Undefined
 from derive.kernel.rationals import rational_value
 
@@ -46,8 +44,6 @@ COMPARISONS = {
 
 _MOST_WORK = 5_000_000
 _HURRIED_SAMPLES = 1500
-_MOST_ADDED = 500
-_SMOOTH = (sp.exp, sp.log, sp.gamma, sp.factorial, sp.binomial, InertPower)
 _LARGEST_EXPONENT_BITS = 4000
 # Rounding errors stay within this many of the last bits.
 _NOISY_BITS = 24
@@ -297,7 +293,7 @@ class Evaluation:
         if isinstance(expr, sp.Derivative):
             variable, inner = expr.variables[0], expr.variables[1:]
             body = sp.Derivative(expr.expr, *inner) if inner else expr.expr
-            value, error = quadrature.slope(self._along(body, variable), self.value(variable))
+            value, error = quadrature.slope(self.along(body, variable), self.value(variable))
         elif isinstance(expr, Computed):
             notation = expr.args[0].content
             value = _real(mp.convert(notation.routine(*map(self.value, expr.args[1:]))))
@@ -326,7 +322,7 @@ class Evaluation:
         finally:
             self.point = outer
 
-    def _along(self, body: Basic, variable: Basic) -> Callable[[Any], Any]:
+    def along(self, body: Basic, variable: Basic) -> Callable[[Any], Any]:
         return lambda x: self.with_values({variable: x}, body)
 
     def integrand(self, body: Basic, variable: Basic) -> Callable[[Any], Any]:
@@ -351,91 +347,9 @@ def _remembered(expr: Basic, at: tuple[Any, ...], seed: int, bits: int, is_hurri
     if is_hurried:
         run.most_work = _HURRIED_SAMPLES * sum(1 for _ in sp.preorder_traversal(expr.args[0]))
     try:
-        return _limiting(expr, run, bits)
+        return limiting(expr, run, bits)
     except Undecided as reason:
         return reason.with_traceback(None)
-
-
-def _limiting(expr: Basic, run: Evaluation, bits: int) -> tuple[Any, Any, int]:
-    """The value, absolute error and cost of an integral, a sum, a product or a limit."""
-    with mp.workprec(bits or quadrature.BITS):
-        if isinstance(expr, sp.Limit):
-            body, variable, point, side = expr.args
-            return *quadrature.limit(run._along(body, variable), run.value(point), str(side)), run.work
-        *inner, (variable, *ends) = expr.limits
-        if len(ends) != 2:
-            raise Undecided("an integral without limits has no value")
-        body = expr.func(expr.function, *inner) if inner else expr.function
-        lower, upper = map(run.value, ends)
-        if isinstance(expr, sp.Integral):
-            value, error = _integral(run, body, variable, lower, upper)
-        elif isinstance(expr, sp.Sum):
-            value, error = _series(run, body, variable, lower, upper)
-        elif upper - lower > run.most_work:
-            raise Undecided("it has too many factors")
-        else:
-            value, error = mp.fprod(map(run._along(body, variable), quadrature.integers(lower, upper))), 0
-        return value, max(error, abs(value) * 1e-12 if run.inexact else 0), run.work
-
-
-def _integral(run: Evaluation, body: Basic, variable: Basic, lower: Any, upper: Any) -> tuple[Any, Any]:
-    landmarks = Landmarks(run, variable, lower, upper)
-    corners = _corners(run, body, variable, landmarks)
-
-    def area(part: Basic) -> tuple[Any, Any]:
-        return quadrature.integral(run.integrand(part, variable), lower, upper, corners, landmarks.marks(part))
-
-    return _by_terms(area, body)
-
-
-def _series(run: Evaluation, body: Basic, variable: Basic, lower: Any, upper: Any) -> tuple[Any, Any]:
-    is_smooth = all(isinstance(x, _SMOOTH) for x in body.atoms(sp.Function, *NUMERICAL))
-    is_long = is_smooth and mp.isint(upper - lower) and upper - lower > _MOST_ADDED
-    if (mp.isfinite(upper - lower) and not is_long) or mp.isinf(lower):
-        return quadrature.series(run._along(body, variable), lower, upper)
-    landmarks = Landmarks(run, variable, lower, upper, whole=True)
-    if is_long:
-        with suppress(Undecided), mp.workprec(quadrature.BITS + 40):
-            return quadrature.long_sum(run._along(body, variable), lower, upper, landmarks.marks(body))
-        return quadrature.series(run._along(body, variable), lower, upper)
-    corners = _corners(run, body, variable, landmarks)
-    costly = any(x.has(variable) for inner in body.atoms(sp.Sum, sp.Product) for x in inner.limits)
-
-    def total(part: Basic) -> tuple[Any, Any]:
-        marks = [] if costly else landmarks.marks(part)
-        return quadrature.series(run.integrand(part, variable), lower, upper, corners, marks, costly)
-
-    return _by_terms(total, body)
-
-
-def _by_terms(method: Callable[[Basic], tuple[Any, Any]], body: Basic) -> tuple[Any, Any]:
-    """Term by term, each term's mass is found at its own scale.
-
-    Terms may diverge where their sum does not, or cancel until only their errors are left.
-    """
-    found = None
-    with suppress(Undecided):
-        if body.is_Add:
-            found = quadrature.added([method(x) for x in body.args])
-            if found[1] > abs(found[0]) * 1e-12:
-                found = min(found, method(body), key=operator.itemgetter(1))
-    return found or method(body)
-
-
-def _corners(run: Evaluation, body: Basic, variable: Basic, landmarks: Landmarks) -> list[Any]:
-    corners = [run.value(root) for root in kinks(body, variable) if root.free_symbols <= run.point.keys()]
-    return corners + _polynomial_corners(run, body, variable) + landmarks.corners(body)
-
-
-def _polynomial_corners(run: Evaluation, body: Basic, variable: Basic) -> list[Any]:
-    corners = []
-    for gap in turning_quantities(body):
-        if gap.free_symbols - {variable} <= run.point.keys() and gap.has(variable) and gap.is_polynomial(variable):
-            coefficients = list(itertools.dropwhile(operator.not_, map(run.value, sp.Poly(gap, variable).all_coeffs())))
-            if 2 < len(coefficients) < 10:
-                roots = mp.polyroots(coefficients, maxsteps=500, extraprec=4 * mp.prec)
-                corners += [root for root in roots if isinstance(root, mp.mpf)]
-    return corners
 
 
 # A scan or a quadrature meets the same constants at every point. `bits`, the current precision, is part of the key.

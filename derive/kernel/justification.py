@@ -15,7 +15,9 @@ from derive.errors import HypothesisError, InputError, StepError
 from derive.kernel.domain import Domain
 from derive.kernel.enclosures import is_within
 from derive.kernel.equality import equal, refuted
+from derive.kernel.evaluation import Undecided, Undefined, difference
 from derive.kernel.findings import PROVED, Finding, Outcome, weakest
+from derive.kernel.floats import Inexact, last_bits_error
 from derive.kernel.logic import always, follows
 from derive.kernel.meaning import Bindings, has_unknowns, meaning
 from derive.kernel.provisos import provisos_for, with_its_holes
@@ -126,6 +128,7 @@ def compare(
     except (TypeError, ValueError) as error:
         return Finding(Outcome.UNDECIDED, f"it has no real value ({error})")
     domain = domain.counting(*sides)
+    _refuse_last_bits(sides[0], relation, sides[1], domain)
     if relation in "=≈":
         return equal(*sides, domain, everywhere=everywhere)
     if statement is None:
@@ -200,6 +203,23 @@ def _open_conditions(instance: Instance, domain: Domain, bindings: Bindings) -> 
     ):
         raise HypothesisError(f"the theorem '{instance.theorem.name}' needs {instance.condition}, which is false here")
     return unsure
+
+
+def _refuse_last_bits(left: Basic, relation: str, right: Basic, domain: Domain) -> None:
+    """Floats that sympy has computed with cannot settle a comparison between sides that differ by no more."""
+    inexact = sp.Tuple(left, right).atoms(Inexact)
+    if not inexact or relation not in "=≈<≤>≥" or not (isinstance(left, sp.Expr) and isinstance(right, sp.Expr)):
+        return
+    gap = left - right
+    point = next(domain.points(gap.free_symbols), {})
+    try:
+        if not gap.has(Inexact) or not (found := difference(gap, S.Zero, point)):
+            return
+        moved = [difference(gap.xreplace({x: x.moved(k)}), S.Zero, point) for x in inexact for k in (-1, 1)]
+    except (Undefined, Undecided):
+        return
+    if any(found * other <= 0 for other in moved):
+        raise last_bits_error(inexact)
 
 
 def _strongest(conditions: list[Basic]) -> list[Basic]:

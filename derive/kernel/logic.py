@@ -221,7 +221,7 @@ class _Search:
     def _at_turn(
         self, turn: Fraction, symbol: Basic, base: Point, seed: int, sections: dict[Basic, Section]
     ) -> Iterator[Trial]:
-        if self.domain.range(symbol).integer:
+        if is_whole := self.domain.range(symbol).integer:
             beside = [Fraction(round(turn) + k) for k in (-1, 0, 1)]
         else:
             near, size = next(iter(sections.values())).near, abs(turn) or 1
@@ -230,7 +230,8 @@ class _Search:
             if self.domain.contains(point, snapping=True) if self.everywhere else self.domain.allows(point):
                 yield from self._trial(point, seed, {x: 0 for x, section in sections.items() if section.vanishes(turn)})
         for point in filter(self._allows, (base | {symbol: x} for x in beside)):
-            yield from self._trial(point, seed)
+            # A hair from a root, a gap that is flat there is lost in the rounding, and is no tie.
+            yield from (x for x in self._trial(point, seed) if is_whole or 0 not in x[1].values())
 
     def _solved(self, system: tuple[Basic, ...], solved_for: list[Basic], base: Point) -> Iterator[Trial]:
         for solution in solutions(system, solved_for, base):

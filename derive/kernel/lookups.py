@@ -32,7 +32,10 @@ def numeric_lines(line: Basic, bindings: Bindings, scientific: bool) -> list[Bas
             return [exactly(line), *numeric_lines(exactly(line), bindings, scientific)]
     # A reader who types in the digits shown should get the result shown, so they grow until that is so.
     for extra in range(0, 12, 2):
-        lines = _stages(line, bindings, conventions().decimals + extra)
+        try:
+            lines = _stages(line, bindings, conventions().decimals + extra)
+        except InputError:
+            return [result]  # A term such as Φ(-1000) has no digits to show, though the whole has.
         if all(_reproduces(as_shown(x), line, bindings) for x in lines):
             return [*lines, result]
     return [*_stages(line, bindings, conventions().decimals), result] if tables else [result]

@@ -157,7 +157,13 @@ def _call(function: Any, arguments: list[Basic]) -> Basic:
     if function in (sp.Max, sp.Min):
         # sympy compares every pair of symbolic arguments, which takes seconds for a few dozen.
         many = len({x for x in arguments if not x.is_Number}) > 4
-        return function(*arguments, evaluate=not many and not _needs_numerics(arguments))
+        try:
+            return function(*arguments, evaluate=not many and not _needs_numerics(arguments))
+        except ValueError:
+            # sympy finds no digit of 1 - (1 - e⁻⁸⁰⁰)², and so refuses it even unevaluated.
+            if not all(x.is_extended_real for x in arguments):
+                raise
+            return _unworked(function, arguments)
     if function in (sp.floor, sp.ceiling):
         try:
             return function(*arguments)
@@ -171,9 +177,16 @@ def _call(function: Any, arguments: list[Basic]) -> Basic:
     return function(*arguments)
 
 
+def _unworked(function: Any, arguments: list[Basic]) -> Basic:
+    extreme = sp.Expr.__new__(function, *arguments)
+    extreme._argset = frozenset(arguments)
+    return extreme
+
+
 def _needs_numerics(parts: Iterable[Basic]) -> bool:
     """sympy would compare these by its own quadrature, which is slow and can miss the mass."""
-    return any(part.has(sp.Integral, sp.Sum, sp.Product, sp.Limit, Computed) for part in parts)
+    hard = (sp.Integral, sp.Sum, sp.Product, sp.Limit, Computed)
+    return any(part.has(*hard) or (part.has(sp.Max, sp.Min) and not part.free_symbols) for part in parts)
 
 
 def _size(number: Basic) -> Any:

@@ -79,7 +79,7 @@ def added(parts: Sequence[Estimate]) -> Estimate:
 def peaks(f: Curve, lower: Any, upper: Any) -> list[Mark]:
     """The summits of |f| that a scan leads to. mpmath never underflows, so it leads to a lone one from anywhere."""
     found = []
-    for line in _stretches(*sorted((lower, upper)), ()):
+    for line in _stretches(min(lower, upper), max(lower, upper), ()):
 
         def height(u: Any, line: _Line = line) -> Any:
             return f(line.point(u)[0])

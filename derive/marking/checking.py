@@ -11,7 +11,7 @@ from typing import Any
 
 from sympy import Basic
 
-from derive.errors import DeriveError, InputError
+from derive.errors import DeriveError, InputError, InternalError
 from derive.kernel.deadline import bounded
 from derive.kernel.plain import plain
 from derive.kernel.solution import Answer, Solution
@@ -83,7 +83,10 @@ def judge(text: str, key: Key) -> Verdict:
     if verdict.status != "wrong" or not (key.answer or key.parts):
         return verdict
     # Slips rework the solution, which can take far longer than any comparison.
-    named = bounded(name_mistake, verdict, key, seconds=_SECONDS_WITH_SLIPS - (time.thread_time() - started))
+    try:
+        named = bounded(name_mistake, verdict, key, seconds=_SECONDS_WITH_SLIPS - (time.thread_time() - started))
+    except InternalError as error:
+        return dataclasses.replace(cannot_tell(error.message), reading=verdict.reading)
     return verdict if named is None else named
 
 

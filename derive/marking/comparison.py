@@ -65,6 +65,8 @@ def _compare(answer: Basic, key: Key) -> Verdict:
         return undecided("Part of this is left out as dots, so it cannot be checked in full.")
     if answer == wanted and not key.bindings:
         return EQUAL
+    if any(not symbol.is_commutative for symbol in wanted.free_symbols):
+        return undecided("The key is a formula in matrices, and only the same formula is marked.")
     if is_worded(key) and (verdict := compare_words(plain(answer), key)) is not None:
         return verdict
     if isinstance(answer, w.Claim) and not w.is_statement(wanted) and all(x[1] in "=≈" for x in answer.links):

@@ -58,7 +58,7 @@ def _hashed(*parts: Any) -> int:
 
 def _residue(node: Basic) -> int:
     kind = type(node)
-    if kind is sp.Symbol:
+    if kind is sp.Symbol and node.is_commutative:
         return _hashed(node.name)
     if node.is_Rational:
         return int(node.p * pow(node.q, -1, _PRIME) % _PRIME)

@@ -10,7 +10,7 @@ from functools import cached_property, lru_cache
 import sympy as sp
 from sympy import Basic
 
-from derive.errors import DeriveError, InputError
+from derive.errors import DeriveError, InputError, InternalError
 from derive.exam.exam import Exam
 from derive.kernel import written as w
 from derive.kernel.deadline import bounded
@@ -21,6 +21,7 @@ from derive.kernel.solution import Answer
 from derive.marking.carried_values import Carried, Implied, carried, nearest_within
 from derive.marking.keys import Key
 from derive.marking.mistakes import gives
+from derive.marking.quantities import cannot_tell
 from derive.marking.verdict import Verdict
 
 Changes = dict[Quantity, Basic]
@@ -108,7 +109,11 @@ class Later:
             return verdict
         if not self._earlier.keys() & earlier.keys():
             return verdict
-        if not self.links or not (used := bounded(self._followed, verdict, earlier, seconds=_SECONDS)):
+        try:
+            used = bounded(self._followed, verdict, earlier, seconds=_SECONDS) if self.links else None
+        except InternalError as error:
+            return replace(cannot_tell(error.message), reading=verdict.reading)
+        if not used:
             return verdict
         names = " and ".join([", ".join(used[:-1]), used[-1]] if used[1:] else used)
         reason = f"This is not the right answer, but it is worked correctly from your own result for {names}."

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 from sympy import Basic
 
-from derive.errors import InputError
+from derive.errors import InputError, InternalError
 from derive.kernel import written as w
 from derive.kernel.deadline import bounded
 from derive.kernel.notation import Named
@@ -280,7 +280,7 @@ def _guarded(judge: Callable[[], Judgement], *sides: Basic) -> Judgement:
 
     try:
         return bounded(within_limits, seconds=_SECONDS_A_STEP) or Judgement(UNCHECKED, "it cannot be worked out")
-    except InputError as error:
+    except (InputError, InternalError) as error:
         return Judgement(UNCHECKED, getattr(error, "reason", error.message))
 
 

@@ -23,7 +23,7 @@ def cold(folder):
     for turn in range(ROUNDS):
         output = folder / str(turn)
         rounds.append((derive("build", RESIT, "-o", output).seconds, floor(output / f"{RESIT.stem}.tex")))
-    yield against_floor(3, f"Cold build of `{RESIT.stem}`", rounds)
+    yield against_floor(2.5, f"Cold build of `{RESIT.stem}`", rounds)
 
     command = [sys.executable, "-X", "importtime", "-m", "derive", "--help"]
     imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr.splitlines()

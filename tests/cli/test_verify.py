@@ -11,24 +11,36 @@ def counts(result):
 
 def test_the_json_has_the_four_kinds_of_evidence(derive, problem):
     found = counts(derive("verify", problem("p.py", EXACT, "q.part('Expand.', square)", ASSUMED), "--json"))
-    assert found == {"proved": 1, "tested": 1, "cited": 0, "assumed": 1}
+    assert found == {"proved": 2, "tested": 0, "cited": 0, "assumed": 1}
 
 
 def test_a_block_counts_once_in_each_question_that_prints_it(derive, problem):
     twice = EXACT, "q.part('Expand.', square)", "q.part('Again.', square)"
-    assert counts(derive("verify", problem("p.py", *twice), "--json"))["proved"] == 1
-    assert counts(derive("verify", problem("p.py", *twice, "exam.question('New.', square)"), "--json"))["proved"] == 2
+    assert counts(derive("verify", problem("p.py", *twice), "--json"))["proved"] == 2
+    assert counts(derive("verify", problem("p.py", *twice, "exam.question('New.', square)"), "--json"))["proved"] == 3
 
 
 def test_counts_add_up_over_files_and_a_file_named_twice_counts_once(derive, problem):
     problem("all/a/p.py")
-    assert counts(derive("verify", "all", problem("all/b/p.py"), "--json"))["tested"] == 2
+    assert counts(derive("verify", "all", problem("all/b/p.py"), "--json"))["proved"] == 2
 
 
 def test_assumed_steps_are_listed_with_their_part_and_line(derive, problem):
     assert derive("verify", problem("p.py", ASSUMED)).stdout.splitlines() == [
-        "p.py: 0 proved, 1 tested, 0 cited, 1 assumed",
+        "p.py: 1 proved, 0 tested, 0 cited, 1 assumed",
         "  assumed in 1b (line 6): K = 2",
+    ]
+
+
+def test_citations_that_nothing_can_test_are_listed(derive, problem):
+    lines = (
+        "from derive import Theorem, named; K, x = named('K'), Symbol('x')",
+        "q.part('Cite.', Derivation(K).by(Theorem('on trust', '', lambda: (K, '=', 2))))",
+        "q.part('Cite.', Derivation(x * hold(x)).by(Theorem('square', '', lambda: (x * hold(x), '=', x**2))))",
+    )
+    assert derive("verify", problem("p.py", *lines)).stdout.splitlines() == [
+        "p.py: 1 proved, 0 tested, 2 cited, 0 assumed",
+        "  cited but not tested in 1b (line 7): on trust",
     ]
 
 

@@ -3,7 +3,7 @@
 import pytest
 import sympy as sp
 
-from derive import Block, Derivation, InputError, StepError, hold
+from derive import Block, Derivation, InputError, StepError, check, hold
 from derive.kernel.plain import plain
 from derive.kernel.written import Claim, DerivativeOf, MatrixOf, ProductOver, SumOver, written
 from derive.typeset.formula import latex
@@ -144,3 +144,9 @@ def test_a_shape_that_does_not_fit_is_named(step, cause):
 )
 def test_the_page_keeps_the_order(formula, tex):
     assert latex(formula).replace(" ", "") == tex.replace(" ", "")
+
+
+def test_a_product_in_another_order_is_not_marked_right_or_wrong():
+    one, other = sp.symbols("A B", commutative=False)
+    assert check("A*B", one * other).correct
+    assert check("B*A", one * other).status == "undecided"

@@ -27,6 +27,7 @@ from sympy import (
 )
 
 from derive import Derivation, Exam, HypothesisError, InputError, Solution, StepError, Theorem, hold, named
+from derive.kernel.distributions import NormalCdf
 from derive.kernel.domain import BINARY
 from derive.kernel.written import Call, Claim, Root
 from derive.typeset.document import render
@@ -327,3 +328,20 @@ def test_a_theorems_condition_is_met_or_becomes_a_proviso():
         chain.substitute({t: 3, mu: 2})
     with pytest.raises(HypothesisError, match="false here"):
         Derivation(named("R"), where={t: 3, mu: 2}).by(bound(t))
+
+
+def test_a_flat_equation_keeps_its_root():
+    tails = Eq(1 - (NormalCdf(t) - NormalCdf(-t)), Rational(1, 10**12))
+    assert step(tails, "⇔", Eq(NormalCdf(t), 1 - Rational(1, 2 * 10**12))).steps
+
+
+def test_numbers_that_sympy_cannot_tell_from_0_still_have_a_least_and_a_sum():
+    least = Derivation(Call(Min, 1 - (1 - exp(-800)) ** 2, Rational(1, 2))).less_than(3 * exp(-800))
+    assert least.relation == "<"
+    assert Derivation(NormalCdf(-1000) + NormalCdf(-3)).evaluate().value == pytest.approx(math.erfc(3 / 2**0.5) / 2)
+
+
+@pytest.mark.parametrize("relation", "=<>")
+def test_a_step_that_hangs_on_the_last_bits_of_a_float_is_refused_with_advice(relation):
+    with pytest.raises(InputError, match="hold or Rational"):
+        step(hold(gamma(1.4)) * 3, relation, gamma(1.4) * 3)

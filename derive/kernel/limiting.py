@@ -1,0 +1,107 @@
+"""Hands an integral, a sum, a product or a limit to its numerical method, with what its formula tells of its shape."""
+
+from __future__ import annotations
+
+import itertools
+import operator
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+from mpmath import mp
+from sympy import Basic
+
+from derive.kernel import quadrature
+from derive.kernel.corners import kinks, turning_quantities
+from derive.kernel.inert import InertPower
+from derive.kernel.landmarks import Landmarks
+from derive.kernel.quadrature import Undecided
+
+if TYPE_CHECKING:
+    from derive.kernel.evaluation import Evaluation
+
+_MOST_ADDED = 500
+_SMOOTH = (sp.exp, sp.log, sp.gamma, sp.factorial, sp.binomial, InertPower)
+
+
+def limiting(expr: Basic, run: Evaluation, bits: int) -> tuple[Any, Any, int]:
+    """The value, absolute error and cost of an integral, a sum, a product or a limit."""
+    with mp.workprec(bits or quadrature.BITS):
+        if isinstance(expr, sp.Limit):
+            body, variable, point, side = expr.args
+            return *quadrature.limit(run.along(body, variable), run.value(point), str(side)), run.work
+        *inner, (variable, *ends) = expr.limits
+        if len(ends) != 2:
+            raise Undecided("an integral without limits has no value")
+        body = expr.func(expr.function, *inner) if inner else expr.function
+        lower, upper = map(run.value, ends)
+        if isinstance(expr, sp.Integral):
+            value, error = _integral(run, body, variable, lower, upper)
+        elif isinstance(expr, sp.Sum):
+            value, error = _series(run, body, variable, lower, upper)
+        elif upper - lower > run.most_work:
+            raise Undecided("it has too many factors")
+        else:
+            value, error = mp.fprod(map(run.along(body, variable), quadrature.integers(lower, upper))), 0
+        return value, max(error, abs(value) * 1e-12 if run.inexact else 0), run.work
+
+
+def _integral(run: Evaluation, body: Basic, variable: Basic, lower: Any, upper: Any) -> tuple[Any, Any]:
+    landmarks = Landmarks(run, variable, lower, upper)
+    corners = _corners(run, body, variable, landmarks)
+
+    def area(part: Basic) -> tuple[Any, Any]:
+        return quadrature.integral(run.integrand(part, variable), lower, upper, corners, landmarks.marks(part))
+
+    return _by_terms(area, body)
+
+
+def _series(run: Evaluation, body: Basic, variable: Basic, lower: Any, upper: Any) -> tuple[Any, Any]:
+    is_smooth = all(isinstance(x, _SMOOTH) for x in body.atoms(sp.Function, sp.Sum, sp.Product, sp.Integral))
+    is_long = is_smooth and mp.isint(upper - lower) and upper - lower > _MOST_ADDED
+    if (mp.isfinite(upper - lower) and not is_long) or mp.isinf(lower):
+        return quadrature.series(run.along(body, variable), lower, upper)
+    landmarks = Landmarks(run, variable, lower, upper, whole=True)
+    if is_long:
+        with suppress(Undecided), mp.workprec(quadrature.BITS + 40):
+            return quadrature.long_sum(run.along(body, variable), lower, upper, landmarks.marks(body))
+        return quadrature.series(run.along(body, variable), lower, upper)
+    corners = _corners(run, body, variable, landmarks)
+    costly = any(x.has(variable) for inner in body.atoms(sp.Sum, sp.Product) for x in inner.limits)
+
+    def total(part: Basic) -> tuple[Any, Any]:
+        marks = [] if costly else landmarks.marks(part)
+        return quadrature.series(run.integrand(part, variable), lower, upper, corners, marks, costly)
+
+    return _by_terms(total, body)
+
+
+def _by_terms(method: Callable[[Basic], tuple[Any, Any]], body: Basic) -> tuple[Any, Any]:
+    """Term by term, each term's mass is found at its own scale.
+
+    Terms may diverge where their sum does not, or cancel until only their errors are left.
+    """
+    found = None
+    with suppress(Undecided):
+        if body.is_Add:
+            found = quadrature.added([method(x) for x in body.args])
+            if found[1] > abs(found[0]) * 1e-12:
+                found = min(found, method(body), key=operator.itemgetter(1))
+    return found or method(body)
+
+
+def _corners(run: Evaluation, body: Basic, variable: Basic, landmarks: Landmarks) -> list[Any]:
+    corners = [run.value(root) for root in kinks(body, variable) if root.free_symbols <= run.point.keys()]
+    return corners + _polynomial_corners(run, body, variable) + landmarks.corners(body)
+
+
+def _polynomial_corners(run: Evaluation, body: Basic, variable: Basic) -> list[Any]:
+    corners = []
+    for gap in turning_quantities(body):
+        if gap.free_symbols - {variable} <= run.point.keys() and gap.has(variable) and gap.is_polynomial(variable):
+            coefficients = list(itertools.dropwhile(operator.not_, map(run.value, sp.Poly(gap, variable).all_coeffs())))
+            if 2 < len(coefficients) < 10:
+                roots = mp.polyroots(coefficients, maxsteps=500, extraprec=4 * mp.prec)
+                corners += [root for root in roots if isinstance(root, mp.mpf)]
+    return corners
