@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     from derive.lifetimes.lifetime import Lifetime
 
 _MEANINGS = {
-    "IHR": "The hazard rate never decreases: a unit that has lasted longer is at least as prone to fail.",
-    "DHR": "The hazard rate never increases: a unit that has lasted longer is at most as prone to fail.",
+    "IHR": "The hazard rate never decreases: an older unit is no less likely to fail soon than a younger one.",
+    "DHR": "The hazard rate never increases: an older unit is no more likely to fail soon than a younger one.",
     "IHRA": "The hazard rate increases on average, though it need not increase throughout.",
     "DHRA": "The hazard rate decreases on average, though it need not decrease throughout.",
     "NBU": "Over a mission of any length, a new unit is at least as reliable as a used one.",
@@ -28,8 +28,8 @@ _MEANINGS = {
 }
 _ONLY_SUGGESTED = "That is what the numerical evidence suggests, and it is not proved."
 _WEAK_FAIL_FIRST = (
-    "No unit improves with age, since each source has a constant hazard rate. The weak ones fail first, and leave "
-    "ever more of the strong among the survivors."
+    "Yet no single unit improves with age, since each source has a constant hazard rate. The weak fail first, so the "
+    "survivors are more and more often the strong."
 )
 _SOURCES_SHIFT = (
     "Part of this need not be the ageing of any one unit: sources with a higher hazard rate lose their units sooner, "

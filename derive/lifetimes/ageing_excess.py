@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from derive.lifetimes.lifetime import Lifetime
 
 _LIMIT_WORK = 500_000
-_COURSE = {1: "rises", 0: "is constant", -1: "falls"}
+_COURSE = {1: "rising", 0: "constant", -1: "falling"}
 
 
 def _excess(law: Lifetime) -> Written:

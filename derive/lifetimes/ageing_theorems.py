@@ -183,8 +183,9 @@ def ihr_families(lifetime: Basic, family: str, *parameters: Basic) -> Any:
 
 @theorem(
     "hump-shaped hazard",
-    "If a lifetime of finite mean has {better.left}, its mean residual life first falls below the mean and later "
-    "grows without bound. So it is neither {better.right.right} nor {worse.right.right}.",
+    "Let a lifetime have a finite mean, and a hazard rate that vanishes at both ends: {better.left.left} and "
+    "{better.left.right}. Its mean residual life first falls below the mean and later grows without bound, so it is "
+    "neither {better.right.right} nor {worse.right.right}.",
     better=case(T, HAZARD, "NBUE"),
     worse=case(T, HAZARD, "NWUE"),
 )

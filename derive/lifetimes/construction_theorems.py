@@ -213,12 +213,13 @@ def standby_variance(variance: Basic, variances: Numbered) -> Any:
 
 def second_moment_in_use(means: Numbered, squares: Numbered, switch: Basic) -> Basic:
     def pair(earlier: Any, later: Any) -> Basic:
-        return switched(switch, later - 1, 2, _entry(means, earlier), _entry(means, later))
+        return switched(switch, later - 1, _entry(means, earlier), _entry(means, later))
 
     own = total_in_use(squares, switch)
     if isinstance(means, Notation):
-        return Plus(own, SumOver(SumOver(pair(i, j), i, 1, j - 1), j, 2, n))
-    return Plus(*abridged(own.args), *abridged(itertools.starmap(pair, itertools.combinations(means, 2))))
+        return Plus(own, Times(2, SumOver(SumOver(pair(i, j), i, 1, j - 1), j, 2, n)))
+    pairs = Plus(*abridged(itertools.starmap(pair, itertools.combinations(means, 2))))
+    return Plus(*abridged(own.args), Times(2, *(pairs.args if isinstance(pairs, Times) else [pairs])))
 
 
 @theorem(

@@ -1,3 +1,5 @@
+import functools
+
 import numpy as np
 import pytest
 import sympy as sp
@@ -71,6 +73,8 @@ def test_a_class_that_only_a_plot_supports_says_so_and_so_does_its_bound():
     seal, cumulative = steps((1, 4, 2))
     assert seal.ageing().value == classes_of(cumulative, 20) == {"NBUE"}
     assert "no proof" in words(seal.ageing())
+    assert "not proved" in str(seal.ageing().blocks[-1].items[-1])
+    assert "numerical evidence" in seal.ageing().main.label.text
     assert any(isinstance(x, Plot) for block in seal.ageing().blocks for x in block.items)
     assert "only a plot" in words(seal.ageing_bound(at=0.5))
     assert "only a plot" not in words(seal.with_ageing("NBUE").ageing_bound(at=0.5))
@@ -103,6 +107,39 @@ def test_a_scan_goes_on_past_an_age_at_which_a_term_is_exactly_zero():
 
 def test_a_system_of_narrow_lognormals_is_not_taken_for_ihr():
     assert not Scan((1 - NormalCdf(50 * sp.log(t))) ** 2).supports("IHR")
+
+
+LATE = sp.Rational(10) ** 15
+FALLING, RISING = t + 1 - sp.exp(-t), 2 * t - 1 + sp.exp(-t)
+
+
+def bump(centre, width):
+    """A cumulative hazard that gains about 1 within a few widths of `centre`, and next to nothing elsewhere."""
+    return (sp.atan((t - centre) * width**-1) + sp.atan(centre * width**-1)) / 3
+
+
+@pytest.mark.parametrize(
+    ("smooth", "flaw", "name"),
+    [
+        (FALLING, sp.exp((t - 10**5) / 1000) - sp.exp(-100), "NWUE"),
+        (FALLING, t * (t / LATE) ** 3, "NWUE"),
+        (FALLING, t * sp.log(1 + t) / 10**9, "NWUE"),
+        (FALLING, bump(5371, sp.Rational(1, 1000)), "NWU"),
+        (FALLING, (sp.exp(-t * LATE**2) - 1) / LATE**2, "DHRA"),
+        (RISING, bump(sp.Rational(37, 10), sp.Rational(1, 10**8)) / 10**6, "IHR"),
+        (RISING, 5 * (1 - sp.exp(-t * LATE**2)) / LATE**2, "NBUE"),
+        (RISING, 2 * LATE * sp.log(1 + t / LATE) - 2 * t, "NBUE"),
+    ],
+    ids=["late wear", "later wear", "slow wear", "late bump", "early dip", "slight bump", "early peak", "late fall"],
+)
+def test_a_scan_supports_no_class_that_fails_only_at_some_remote_ages(smooth, flaw, name):
+    assert smooth_scan(smooth).supports("DHR" if smooth == FALLING else "IHR")
+    assert not Scan(sp.exp(-smooth - flaw)).supports(name)
+
+
+@functools.cache
+def smooth_scan(total):
+    return Scan(sp.exp(-total))
 
 
 def test_competing_infant_mortality_and_wear_out_are_in_no_class():
