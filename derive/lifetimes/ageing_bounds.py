@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 from sympy import Basic
 
-from derive.errors import HypothesisError, InputError
+from derive.errors import HypothesisError, InputError, StepError
 from derive.kernel import givens
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
@@ -144,7 +144,9 @@ def reliability_bounds(law: Lifetime, time: Basic, order: Any) -> Solution:
             if order is None
             else _from_quantile(law, time, mark, early, order)
         )
-        chain = law._chain(law._reliability(time), conditions, where=law._parameters | mark.values).by(cited)
+        chain = _bounded(
+            law, law._chain(law._reliability(time), conditions, where=law._parameters | mark.values), cited
+        )
         roots = {x: rounded(x, chain.bindings) for x in chain.last.atoms(Named) if not time.free_symbols}
         chain = chain.equals(replace(chain.last, roots))
         chain = finished(chain.substitute({x: y for x, y in mark.values.items() if contains(chain.last, x)}))
@@ -160,6 +162,19 @@ def reliability_bounds(law: Lifetime, time: Basic, order: Any) -> Solution:
         block = Block(law._whose(title), lead, *notes, chain, caveat([law], name))
         content += [*shown_to_be(law, name), block, Answer.of(chain, law._whose(title))]
     return Solution(*content)
+
+
+def _bounded(law: Lifetime, chain: Derivation, cited: Instance) -> Derivation:
+    """A normal law is in its class only as far as its negative values can be neglected."""
+    try:
+        return chain.by(cited)
+    except StepError:
+        if not law._has_negative_tail:
+            raise
+        raise InputError(
+            "at so early a time this bound fails, because the normal law's chance of a negative lifetime cannot be "
+            "neglected there: ask at a later time, or give the truncated density to Lifetime.from_density"
+        ) from None
 
 
 def _side_told(cited: Instance, context: Derivation) -> Text | None:

@@ -67,9 +67,14 @@ def completed(law: Lifetime, known: Sequence[Argument]) -> Grounds:
                 against[name] = items
                 undecided = [x for x in undecided if x not in inside(name)]
                 break
-        # Where the exact signs are known and did not give a monotone hazard rate, no scan can.
-        candidates = [name for name in undecided if not (found and name == family[0] and _turns(law, found))]
-        if supported := next(filter(scan.supports, candidates), None):
+        supported = next(filter(scan.supports, undecided), None)
+        # A scan can miss a change of one part in 10³⁰, so the exact signs have the last word where they are known.
+        if supported == family[0] and (exact := found or stretches(survival, law._domain)):
+            if monotone := _monotone(law, exact):
+                return Grounds(monotone)
+            if {1, -1} <= _signs(law, exact):
+                supported = next(filter(scan.supports, undecided[1:]), None)
+        if supported:
             arguments.append(plotted(law, scan, supported))
     excluded = frozenset(x for name in against for x in inside(name))
     if arguments:
@@ -90,10 +95,6 @@ def _hazard_blocks(law: Lifetime) -> tuple[Block, ...]:
 
 def _signs(law: Lifetime, found: list[Stretch]) -> set[int | None]:
     return {x.sign for x in found} | set(jumps(found, law._domain))
-
-
-def _turns(law: Lifetime, found: list[Stretch]) -> bool:
-    return {1, -1} <= _signs(law, found)
 
 
 def _monotone(law: Lifetime, found: list[Stretch]) -> tuple[Argument, ...]:

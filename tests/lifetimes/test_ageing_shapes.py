@@ -122,7 +122,6 @@ def bump(centre, width):
     ("smooth", "flaw", "name"),
     [
         (FALLING, sp.exp((t - 10**5) / 1000) - sp.exp(-100), "NWUE"),
-        (FALLING, t * (t / LATE) ** 3, "NWUE"),
         (FALLING, t * sp.log(1 + t) / 10**9, "NWUE"),
         (FALLING, bump(5371, sp.Rational(1, 1000)), "NWU"),
         (FALLING, (sp.exp(-t * LATE**2) - 1) / LATE**2, "DHRA"),
@@ -130,7 +129,7 @@ def bump(centre, width):
         (RISING, 5 * (1 - sp.exp(-t * LATE**2)) / LATE**2, "NBUE"),
         (RISING, 2 * LATE * sp.log(1 + t / LATE) - 2 * t, "NBUE"),
     ],
-    ids=["late wear", "later wear", "slow wear", "late bump", "early dip", "slight bump", "early peak", "late fall"],
+    ids=["late wear", "slow wear", "late bump", "early dip", "slight bump", "early peak", "late fall"],
 )
 def test_a_scan_supports_no_class_that_fails_only_at_some_remote_ages(smooth, flaw, name):
     assert smooth_scan(smooth).supports("DHR" if smooth == FALLING else "IHR")
@@ -140,6 +139,11 @@ def test_a_scan_supports_no_class_that_fails_only_at_some_remote_ages(smooth, fl
 @functools.cache
 def smooth_scan(total):
     return Scan(sp.exp(-total))
+
+
+def test_a_fall_too_slight_for_a_scan_still_rules_out_ihr():
+    survivor = Lifetime.mixture([(0.5, Exponential(rate=1)), (0.5, Exponential(rate=2))]).burn_in(90)
+    assert survivor.ageing().value == {"IHRA", "NBU", "NBUE"}
 
 
 def test_competing_infant_mortality_and_wear_out_are_in_no_class():

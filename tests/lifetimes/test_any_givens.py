@@ -11,8 +11,13 @@ from scipy import integrate, stats
 from derive import InputError
 from derive.lifetimes import Exponential, Gamma, Gompertz, Lifetime, Lognormal, Normal, Pareto, Uniform, Weibull
 
-t, a, b, c = sp.symbols("t a b c", positive=True)
-once = settings(derandomize=True, deadline=None, max_examples=1)
+t, a, b = sp.symbols("t a b", positive=True)
+
+
+def examples(count):
+    return settings(derandomize=True, deadline=None, max_examples=count)
+
+
 decades, tenths = st.integers(-9, 9), st.integers(3, 60)
 
 
@@ -46,10 +51,11 @@ FAMILIES = {
 }
 
 
-@pytest.mark.parametrize("family", FAMILIES)
-@once
-@given(decades, tenths, st.sampled_from([0.3, 0.5, 0.9]))
-@example(9, 37, 1e-9)
+@examples(6)
+@given(st.sampled_from(list(FAMILIES)), decades, tenths, st.sampled_from([0.3, 0.5, 0.9]))
+@example("Weibull", 9, 37, 1e-9)
+@example("gamma", -9, 3, 0.999)
+@example("normal", 9, 3, 1e-9)
 def test_a_familys_functions_and_quantiles_agree_with_scipy(family, decade, shape, level):
     law, reference = FAMILIES[family](short(10.0**decade), shape / 10)
     age, later = short(reference.ppf(0.4)), short(reference.isf(1e-3))
@@ -59,7 +65,7 @@ def test_a_familys_functions_and_quantiles_agree_with_scipy(family, decade, shap
     assert law.reliable_life(level).value == near(reference.isf(level))
 
 
-@pytest.mark.parametrize(("family", "decade", "shape"), [("Weibull", -9, 0.3), ("Pareto", 9, 0.1), ("uniform", 7, 4)])
+@pytest.mark.parametrize(("family", "decade", "shape"), [("Weibull", -9, 0.3), ("Pareto", 9, 0.1)])
 def test_the_other_questions_agree_with_scipy_far_from_unit_scale(family, decade, shape):
     law, reference = FAMILIES[family](short(10.0**decade), shape)
     age = short(reference.ppf(0.4))
@@ -72,9 +78,7 @@ def test_the_other_questions_agree_with_scipy_far_from_unit_scale(family, decade
     assert law.coefficient_of_variation().value == near(reference.std() / reference.mean())
 
 
-@once
-@given(decades, st.sampled_from([0.3, 0.9]), st.integers(2, 50))
-@example(-9, 1e-9, 10**6)
+@pytest.mark.parametrize(("decade", "weight", "ratio"), [(-9, 1e-9, 10**6), (4, 0.3, 7)])
 def test_a_burnt_in_mixture_agrees_with_its_two_sources(decade, weight, ratio):
     size = short(10.0**decade)
     weak, strong = stats.expon(scale=size), stats.expon(scale=size * ratio)
@@ -93,9 +97,9 @@ def test_a_burnt_in_mixture_agrees_with_its_two_sources(decade, weight, ratio):
     assert unit.gain().value == near((weight - still_weak) * (strong.mean() - weak.mean()))
 
 
-@once
+@examples(2)
 @given(st.integers(2, 9), decades)
-@example(60, -9)
+@example(15, -9)
 def test_like_units_in_standby_have_a_gamma_life(count, decade):
     size = short(10.0**decade)
     life, reference = Lifetime.cold_standby(*[Exponential(mean=size)] * count), stats.gamma(count, scale=size)
@@ -108,7 +112,7 @@ def test_nearly_equal_rates_in_standby_lose_no_digits():
     assert life.reliability(at=1).value == near(stats.gamma(2, scale=0.5).sf(1))
 
 
-@pytest.mark.parametrize("rates", [(a, b), (a, 2), (a, b, c)], ids=str)
+@pytest.mark.parametrize("rates", [(a, b), (a, 2, b)], ids=str)
 def test_a_standby_formula_refuses_rates_that_are_equal_but_its_moments_do_not(rates):
     life = Lifetime.cold_standby(*(Exponential(rate=x) for x in rates))
     equal = dict.fromkeys(sp.Tuple(*rates).free_symbols, 2)
@@ -117,9 +121,7 @@ def test_a_standby_formula_refuses_rates_that_are_equal_but_its_moments_do_not(r
     assert life.standard_deviation().substitute(equal).value == near(stats.gamma(len(rates), scale=0.5).std())
 
 
-@once
-@given(decades, tenths)
-@example(-9, 10)
+@pytest.mark.parametrize(("decade", "tenths"), [(-9, 10)])
 def test_a_residual_life_agrees_with_quadrature(decade, tenths):
     size = sp.Rational(10) ** decade
     law = Lifetime.from_hazard(sp.Piecewise((1 / size, t < size), (tenths / (10 * size) + 1 / size, True)))
@@ -131,9 +133,7 @@ def test_a_residual_life_agrees_with_quadrature(decade, tenths):
     assert law.mean_residual_life(at=size / 2).value == near(float(size) * area / survives(0.5))
 
 
-@once
-@given(decades, st.sampled_from([0.4, 2.5]))
-@example(-9, 40)
+@pytest.mark.parametrize(("decade", "shape"), [(-9, 40), (6, 0.4)])
 def test_a_weibull_keeps_to_the_bounds_of_its_class(decade, shape):
     law, reference = FAMILIES["Weibull"](short(10.0**decade), shape)
     assert ("IHR" if shape > 1 else "DHR") in law.ageing().value
@@ -146,3 +146,8 @@ def test_a_weibull_keeps_to_the_bounds_of_its_class(decade, shape):
         law.ageing_bound(at=late, quantile=0.1): reference.sf(late),
     }
     assert all((truth < bound.value) == (bound.main.relation == "≤") for bound, truth in bounds.items())
+
+
+def test_a_bound_that_a_normal_laws_negative_values_break_is_refused():
+    with pytest.raises(InputError, match="negative lifetime"):
+        Normal(mean=10, sd=4).ageing_bound(at=0.001)

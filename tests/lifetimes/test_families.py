@@ -2,8 +2,6 @@ import math
 
 import pytest
 import sympy as sp
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from scipy import integrate, stats
 
 from derive import InputError
@@ -28,15 +26,6 @@ def test_a_family_agrees_with_scipy(law, reference):
     assert law.conditional_reliability(2, age=4).value == pytest.approx(reference.sf(6) / reference.sf(4))
     assert law.coefficient_of_variation().value == pytest.approx(reference.std() / reference.mean())
     assert law.quantile(0.7).value == pytest.approx(reference.ppf(0.7))
-
-
-@settings(derandomize=True, deadline=None, max_examples=3)
-@given(st.integers(3, 90), st.integers(-9, 3))
-def test_a_gamma_law_of_any_shape_and_scale_agrees_with_scipy(tenths, exponent):
-    law, reference = Gamma(shape=tenths / 10, rate=10.0**exponent), stats.gamma(tenths / 10, scale=10.0**-exponent)
-    time = 2 * 10.0**-exponent
-    assert law.reliability(at=time).value == pytest.approx(reference.sf(time))
-    assert law.density(at=time).value == pytest.approx(reference.pdf(time), abs=0, rel=1e-6)
 
 
 def test_a_residual_life_with_no_closed_form_is_said_to_be_numerical():

@@ -3,8 +3,6 @@ import math
 import numpy as np
 import pytest
 import sympy as sp
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from scipy import stats
 
 from derive import InputError
@@ -31,16 +29,6 @@ def test_every_question_agrees_with_scipy(law, reference):
     assert law.mean().value == pytest.approx(reference.mean())
     assert law.variance().value == pytest.approx(reference.var())
     assert (law.reliability(at=0).value, law.failure_probability(at=0).value) == (1, 0)
-
-
-@settings(derandomize=True, deadline=None, max_examples=6)
-@given(st.integers(1, 10**5), st.integers(20, 600), st.integers(1, 150))
-def test_any_weibull_agrees_with_scipy(scale, hundredths, share):
-    law, reference = Weibull(scale=scale, shape=hundredths / 100), stats.weibull_min(hundredths / 100, scale=scale)
-    at = scale * share / 100
-    assert law.reliability(at=at).value == pytest.approx(reference.sf(at), rel=1e-9, abs=0)
-    assert law.mean().value == pytest.approx(reference.mean())
-    assert law.variance().value == pytest.approx(reference.var())
 
 
 def test_the_radar_has_the_published_figures_with_no_assumed_step():

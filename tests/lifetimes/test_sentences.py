@@ -14,7 +14,7 @@ from derive.lifetimes.ageing_bound_theorems import ihr_reliability_bound
 from derive.lifetimes.ageing_grounds import class_facts, inherited
 from derive.lifetimes.general_case import EACH, R, T
 
-t, a, b, c = sp.symbols("t a b c", positive=True)
+t, a, b = sp.symbols("t a b", positive=True)
 
 
 def items(solution, kind):
@@ -112,7 +112,7 @@ def test_a_gain_in_symbols_is_given_a_sign_only_if_it_always_has_it():
 
 def test_a_burn_in_that_ends_before_the_first_failure_loses_no_unit():
     assert "No unit is lost" in words(Uniform(lower=2, upper=4).burn_in(1).gain(mission=2))
-    assert "A fraction 0.5 of the units is lost" in words(Uniform(lower=2, upper=4).burn_in(3).gain(mission=0.5))
+    assert "A fraction 1/2 of the units is lost" in words(Uniform(lower=2, upper=4).burn_in(3).gain(mission=0.5))
 
 
 @pytest.mark.parametrize(("rates", "pairs"), [((a, b), 1), ((a, b, a), 1), ((a, 2 * a), 0), ((1, 2), 0)], ids=str)
