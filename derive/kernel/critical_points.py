@@ -73,7 +73,11 @@ def critical_points(expr: Basic, domain: Domain) -> list[CriticalPoint]:
 def special_values(expr: Basic, symbol: Basic, base: Point, domain: Domain) -> list[Fraction]:
     """The critical points on the line through `base` along which `symbol` moves."""
     zeros = _zeros(_quantities(expr, domain), symbol, base, domain)
-    values = [*(x for x, is_exact in zeros.items() if is_exact), *_between(zeros), *_constants(expr, domain.range(symbol).integer)]
+    values = [
+        *(x for x, is_exact in zeros.items() if is_exact),
+        *_between(zeros),
+        *_constants(expr, domain.range(symbol).integer),
+    ]
     return _whole(values) if domain.range(symbol).integer else values
 
 
@@ -88,6 +92,11 @@ def ladder(symbol: Basic, domain: Domain) -> list[Fraction]:
 @lru_cache(maxsize=64)
 def _ladder(allowed: Range) -> list[Fraction]:
     return sorted({*allowed.line(), *allowed.at_scales((4, 5, 6, 9, 30) if allowed.integer else (-30, 30, 100))})
+
+
+def middles(zeros: Iterable[Fraction]) -> list[Fraction]:
+    """Halfway between each two, unless they are one root that was found twice."""
+    return [(a + b) / 2 for a, b in itertools.pairwise(sorted(zeros)) if b - a > abs(b) / 10**25]
 
 
 def within_reach(expr: Basic, work: Callable[[], Result]) -> Result | None:
@@ -126,9 +135,9 @@ def _candidates(expr: Basic, domain: Domain, bases: list[Point]) -> Iterator[Cri
     zeros, on_corners = corners(base)
     yield from on_corners
     yield from moved(base, {x: _between(found) for x, found in zeros.items()})
-    yield from at_scales(9)
+    yield from at_scales(9) if slow else ()
     yield from moved(base, {x: _constants(expr, domain.range(x).integer, slow) for x in symbols}, False)
-    yield from at_scales(-9, 3, -3) if slow else at_scales(-9, 3, -3, 6, -6, 2, -2)
+    yield from at_scales(-9, 3, -3) if slow else at_scales(2, -2, 3, -3, 6, -6, 9, -9)
     if len(symbols) > 1:
         yield from (CriticalPoint(point, is_marked=False) for point in (*scaled, small))
         yield from _joint(base, {x: found + _between(found) * cornered for x, found in zeros.items()}, domain)
@@ -185,7 +194,7 @@ def _between(zeros: Iterable[Fraction]) -> list[Fraction]:
     if not (cuts := sorted(zeros)):
         return []
     ends = [cuts[-1] + (abs(cuts[-1]) or 1), cuts[0] - (abs(cuts[0]) or 1)]
-    return [*ends, *((a + b) / 2 for a, b in itertools.pairwise(cuts))]
+    return [*ends, *middles(cuts)]
 
 
 def _beside(zeros: Iterable[Fraction]) -> list[Fraction]:

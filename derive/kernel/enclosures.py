@@ -105,7 +105,11 @@ def is_positive(gap: Basic, stretches: Mapping[Basic, Stretch], strictly: bool) 
 
     With one variable, a stretch that does not close is halved. Where the gap is monotone, one end settles it.
     """
-    if _clears(enclose(gap, stretches), strictly):
+    if _clears(found := enclose(gap, stretches), strictly):
+        return True, None
+    # An enclosure of a tail reaches 0, though the tail never does.
+    tails = [x for x in sp.Add.make_args(gap) if isinstance(x, NormalCdf) or (x.is_positive and x.free_symbols)]
+    if found and tails and _clears(enclose(gap - tails[0], stretches), False):
         return True, None
     if len(stretches) != 1 or not _is_supported(gap):
         return False, None
@@ -240,7 +244,8 @@ def _function(expr: Basic, parts: list[Enclosure]) -> Enclosure:
         whole = libmp.mpf_floor if kind is sp.floor else libmp.mpf_ceil
         return whole(low), whole(high)
     if kind in _RISING:
-        return _padded(_RISING[kind], low, -1), _padded(_RISING[kind], high, 1)
+        top = _padded(_RISING[kind], high, 1)
+        return _padded(_RISING[kind], low, -1), fone if kind is not sp.atan and mpf_lt(fone, top) else top
     moderate = all(abs(mp.make_mpf(x)) < 2**60 for x in found)
     if kind in (sp.sin, sp.cos):
         return (libmpi.mpi_sin if kind is sp.sin else libmpi.mpi_cos)(found if moderate else (fninf, finf), _BITS)

@@ -12,6 +12,7 @@ from typing import Any
 
 import sympy as sp
 from sympy import Basic, S
+from sympy.core.function import Application
 
 from derive.kernel.inert import InertPower
 
@@ -21,6 +22,7 @@ Ratio = tuple[Polynomial, Polynomial]
 
 _MOST_PRODUCTS = 20_000
 _HIGHEST_POWER = 200
+_MOST_COMPARED = 6
 _FIELD_BITS = 192
 # Exponents are kept as multiples of 1/_UNIT, so that roots and e^(-0.002t) are powers too.
 _UNIT = 720_720 * 10**15
@@ -45,6 +47,7 @@ def is_identically_zero(expr: Basic) -> bool:
 class _Expansion:
     def __init__(self) -> None:
         self._letters: dict[Any, int] = {}
+        self._calls: dict[Any, list[Basic]] = {}
         self._products = 0
 
     def ratio(self, expr: Basic) -> Ratio:
@@ -60,7 +63,18 @@ class _Expansion:
             return self._exponential(S.Exp1, expr.args[0] if expr.args else S.One)
         if expr.is_Pow or isinstance(expr, InertPower):
             return self._power(*expr.args)
-        return self._letter((expr, S.One), S.One), _ONE
+        return self._letter((self._twin(expr), S.One), S.One), _ONE
+
+    def _twin(self, call: Basic) -> Basic:
+        """The first call met of the same function whose arguments are the same, however they are written."""
+        if not isinstance(call, Application) or not all(isinstance(x, sp.Expr) for x in call.args):
+            return call
+        met = self._calls.setdefault((call.func, len(call.args)), [])
+        for other in met[:_MOST_COMPARED]:
+            if all(a == b or is_identically_zero(a - b) for a, b in zip(call.args, other.args, strict=True)):
+                return other
+        met += [call] * bool(call.free_symbols)
+        return call
 
     def _power(self, base: Basic, exponent: Basic) -> Ratio:
         if exponent.is_Integer and abs(exponent) <= _HIGHEST_POWER:

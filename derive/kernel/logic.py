@@ -19,7 +19,7 @@ from mpmath import mp
 from sympy import Basic, S
 from sympy.core.relational import Relational
 
-from derive.kernel.critical_points import critical_points, ladder, special_values, within_reach
+from derive.kernel.critical_points import critical_points, ladder, middles, special_values, within_reach
 from derive.kernel.decisions import decided, mismatch, relations_in, truth_by
 from derive.kernel.divergence import surely_diverges
 from derive.kernel.domain import Domain
@@ -203,8 +203,7 @@ class _Search:
             dips = [x for section in searched for x in section.closest_approaches(line)]
             turns += dips
             line = sorted({*line, *(Fraction(round(x)) if allowed.integer else _clear_of(x) for x in dips)})
-        middles = [(a + b) / 2 for a, b in itertools.pairwise(sorted(set(turns))) if b - a > abs(b) / 10**15]
-        line = sorted({*line, *(() if allowed.integer or allowed.values else middles)})
+        line = sorted({*line, *(() if allowed.integer or allowed.values or self.slow else middles(turns))})
         scanned = [x for v in line if self._allows(base | {symbol: v}) for x in self._trial(base | {symbol: v}, seed)]
         yield from scanned
         if allowed.values:
