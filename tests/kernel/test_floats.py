@@ -10,7 +10,7 @@ import pytest
 import sympy as sp
 from sympy import Float, Rational, exp, gamma, log, sqrt
 
-from derive import Derivation, StepError, check
+from derive import Derivation, InputError, StepError, check
 from derive.kernel import givens
 from derive.kernel.floats import Inexact, in_formula
 from derive.kernel.meaning import meaning
@@ -70,7 +70,7 @@ def test_an_inexact_number_is_shown_rounded_and_keeps_its_value():
 
 
 def test_pasted_digits_are_not_the_constant_itself():
-    with pytest.raises(StepError):
+    with pytest.raises(InputError, match="last bits"):
         Derivation(sqrt(2)).equals(1.4142135623730951)
 
 
