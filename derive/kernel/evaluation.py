@@ -433,6 +433,8 @@ def difference(left: Basic, right: Basic, point: Point, seed: int = 0) -> Any:
             tiny = abs(gap) <= mp.ldexp(size, (30 if nothing_absorbed else 70) - bits)
             noise = abs(gap) <= mp.ldexp(size, run.lost - bits // 2) and (run.lost > bits - 60 or size > abs(gap))
             shrinking = noise and bool(earlier) and abs(gap) <= mp.ldexp(abs(earlier), -bits // 4)
+            # exp(-10¹⁰⁰) moves with the precision too, but by far more than any power of a rounding error does.
+            shrinking = shrinking and not 0 < abs(gap) < mp.ldexp(abs(earlier), -(bits**2))
             if nothing_absorbed and (shrinking or (tiny and (run.lost < 30 or earlier is not None))):
                 return mp.zero
             steady = gap and earlier is not None and abs(gap - earlier) <= abs(gap) * 1e-6
