@@ -22,6 +22,7 @@ from derive.kernel import givens
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.lookups import with_enough_digits
+from derive.kernel.meaning import meaning
 from derive.kernel.sentences import decide
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import Text, say
@@ -74,8 +75,7 @@ class RunLength:
         meant = say("This is the least $m$ for which the chance of a signal within $m$ samples reaches {p}.", p=p)
         # The general formula needs the digits of 1 - ξ, of which there may be none to be had.
         if self.signal.value == 1 and decide_numbers(p, "≤", self.signal.expr).outcome == "holds":
-            first = quantile_at_first_sample(self.names, self._xi, p)
-            working = Derivation(first.left, where=dict(self.signal.bindings)).by(first)
+            working = self._citing(quantile_at_first_sample(self.names, self._xi, p))
             return Solution(*self.blocks, self._law, Block(title, meant, working), Answer.of(working, title))
         return self._solved(title, geometric_quantile(self.names, self._xi, p, facts=self.facts), meant)
 
@@ -114,10 +114,17 @@ class RunLength:
             xi=Claim(self._xi, "=", self.signal.last),
         )
 
+    def _citing(self, cited: Instance) -> Derivation:
+        """A condition on numbers is checked. One on symbols is assumed, and refuses values that break it."""
+        bindings = self.signal.bindings
+        on_symbols = cited.condition is not None and meaning(cited.condition, bindings).free_symbols
+        assuming = [self.signal.domain, cited.condition if on_symbols else None]
+        return Derivation(cited.left, assuming, dict(bindings)).by(cited)
+
     def _worked(self, cited: Instance) -> Derivation:
         try:
             line = with_enough_digits(replace(cited.right, {self._xi: self.signal.last}))
-            chain = Derivation(cited.left).by(cited).using(self.signal, giving=line).evaluate()
+            chain = self._citing(cited).using(self.signal, giving=line).evaluate()
         except InputError:
             if self.signal.value != 1:
                 raise
@@ -129,5 +136,5 @@ class RunLength:
         return Solution(*self.blocks, self._law, Block(title, *lead, working), Answer.of(working, title))
 
     def _constant(self, title: str, summary: Written) -> Solution:
-        working = Derivation(summary).by(constant_run_length(summary, self._xi, sure=self.signal.last == 1))
+        working = self._citing(constant_run_length(summary, self._xi, sure=self.signal.last == 1))
         return Solution(*self.blocks, Block(title, self._certainty, working), Answer.of(working, title))

@@ -152,7 +152,8 @@ class SpreadChart(VariablesChart):
         if self._arl0:
             names = ("gamma_L", "gamma_U") if self._side == "both" else ("gamma_sigma", "gamma_sigma")
         ends = zip(_LIMITS, names, strict=True)
-        return {end: hold(Symbol(name, positive=True)) for end, name in ends if end in watched_ends(self._side)}
+        # A limit by the width may stop at 0.
+        return {end: hold(Symbol(name, nonnegative=True)) for end, name in ends if end in watched_ends(self._side)}
 
     @cached_property
     def _model(self) -> Block:
