@@ -53,7 +53,7 @@ class Link:
             return False
         # Whatever x stands for, it is not x + 1.
         are_numbers = all(isinstance(x, sp.Expr) and x.is_commutative for x in (left, right))
-        if are_numbers and not (left - right).free_symbols and not has_unknowns(left - right):
+        if are_numbers and not ((gap := left - right).free_symbols or has_unknowns(gap) or gap.is_infinite):
             return True
         return not has_unknowns(sp.Tuple(left, right)) and (not left.is_Symbol or left in right.free_symbols)
 
@@ -194,7 +194,7 @@ def _open_conditions(instance: Instance, domain: Domain, bindings: Bindings) -> 
     if instance.condition is None:
         return []
     parts = sp.And.make_args(meaning(instance.condition, bindings))
-    unsure = [x for x in parts if not always(x, domain).holds]
+    unsure = [x for x in parts if not (x.free_symbols and x in domain.conditions) and not always(x, domain).holds]
     symbols = sp.Tuple(*unsure).free_symbols
     if any(not x.free_symbols for x in unsure) or (
         unsure
