@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any
 
-from sympy import Basic
+from sympy import And, Basic
 
 from derive.charts.run_length_theorems import (
     RunNames,
@@ -28,6 +28,8 @@ from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import Text, say
 from derive.kernel.theorems import Instance
 from derive.kernel.written import Claim, Over, Written, hold, replace
+
+_ALL_BUT_SURE = 1 - 1e-6
 
 
 def asked_event(exactly: Any, at_most: Any, more_than: Any) -> tuple[str, Basic]:
@@ -74,7 +76,7 @@ class RunLength:
             return self._constant(title, self.names.quantile(p))
         meant = say("This is the least $m$ for which the chance of a signal within $m$ samples reaches {p}.", p=p)
         # The general formula needs the digits of 1 - ξ, of which there may be none to be had.
-        if self.signal.value == 1 and decide_numbers(p, "≤", self.signal.expr).outcome == "holds":
+        if (self.signal.value or 0) > _ALL_BUT_SURE and decide_numbers(p, "≤", self.signal.expr).outcome == "holds":
             working = self._citing(quantile_at_first_sample(self.names, self._xi, p))
             return Solution(*self.blocks, self._law, Block(title, meant, working), Answer.of(working, title))
         return self._solved(title, geometric_quantile(self.names, self._xi, p, facts=self.facts), meant)
@@ -117,8 +119,8 @@ class RunLength:
     def _citing(self, cited: Instance) -> Derivation:
         """A condition on numbers is checked. One on symbols is assumed, and refuses values that break it."""
         bindings = self.signal.bindings
-        on_symbols = cited.condition is not None and meaning(cited.condition, bindings).free_symbols
-        assuming = [self.signal.domain, cited.condition if on_symbols else None]
+        conditions = () if cited.condition is None else And.make_args(meaning(cited.condition, bindings))
+        assuming = [self.signal.domain, *(x for x in conditions if x.free_symbols)]
         return Derivation(cited.left, assuming, dict(bindings)).by(cited)
 
     def _worked(self, cited: Instance) -> Derivation:

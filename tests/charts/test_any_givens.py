@@ -69,7 +69,7 @@ def check_run_length(chart, shift, xi):
 @example("upper", 4, 0, 1, -10, 1, None)
 @example("both", 4, 0, 1, 1000, 1, None)
 @example("lower", 1, 5, 2, 0.3, 1.2, 1.5)
-@example("both", 3, 5, 2, 1, 0.5, 10**9)
+@example("both", 3, 5, 2, 1, 0.5, 10**12)
 def test_a_chart_for_the_mean(side, n, mean, sd, move, theta, arl0):
     design = {"mean": mean, "sd": sd, "side": side, **({"arl0": arl0} if arl0 else {"width": 2.5})}
     chart = IndividualsChart(**design) if n == 1 else XbarChart(n=n, **design)
