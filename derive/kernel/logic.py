@@ -139,7 +139,10 @@ class _Search:
             yield from self._trial(point, seed)
         critical = critical_points(self.pair, self.domain) if self.everywhere else []
         for point in [*(x.point for x in critical if not (x.on_corner or x.is_costly)), *self._states()]:
-            yield from within_reach(self.pair, partial(list, self._trial(point, 0))) or ()
+            found = within_reach(self.pair, partial(list, self._trial(point, 0))) or ()
+            # A root that was found numerically is a tie or not by its rounding. The scans below judge such roots.
+            is_exact = not any(map(_is_approximate, point.values()))
+            yield from (x for x in found if is_exact or 0 not in x[1].values() or not any(x[1].values()))
         for point in (x.point for x in critical if x.is_costly):
             self._must_converge(point)
         marked = [x.point for x in critical if x.is_marked and not x.on_corner]
@@ -197,7 +200,9 @@ class _Search:
         is_plain = self.everywhere and not searched  # With every root known, the line only has to pass between them.
         line = line[:: 1 if allowed.values else 8 if is_plain else 4 if coarse else 3 if self.slow else 1]
         if self.everywhere and not (self.slow or allowed.values or coarse) and searched:
-            line = sorted({*line, *special_values(self.pair, symbol, base, self.domain)})
+            special = list(special_values(self.pair, symbol, base, self.domain))
+            turns += [x for x in special if _is_approximate(x)]
+            line = sorted({*line, *(_clear_of(x) if _is_approximate(x) else x for x in special)})
         line = [x for x in line if self._allows(base | {symbol: x})]
         if not (self.slow or allowed.values or coarse) and (self.everywhere or len(self.atoms) == 1):
             dips = [x for section in searched for x in section.closest_approaches(line)]
@@ -241,6 +246,11 @@ class _Search:
             point |= {x: Fraction(value.p, value.q) for x, value in solution.items() if value.is_Rational}
             if self.domain.contains(point, snapping=True):
                 yield point, {atom: _exact_sign(atom, solution) for atom in self.atoms}
+
+
+def _is_approximate(x: Fraction) -> bool:
+    """Whether it has the digits of a numerical method's result, as no typed number does."""
+    return min(abs(x.numerator), x.denominator) > 10**40
 
 
 def _clear_of(x: Fraction) -> Fraction:
