@@ -136,6 +136,11 @@ def without_floats(expr: Basic) -> Basic:
     return expr.xreplace({x: in_formula(x, beside.get(x, ())).replace(InertPower, power) for x in floats})
 
 
+def is_computed(digits: str) -> bool:
+    """Whether a decimal has more significant digits than anyone types or reads."""
+    return len(digits) > _MOST_TYPED + 1 and not _PADDED.search(digits)
+
+
 def exponents_among(factors: Iterable[Basic]) -> list[Basic]:
     exponents = (x.exp for x in factors if x.is_Pow and x.exp.is_Number and x.exp.is_finite)
     return [as_datum(x) if x.is_Float else x for x in exponents]

@@ -6,11 +6,13 @@ from decimal import Decimal
 
 from sympy import Integer, Rational
 
+from derive.kernel.floats import is_computed
 from derive.kernel.numbers import conventions, decimal_places, marked
 from derive.kernel.written import Rounded
 from derive.typeset.pieces import BREAK, Grip, Piece, run
 
 _LONGEST_UNBROKEN = 24
+_DIGITS_BEFORE_DOTS = 7
 
 
 def separator() -> str:
@@ -27,6 +29,8 @@ def exact_numeral(number: Rational) -> Piece | None:
     significant = "".join(map(str, decimal.as_tuple().digits)).rstrip("0")
     if places > 12 and (len(significant) > 17 or number.q % 5):
         return None
+    if places and is_computed(significant):
+        return _signed(number, _cut_short(significant, decimal.adjusted()))
     if decimal.adjusted() < -4 or (decimal.adjusted() >= 12 and len(significant) <= 7):
         return _signed(number, _scientific(significant, decimal.adjusted()))
     return _signed(number, _positional(decimal))
@@ -38,6 +42,14 @@ def rounded_numeral(number: Rounded) -> Piece:
     if number.scientific and decimal:
         return _signed(number.shown, _scientific("".join(map(str, decimal.as_tuple().digits)), decimal.adjusted()))
     return _signed(number.shown, _positional(decimal))
+
+
+def _cut_short(digits: str, power: int) -> Piece:
+    """The first digits and dots, which claim no more than is so."""
+    kept = digits[: max(_DIGITS_BEFORE_DOTS, power + 2)]
+    if power < -4:
+        return Piece(rf"{marked(f'{kept[0]}.{kept[1:]}')}\ldots \times 10^{{{power}}}", Grip.PRODUCT)
+    return Piece(marked(f"{_decimal(int(kept), power - len(kept) + 1):f}") + r"{\ldots}", Grip.FACTOR)
 
 
 def _decimal(digits: int, place: int) -> Decimal:

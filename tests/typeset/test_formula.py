@@ -6,6 +6,7 @@ from derive.errors import InputError
 from derive.kernel import written as w
 from derive.kernel.distributions import ChiSquareQuantile, NormalCdf
 from derive.kernel.notation import Notation, named
+from derive.kernel.numbers import exact
 from derive.kernel.written import hold
 from derive.typeset.formula import latex, relation
 
@@ -179,3 +180,11 @@ def test_a_differentiated_product_is_bracketed():
 def test_a_function_of_several_variables_has_partial_derivatives():
     u, v = sp.symbols("u v")
     assert latex(w.DerivativeOf(Notation("L(#1, #2)")(u, v), u)).count(r"\partial") == 2
+
+
+@pytest.mark.parametrize(
+    ("given", "shown"),
+    [(0.9048374180359595, r"0.9048374{\ldots}"), (6.931471805599453e-06, r"6.931471\ldots \times 10^{-6}")],
+)
+def test_a_given_that_python_computed_does_not_show_sixteen_digits(given, shown):
+    assert latex(exact(given)) == shown
