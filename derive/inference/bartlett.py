@@ -90,7 +90,11 @@ def _statistic(data: Data, cited: Instance) -> Block:
         definition=Claim(SPACING(_i), "=", Times(running, time(_i) - time(hold(_i) - 1))),
         origin=Claim(time(0), "=", 0),
     )
-    return Block("Test statistic (Bartlett's test)", sentence, Derivation.define("B_r", cited.left).by(cited))
+    return Block(
+        "Test statistic (Bartlett's test)",
+        sentence,
+        Derivation.define("B_r", cited.left, assuming=cited.condition).by(cited),
+    )
 
 
 def _observed(total: TotalTime, spacings: list[Basic]) -> Block:

@@ -96,7 +96,7 @@ def _unbiased_reliability(total: TotalTime, start: Written, at: Any) -> tuple[Te
         line = line if type_i else within.choose(holds=line.cases[0], fails=line.cases[1])[0]
     if data.failures == (1 if type_i else 2):
         line = replace(line, {power: power.args[0] for power in line.atoms(Power) if power.args[1].has(data.r)})
-    working = Derivation(start).by(cited, giving=line)
+    working = Derivation(start, cited.condition).by(cited, giving=line)
     return sentence, working if beyond else _with_numbers(working, total, t).evaluate()
 
 

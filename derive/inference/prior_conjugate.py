@@ -166,7 +166,7 @@ class Conjugate(Belief):
         return chain.equals(line, self._values())
 
     def _cited(self, instance: Instance) -> Derivation:
-        return self.valued(self._with_numbers(self.chain(instance.left).by(instance)))
+        return self.valued(self._with_numbers(self.chain(instance.left, Domain.of(instance.condition)).by(instance)))
 
     def mean(self) -> Working:
         result = theorems.gamma_belief_mean if self.is_gamma else theorems.beta_belief_mean

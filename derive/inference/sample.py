@@ -277,7 +277,7 @@ class Sample:
             parts.append(scaled(factor, means[-1].start) if rest.has(law.x) else factor * rest)
         start = Notation("I_{#1}(#2)")(sample.n, parameter)
         cited = theorems.fisher_information(start, sample.n, law.f(law.x), parameter, law.total, facts=law.facts)
-        chain = Derivation(start, sample.domain).by(cited).equals(Minus(hold(sample.n) * Plus(*parts)))
+        chain = Derivation(start, sample.domain).by(cited, giving=Minus(hold(sample.n) * Plus(*parts)))
         blocks = [
             self._model,
             Block("Second derivative of the log-density", working),

@@ -201,7 +201,7 @@ class Estimator:
         )
         moment = Over(Call(sp.gamma, whole + k), Call(sp.gamma, whole))
         cited = theorems.moments_of_gamma_sum(start, factor**order, n, shape, rate, k)
-        chain = Derivation(start, self.domain).by(
+        chain = Derivation(start, [self.domain, cited.condition]).by(
             cited,
             giving=scaled(law.signed(sp.powdenest, factor**order / rate**k, n), moment),
             because=say("for {enough}", enough=cited.condition) if k < 0 else None,

@@ -15,6 +15,7 @@ from derive.kernel.quadrature import Undecided
 from derive.kernel.tails import beta_slope, beta_tail, gamma_quantile, gamma_tail, normal_quantile, odds_quantile
 
 _FAR_TAIL = "it lies too far out in the tail"
+_LARGEST_SUMMED_SHIFT = 400
 _MOST_DEGREES = 10_000
 _MOST_HALVINGS = 6
 _FURTHEST_NODE = 100
@@ -177,15 +178,17 @@ class NoncentralStudentCdf(Tabulated):
             return mp.mpf(x > shift)
         if not x:
             return mp.ncdf(-shift)
-        if shift**2 > 4 * mp.prec + 1000:
-            return min(_noncentral_integral(degrees, shift, x, mp.prec), mp.one)
-        # The series has an absolute error, so a far tail takes more digits.
-        for extra in (64, 512, 1100):
+        # The series has an absolute error, so a far tail takes more digits. The integral has not, but is slower, and
+        # its integrand has a corner unless the shift is large.
+        is_smooth = shift**2 > 4 * mp.prec + 1000
+        for extra in (64, 512, 1100) if not is_smooth else (128,) if abs(shift) < _LARGEST_SUMMED_SHIFT else ():
             with mp.extraprec(extra):
                 side = 1 if x >= 0 else -1
                 value = (side < 0) + side * _noncentral_cdf(degrees, side * shift, side * x, mp.prec)
             if value > mp.ldexp(1, 20 - extra):
                 return min(value, mp.one)
+        if is_smooth:
+            return min(_noncentral_integral(degrees, shift, x, mp.prec), mp.one)
         raise Undecided(_FAR_TAIL)
 
 
@@ -268,9 +271,11 @@ class BetaQuantile(Tabulated):
 
 @lru_cache(maxsize=256)
 def _noncentral_cdf(degrees: Any, shift: Any, x: Any, precision: int) -> Any:
-    """For x > 0: a Poisson mixture of beta distribution functions, each found from the one before."""
+    """For x > 0: a Poisson mixture of beta distribution functions, over the terms that have any weight."""
     total, mean, b, odds = mp.ncdf(-shift), shift**2 / 2, degrees / 2, x**2 / degrees
-    for a, weight in ((mp.mpf(0.5), mp.exp(-mean)), (mp.one, mp.exp(-mean) * shift * mp.sqrt(2 / mp.pi))):
+    first = max(0, mp.floor(mean - mp.sqrt(2 * mean * precision)))
+    for a, sign in ((first + 0.5, 1), (first + 1, mp.sign(shift))):
+        weight = sign * mp.exp(-mean) * mean ** (a - 0.5) / mp.gamma(a + 0.5)
         beta, drop = beta_tail(a, b, odds), beta_slope(a, b, odds) / a
         while a < mean + 1 or abs(weight) > mp.eps:
             total += weight * beta / 2

@@ -18,6 +18,8 @@ from derive.kernel.quadrature import Undecided
 
 _MOST_PARAMETER_BITS = 400
 _MOST_NEWTON_STEPS = 400
+# The series takes more terms as a parameter grows, and is the quickest way up to this size for each bit wanted.
+_LARGEST_SUMMED = 50_000
 
 
 def gamma_tail(shape: Any, x: Any, upper: bool = False) -> Any:
@@ -150,16 +152,15 @@ class _Point:
         # This many standard deviations out, a continued fraction takes fewer terms than there are bits.
         reach = mp.sqrt(mp.prec) / 2
         above = y > a
-        if abs(y - a) > reach * (mp.sqrt(a) + reach):
-            if above != upper and self.slope() < mp.eps:
-                return mp.one
-            outer = self._far_tail(above)
-        elif a > 100 * reach**2:
-            outer = self._bridged(reach / mp.sqrt(a) * (1 if above else -1))
-        else:
+        far = abs(y - a) > reach * (mp.sqrt(a) + reach)
+        negligible = far and self.slope() < mp.eps
+        if negligible and above != upper:
+            return mp.one
+        if a < _LARGEST_SUMMED * mp.prec and not (negligible and above):
             with mp.extraprec(max(0, 10 - mp.mag(self.slope())) if upper and y + 1 > a else 0):
                 below = self._series()
                 return 1 - below if upper else below
+        outer = self._far_tail(above) if far else self._bridged(reach / mp.sqrt(a) * (1 if above else -1))
         return outer if above == upper else 1 - outer
 
     def _series(self) -> Any:

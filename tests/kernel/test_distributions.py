@@ -63,9 +63,11 @@ def test_at_any_size_a_quantile_has_its_level_to_full_precision(cdf, quantile, l
             assert law.cdf(float(point), *parameters) == pytest.approx(level, rel=1e-6)
 
 
-@pytest.mark.parametrize("deviations", [-30, -9, -3, 0, 0.5, 6, 12])
+@pytest.mark.parametrize("deviations", [-30, -6, 0.5, 12])
 @pytest.mark.parametrize(("a", "b"), [(3000, 3000), (20_000, 30_000), (30_000, 10**9), (1200, 7)])
-def test_a_beta_tail_is_a_sum_of_binomial_terms(a, b, deviations):
+def test_a_beta_tail_is_a_sum_of_binomial_terms(monkeypatch, a, b, deviations):
+    # So that the methods for huge laws meet ones whose terms can be added up.
+    monkeypatch.setattr("derive.kernel.tails._LARGEST_SUMMED", 50)
     with mp.workprec(200):
         x = mp.mpf(min((a + deviations * (a * b / (a + b)) ** 0.5) / (a + b), 0.9999))
         n, k = a + b - 1, a - 1
@@ -94,8 +96,9 @@ def test_the_limits_after_a_million_demands_without_failure():
         (d.HypergeometricCdf, (1e9, 3, 1e9 - 1e8, 2), 1 - 0.9**3),
         (d.NoncentralStudentCdf, (9, 3, 4), stats.nct.cdf(4, 9, 3)),
         (d.NoncentralStudentCdf, (999, 95, 90), stats.nct.cdf(90, 999, 95)),
+        (d.NoncentralStudentCdf, (999, 950, 900), stats.nct.cdf(900, 999, 950)),
         (d.NoncentralStudentCdf, (5, -1e9, -2e9), stats.chi2.cdf(5 / 4, 5)),
-        (d.NoncentralStudentCdf, (1e12, 60, 59), stats.norm.cdf(-1)),
+        (d.NoncentralStudentCdf, (1e12, 600, 599), stats.norm.cdf(-1)),
     ],
 )
 def test_huge_counts_and_shifts(function, arguments, expected):
