@@ -54,7 +54,14 @@ def _integral(run: Evaluation, body: Basic, variable: Basic, lower: Any, upper: 
     def area(part: Basic) -> tuple[Any, Any]:
         return quadrature.integral(run.integrand(part, variable), lower, upper, corners, landmarks.marks(part))
 
-    return _by_terms(area, body)
+    value, error = _by_terms(area, body)
+    # The nodes are rounded, and a power multiplies that by its exponent.
+    powers = [
+        x.exp
+        for x in body.atoms(sp.Pow)
+        if x.base.has(variable) and x.exp.free_symbols <= run.point.keys() - {variable}
+    ]
+    return value, max([error, *(abs(value * run.value(x)) * mp.ldexp(1, 4 - mp.prec) for x in powers)])
 
 
 def _series(run: Evaluation, body: Basic, variable: Basic, lower: Any, upper: Any) -> tuple[Any, Any]:
