@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from derive.kernel.evaluation import Evaluation
 
 _MOST_ADDED = 500
+_MOST_ROUNDING = 1e-9
 _SMOOTH = (sp.exp, sp.log, sp.gamma, sp.factorial, sp.binomial, InertPower)
 
 
@@ -55,13 +56,9 @@ def _integral(run: Evaluation, body: Basic, variable: Basic, lower: Any, upper: 
         return quadrature.integral(run.integrand(part, variable), lower, upper, corners, landmarks.marks(part))
 
     value, error = _by_terms(area, body)
-    # The nodes are rounded, and a power multiplies that by its exponent.
-    powers = [
-        x.exp
-        for x in body.atoms(sp.Pow)
-        if x.base.has(variable) and x.exp.free_symbols <= run.point.keys() - {variable}
-    ]
-    return value, max([error, *(abs(value * run.value(x)) * mp.ldexp(1, 4 - mp.prec) for x in powers)])
+    # The nodes are rounded, which counts for more where a peak is narrow beside its place, as under a huge power.
+    sizes = [mp.one, *(abs(run.point[x]) for x in body.free_symbols - {variable} if run.point.get(x))]
+    return value, max(error, abs(value) * min(mp.ldexp(max(sizes) / min(sizes), 4 - mp.prec), _MOST_ROUNDING))
 
 
 def _series(run: Evaluation, body: Basic, variable: Basic, lower: Any, upper: Any) -> tuple[Any, Any]:
