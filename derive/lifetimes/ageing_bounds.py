@@ -16,6 +16,7 @@ from derive.kernel.justification import contains
 from derive.kernel.notation import Named
 from derive.kernel.rounding import rounded
 from derive.kernel.sentences import decide, inline
+from derive.kernel.sentences import order as order_of
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import Text, say
 from derive.kernel.theorems import Instance, Theorem
@@ -133,6 +134,9 @@ def reliability_bounds(law: Lifetime, time: Basic, order: Any) -> Solution:
         letter = sp.Symbol(f"{letter.name}0" if "_" in letter.name else f"{letter.name}_0", positive=True)
     mark = _Landmark(value if value.is_Symbol else letter, value)
     sign = sign_of(time - mark.value, law._domain)
+    if sign is None:
+        placed = order_of(time, mark.value, [law._domain, time >= 0])
+        sign = placed.choose(below=-1, equal=0, above=1, unknown=None)
     sides = [True, False] if sign is None else [sign < 0 or (sign == 0 and order is not None)]
     if order is None and _narrowest(law, "NBUE", "DHR", "NWUE") == "NWUE":
         sides = sides[:1]

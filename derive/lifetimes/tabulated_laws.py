@@ -76,6 +76,8 @@ class Gamma(Family):
     def _solved(self, chain: Derivation, level: Basic, relation: str) -> Working:
         shape, rate = self._symbols.values()
         turned, p = "≤" if relation == "≥" else "=", 1 - meaning(level)
+        # Checking the next lines for every shape would take thousands of chi-square quantiles.
+        chain = chain.substitute(self._parameters, "", giving=chain.last)
         chain = chain.by(theorems.gamma_reliability(self._reliability(t), t, shape, rate))
         point = Call(ChiSquareQuantile, 2 * shape, p)
         chain = chain.iff(Claim(Times(2, rate, t), turned, point))

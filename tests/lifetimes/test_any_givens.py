@@ -151,3 +151,8 @@ def test_a_weibull_keeps_to_the_bounds_of_its_class(decade, shape):
 def test_a_bound_that_a_normal_laws_negative_values_break_is_refused():
     with pytest.raises(InputError, match="negative lifetime"):
         Normal(mean=10, sd=4).ageing_bound(at=0.001)
+
+
+def test_a_time_that_always_comes_before_the_quantile_gets_only_that_bound():
+    bound = Weibull(scale=1, shape=a).with_ageing("IHR").ageing_bound(at=0.1, quantile=0.5)
+    assert float(bound.expr.subs(a, 2)) == near(0.5 ** (0.1 / stats.weibull_min(2).median()))

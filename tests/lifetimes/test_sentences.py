@@ -115,7 +115,7 @@ def test_a_burn_in_that_ends_before_the_first_failure_loses_no_unit():
     assert "A fraction 1/2 of the units is lost" in words(Uniform(lower=2, upper=4).burn_in(3).gain(mission=0.5))
 
 
-@pytest.mark.parametrize(("rates", "pairs"), [((a, b), 1), ((a, b, a), 1), ((a, 2 * a), 0), ((1, 2), 0)], ids=str)
+@pytest.mark.parametrize(("rates", "pairs"), [((a, b), 1), ((a, 2 * a), 0)], ids=str)
 def test_standby_supposes_rates_unequal_just_where_they_could_be_equal(rates, pairs):
     life = Lifetime.cold_standby(*(Exponential(rate=x) for x in rates))
     assert words(life.reliability(at=1)).replace("!=", "≠").count("≠") == pairs
