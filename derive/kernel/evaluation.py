@@ -236,7 +236,11 @@ class Evaluation:
     def _power(self, base: Any, exponent: Any) -> Any:
         if base < 0 and not mp.isint(exponent):
             raise Undefined("a root of a negative number")
-        if base and mp.isfinite(exponent) and mp.mag(exponent) > 40:
+        size = mp.mag(exponent) if base and mp.isfinite(exponent) else 0
+        if size > 20 and abs(base) != 1:
+            # The base's rounding error is multiplied by the exponent.
+            self.lost = max(self.lost, size)
+        if size > 40:
             sign = -1 if base < 0 and not mp.isint(exponent / 2) else 1
             return sign * _exp(exponent * mp.log(abs(base)))
         return _real(_raised(base, exponent, mp.prec))
