@@ -11,14 +11,16 @@ from derive.errors import InputError
 from derive.kernel.blocks import Block, Formulas, Item, Table
 from derive.kernel.derivation import Derivation
 from derive.kernel.domain import PROBABILITY, Domain
+from derive.kernel.meaning import meaning
 from derive.kernel.notation import sequence
 from derive.kernel.rounding import rounded
-from derive.kernel.sentences import decide
+from derive.kernel.sentences import decide, order
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.text import Text, listed, say
 from derive.kernel.written import Claim, Words, written
 from derive.systems import fault_tree_theorems as theorems
 from derive.systems.arrangement import Arrangement, Component, Group, group, has_repeats, in_order
+from derive.systems.comparisons import told_apart
 from derive.systems.components import collection, label
 from derive.systems.factoring import factored
 from derive.systems.fault_tree_gates import Gate
@@ -108,10 +110,20 @@ class TreeWorking:
             holds="We add the probabilities of the minimal cut sets, which counts their overlaps more than once.",
             fails="With one minimal cut set nothing is counted twice, and the bound is exact.",
         )
-        useless = decide(working.last, "≥", 1) if self.are_numbers else None
-        comment = useless and useless.choose(holds="These events are not rare, and the bound says nothing.", fails=None)
-        block = Block("Rare-event approximation", sentence, working, comment if family.total > 1 else None)
+        comment = _worth(working, event) if self.are_numbers and family.total > 1 else None
+        block = Block("Rare-event approximation", sentence, working, comment)
         return Solution(cuts_block(family), self.givens, block, Answer.of(working, "Rare-event approximation"))
+
+
+def _worth(bound: Derivation, event: Basic) -> Text:
+    beside = order(*told_apart(meaning(event), bound.expr)).say(
+        below="The exact probability is smaller: {claim}.",
+        equal="Here the exact probability is the same.",
+        above="The exact probability is larger: {claim}.",
+    )
+    return decide(bound.last, "≥", 1).say(
+        holds=say("These events are not rare, and the bound says nothing."), fails=beside
+    )
 
 
 def _probability(event: Basic, value: Basic) -> Basic:

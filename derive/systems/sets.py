@@ -23,6 +23,16 @@ from derive.systems.folds import Every, Parts, i, j
 from derive.systems.structure import MOST_SETS, Sets, Structure
 
 MOST_LISTED = 30
+_OPENINGS = {
+    "path": (
+        "The system needs all the components of its only minimal path set ({count})",
+        "The system needs all the components of one of its {count} minimal path sets",
+    ),
+    "cut": (
+        "The system stops if all the components of its only minimal cut set fail ({count})",
+        "The system stops if all the components of one of its {count} minimal cut sets fail",
+    ),
+}
 
 Indexed: TypeAlias = Callable[[Basic], Any]
 
@@ -123,26 +133,15 @@ class Family:
 
     @cached_property
     def block(self) -> Block:
-        meant = (
-            "The system works if all the components of a path set work."
-            if self.kind == "path"
-            else "The system fails if all the components of a cut set fail."
-        )
-        opening = say(
-            "{meant} It has {count} such set that is minimal"
-            if self.total == 1
-            else "{meant} It has {count} such sets that are minimal",
-            meant=meant,
-            count=Claim(self.count, "=", self.total),
-        )
+        opening = say(_OPENINGS[self.kind][self.total > 1], count=Claim(self.count, "=", self.total))
         if self.is_listed:
             claims = (Claim(self.member(n), "=", collection(members)) for n, members in enumerate(self.sets, 1))
             return Block(self.title, say("{opening}:", opening=opening), Formulas(*claims))
         if self.structure.k_of_n:
-            sentence = "{opening}: every choice of {size} of the {n} components."
+            sentence = "{opening}. These are every choice of {size} of the {n} components."
             return Block(self.title, say(sentence, opening=opening, size=self.least, n=len(self.structure.components)))
         by_size = Table(["Size", "Number of sets"], self.sizes.items())
-        return Block(self.title, say("{opening}, too many to list. By size:", opening=opening), by_size)
+        return Block(self.title, say("{opening}. They are too many to list. By size:", opening=opening), by_size)
 
     def solution(self) -> Solution:
         if self.is_listed:

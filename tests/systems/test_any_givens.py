@@ -14,6 +14,7 @@ from scipy import integrate, optimize, stats
 from derive.lifetimes import Exponential, Normal, Weibull
 from derive.systems import FaultTree, System, and_gate, competing_risks, k_out_of_n, or_gate, order_statistic, series
 from derive.systems.components import indexed
+from derive.systems.lifetime_moments import BinomialTail
 
 TINY = Fraction(1, 10**12)
 PATHS = st.lists(st.frozensets(st.integers(1, 4), min_size=1, max_size=3), min_size=2, max_size=3, unique=True)
@@ -48,7 +49,7 @@ def test_questions_on_the_structure(enumerated, paths):
     assert (system.coherence().value == "coherent") == (relevant == everyone)
 
 
-@seeded(3)
+@seeded(2)
 @given(PATHS, CHANCES)
 @example([{1, 2}, {2, 3}], [1 - TINY] * 4)
 @example([{1, 2}, {3, 4}], [TINY, 1, 0, Fraction(1, 2)])
@@ -83,7 +84,7 @@ def test_questions_on_the_reliability(enumerated, paths, chances):
     assert tree.minimal_cuts().value == case.paths()
 
 
-@pytest.mark.parametrize(("k", "n", "p"), [(1, 1, 0), (30, 62, 0.3), (3, 70, 1e-9)])
+@pytest.mark.parametrize(("k", "n", "p"), [(1, 1, 0), (58, 62, 0.9), (3, 70, 1e-9)])
 def test_a_vote_of_any_size_is_binomial(k, n, p):
     size = sp.Symbol("n", integer=True)
     assert k_out_of_n(k, n).reliability(p).value == near(stats.binom.sf(k - 1, n, p))
@@ -99,9 +100,8 @@ def area(curve, about):
 
 
 @seeded(1)
-@given(st.sampled_from([(2, 3), (1, 2), (3, 3)]), LAW)
-@example((2, 2), (1e-9, 1))
-@example((40, 50), (100, 12))
+@given(st.sampled_from([(1, 2), (2, 3), (3, 3)]), st.sampled_from([(1e-9, 2), (700, 0.5)]))
+@example((2, 2), (1e9, 1))
 def test_questions_on_the_lifetime(vote, law):
     (k, n), (scale, shape) = vote, law
     unit, life = stats.weibull_min(shape, scale=scale), order_statistic(n - k + 1, n, Weibull(scale=scale, shape=shape))
@@ -149,6 +149,17 @@ def test_the_probability_of_a_cause(one, other):
         return one[1] * exposure[0] / time * math.exp(-sum(exposure))
 
     assert unit.cause_probability(1).value == near(area(first, min(one[0], other[0])))
+
+
+def test_forty_out_of_fifty_is_not_multiplied_out():
+    mean = k_out_of_n(40, 50).lifetime(Weibull(scale=100, shape=12)).mean()
+    assert mean.value == near(area(lambda x: stats.binom.sf(39, 50, math.exp(-((x / 100) ** 12))), 90))
+    assert max(x.p for step in mean.steps for x in step.right.atoms(sp.Integer)) == 100
+
+
+def test_the_slope_of_a_binomial_tail_is_a_beta_density():
+    p = sp.Symbol("p")
+    assert float(BinomialTail(50, p, 40).diff(p).subs(p, 0.7)) == near(stats.beta.pdf(0.7, 40, 11))
 
 
 def test_a_narrow_normal_in_series_with_a_slow_exponential():

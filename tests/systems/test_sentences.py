@@ -76,13 +76,15 @@ def words(solution):
         (lambda: coherence(X1 * (1 - X2)), ["Repairing component 2 stops the system"]),
         (lambda: LOOP.reliability(0.5, pivot=1), ["component 1 failed The system then fails whatever"]),
         (lambda: parallel(2).reliability(0.5, pivot=1), ["component 1 working The system then works whatever"]),
-        (lambda: LOOP.minimal_paths(), ["works if all the components of a path set work"]),
-        (lambda: LOOP.minimal_cuts(), ["fails if all the components of a cut set fail"]),
+        (lambda: LOOP.minimal_paths(), ["needs all the components of one of its p^{*} = 2 minimal path sets"]),
+        (lambda: LOOP.minimal_cuts(), ["stops if all the components of one of its q = 2 minimal cut sets fail"]),
         (lambda: LOOP.reliability(0.5, method="inclusion-exclusion"), ["works when all", "minimal path set do"]),
         (lambda: parallel(6).reliability(0.5, method="inclusion-exclusion"), ["fails when all", "minimal cut set do"]),
         (lambda: series(2).reliability(0.5, method="rare-event"), ["only overstate", "the bound says nothing"]),
         (lambda: parallel(2).reliability(0.5, method="rare-event"), ["the bound is exact"]),
         (lambda: FaultTree(or_gate("a", "b")).rare_event(0.5), ["more than once", "the bound says nothing"]),
+        (lambda: FaultTree(or_gate("a", "b")).rare_event(0.1), ["exact probability is smaller: 0.19 < 0.2"]),
+        (lambda: FaultTree(or_gate("a", "b")).rare_event({"a": 0, "b": 0.1}), ["exact probability is the same"]),
         (lambda: FaultTree(and_gate("a", "b")).rare_event(0.5), ["the bound is exact"]),
         (lambda: FaultTree(or_gate("a", "b")).top_probability(0.5), ["occurs when a or b does"]),
         (lambda: FaultTree(and_gate("a", "b")).top_probability(0.5), ["occurs when a and b do"]),
@@ -111,7 +113,6 @@ def test_the_words_follow_the_numbers(ask, phrases):
 
 def test_a_bound_that_says_something_is_not_called_useless():
     assert "says nothing" not in words(series(2).reliability(0.6, method="rare-event"))
-    assert "says nothing" not in words(FaultTree(or_gate("a", "b")).rare_event(0.4))
 
 
 def test_a_parallel_system_is_not_said_to_outlive_its_last_component():

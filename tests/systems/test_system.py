@@ -141,7 +141,7 @@ def test_impossible_givens_are_refused_with_the_reason(attempt, reason):
 def test_ten_out_of_twenty_is_counted_and_not_listed():
     system = k_out_of_n(10, 20)
     assert system.reliability(0.5).expr == Rational(sum(math.comb(20, up) for up in range(10, 21)), 2**20)
-    assert f"{math.comb(20, 10)} such sets" in str(system.minimal_paths().blocks[0].items[0])
+    assert f"{math.comb(20, 10)} minimal path sets" in str(system.minimal_paths().blocks[0].items[0])
     assert system.bounds(0.5, method="min-max").value == (2**-10, 1 - 2**-11)
 
 
