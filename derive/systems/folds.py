@@ -69,7 +69,8 @@ def total(parts: Parts, of: Of = hold, beyond: int = 15) -> Written:
 
 def either(parts: Parts, of: Of = hold) -> Basic:
     """1 - (1 - a)(1 - b)"""
-    if not isinstance(parts, Every) and len(parts := list(parts)) == 1:
+    parts = parts if isinstance(parts, Every) else list(parts)
+    if isinstance(parts, list) and len(parts) == 1:
         return hold(of(parts[0]))
     return 1 - product(parts, lambda x: 1 - hold(of(x)))
 

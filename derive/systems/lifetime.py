@@ -299,8 +299,7 @@ class SystemLifetime(Construction):
         chain = self._chain(quantity, where=self._parameters).by(theorem(quantity, self._reliability(t)))
         short = self._terms is not None and (self._common or len(self._terms) <= 4 * MOST_TERMS_WORKED)
         if short and self._terms and all(recognised(term.laws) for term in self._terms):
-            survival = self._chain(self._reliability(t), where=self._parameters)
-            survival = survival.by(formula).equals(self._multiplied_out(t))
+            survival = self._chain(self._reliability(t)).by(formula).equals(self._multiplied_out(t))
             block = Block(self._whose("Reliability function"), survival)
             lead = "We recognise each term as the reliability function of a known law."
             chain = integrated(chain.using(survival), self._terms, order)
@@ -309,7 +308,7 @@ class SystemLifetime(Construction):
         if self._binomial_tail is None:
             chain = chain.by(formula, giving=moment_integral(formula.right, order))
         else:
-            survival = self._chain(self._reliability(t), where=self._parameters).by(formula).equals(self._binomial_tail)
+            survival = self._chain(self._reliability(t)).by(formula).equals(self._binomial_tail)
             chain, blocks = chain.using(survival), (Block(self._whose("Reliability function"), survival),)
         symbolic = meaning(self._mean, chain.bindings).free_symbols
         return Working(numerically(chain, self._distinct), blocks, None if symbolic else NUMERICALLY)

@@ -20,7 +20,8 @@ _PATH, _CUT = named(r"\mathcal{P}"), named(r"\mathcal{K}")
 
 def exponential_series_mean(means: Parts) -> Written:
     """(1/μ₁ + 1/μ₂ + …)⁻¹"""
-    if not isinstance(means, Every) and len(means := list(means)) == 1:
+    means = means if isinstance(means, Every) else list(means)
+    if isinstance(means, list) and len(means) == 1:
         return hold(means[0])
     return total(means, lambda mean: Over(1, mean)) ** -1
 

@@ -68,8 +68,8 @@ def coherence_of(structure: Structure) -> Solution:
     found = {name: _decided(structure, name, paths[name]) for name in tried}
     grounds = tuple(x.step for x in found.values())
     if idle := [name for name, x in found.items() if x.choose(below=False, above=False, equal=True)]:
-        conclusion = Text(("Hence the structure is not coherent.",), grounds)
-        block = Block("Coherence", _DEFINITION, _why_irrelevant(idle), conclusion)
+        hence = Text(("Hence the structure is not coherent.",), grounds)
+        block = Block("Coherence", _DEFINITION, _why_irrelevant(idle), hence)
         return _concluded("Coherence", "not coherent", block, path_sets(structure.coherent_part).block)
     monotone = (
         r"The system works exactly when all the components of some path set do, and a repair cannot undo that, so "
@@ -109,13 +109,13 @@ def incoherence(formula: Basic) -> Solution | None:
         repaired = (*state[:at], 1, *state[at + 1 :])
         if values[state] > values[repaired]:
             claims = Formulas(*(Claim(phi_at(phi, x), "=", values[x]) for x in (state, repaired)))
-            sentence = decide(phi_at(phi, repaired), "<", phi_at(phi, state)).say(
+            verdict = decide(phi_at(phi, repaired), "<", phi_at(phi, state)).say(
                 holds=r"Repairing component {name} stops the system, so $\phi$ can decrease: it is not coherent.",
                 fails="Repairing component {name} does not stop the system.",
                 name=label(name),
             )
             opening = say("{order}Compare two states that differ in one component only:", order=_order(names))
-            return _concluded("Coherence", "not coherent", Block("Coherence", _DEFINITION, opening, claims, sentence))
+            return _concluded("Coherence", "not coherent", Block("Coherence", _DEFINITION, opening, claims, verdict))
     return None
 
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 import sympy as sp
-from hypothesis import example, given, settings
+from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 from scipy import integrate, optimize, stats
 
@@ -23,7 +23,7 @@ LAW = st.tuples(st.sampled_from([0.02, 3, 700]), st.sampled_from([0.5, 1, 2.5]))
 
 
 def seeded(examples):
-    return settings(derandomize=True, deadline=None, max_examples=examples)
+    return settings(derandomize=True, deadline=None, max_examples=examples, phases=(Phase.explicit, Phase.generate))
 
 
 def near(truth):
