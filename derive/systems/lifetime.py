@@ -308,7 +308,7 @@ class SystemLifetime(Construction):
         if self._binomial_tail is None:
             chain = chain.by(formula, giving=moment_integral(formula.right, order))
         else:
-            survival = self._chain(self._reliability(t)).by(formula).equals(self._binomial_tail)
+            survival = self._chain(self._reliability(t), where=self._parameters).by(formula).equals(self._binomial_tail)
             chain, blocks = chain.using(survival), (Block(self._whose("Reliability function"), survival),)
         symbolic = meaning(self._mean, chain.bindings).free_symbols
         return Working(numerically(chain, self._distinct), blocks, None if symbolic else NUMERICALLY)

@@ -162,6 +162,11 @@ def test_the_slope_of_a_binomial_tail_is_a_beta_density():
     assert float(BinomialTail(50, p, 40).diff(p).subs(p, 0.7)) == near(stats.beta.pdf(0.7, 40, 11))
 
 
+def test_bounds_far_out_in_the_tail_are_still_compared():
+    life = System.from_cuts([{1, 2}, {3, 4}]).lifetime(Exponential(rate=1), associated=True)
+    assert life.reliability_bounds(at=300).value == near((math.exp(-600), 2 * math.exp(-300)))
+
+
 def test_a_narrow_normal_in_series_with_a_slow_exponential():
     life = series(1, 2).lifetime({1: Normal(mean=10000, sd=5), 2: Exponential(rate=1e-4)})
     assert life.mean().value == near(1e4 * (1 - math.exp(-1 + 25 / 2e8)))
