@@ -11,6 +11,8 @@ from typing import Any, TypeAlias
 import sympy as sp
 from sympy import Basic, Symbol
 
+from derive.kernel.distributions import Tabulated
+from derive.kernel.masses import binomial_mass
 from derive.kernel.written import (
     Call,
     Elided,
@@ -106,6 +108,26 @@ def _multiple(count: Any, part: Any) -> Written:
     if isinstance(part, Over) and part.args[0] == 1:
         return Over(count, part.args[1])
     return Times(count, *(part.args if isinstance(part, Times) else [part]))
+
+
+class BinomialTail(Tabulated):
+    """BinomialTail(n, p, k): the chance that `k` or more of `n` work, which is quick to find however large they are."""
+
+    nargs = 3
+    template = r"P(\text{Binomial}(#1,\,#2) \ge #3)"
+
+    @classmethod
+    def eval(cls, n: Basic, p: Basic, k: Basic) -> Basic | None:
+        return p if p in (0, 1) else None
+
+    @staticmethod
+    def compute(*arguments: Any) -> Any:
+        n, p, k = arguments
+        return binomial_mass(n, p, k, n)
+
+    def fdiff(self, argindex: int = 2) -> Basic:
+        n, p, k = self.args
+        return k * sp.binomial(n, k) * p ** (k - 1) * (1 - p) ** (n - k) if argindex == 2 else super().fdiff(argindex)
 
 
 def binomial_tail(k: Any, n: Any, p: Any, index: Basic = i) -> Basic:

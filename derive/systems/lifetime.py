@@ -15,8 +15,10 @@ from derive.kernel import givens
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.distributions import Tabulated
+from derive.kernel.domain import PROBABILITY
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import Notation
+from derive.kernel.sentences import inline
 from derive.kernel.slips import ENDS_SWAPPED, F_FOR_R, R_FOR_F, Asked, Slip, prone_to
 from derive.kernel.solution import Solution
 from derive.kernel.text import say
@@ -33,12 +35,11 @@ from derive.systems import lifetime_ageing, lifetime_bounds, lifetime_mean_bound
 from derive.systems import lifetime_theorems as theorems
 from derive.systems.arrangement import Component
 from derive.systems.components import component
-from derive.systems.folds import product
+from derive.systems.folds import BinomialTail, binomial_tail, product
 from derive.systems.lifetime_moments import (
     LARGEST_BESIDE_SYMBOLS,
     LARGEST_COEFFICIENT,
     MOST_TERMS_WORKED,
-    BinomialTail,
     Term,
     combination,
     integrated,
@@ -160,7 +161,7 @@ class SystemLifetime(Construction):
         return self._formula(t) if self._binomial_tail is None else self._binomial_tail
 
     @cached_property
-    def _binomial_tail(self) -> Basic | None:
+    def _binomial_tail(self) -> Call | None:
         """R(t) of a k-out-of-n system of like components, if it is not multiplied out."""
         k, n = self._structure.k_of_n, len(self._laws)
         if self._common is None or self._terms is not None or k in (None, 1, n):
@@ -308,10 +309,17 @@ class SystemLifetime(Construction):
         if self._binomial_tail is None:
             chain = chain.by(formula, giving=moment_integral(formula.right, order))
         else:
-            survival = self._chain(self._reliability(t), where=self._parameters).by(formula).equals(self._binomial_tail)
-            chain, blocks = chain.using(survival), (Block(self._whose("Reliability function"), survival),)
+            blocks = (self._as_binomial(self._binomial_tail),)
+            chain = chain.using(*blocks[0].derivations)
         symbolic = meaning(self._mean, chain.bindings).free_symbols
         return Working(numerically(chain, self._distinct), blocks, None if symbolic else NUMERICALLY)
+
+    def _as_binomial(self, tail: Call) -> Block:
+        (n, part, k), p = tail.arguments, sp.Symbol("p")
+        same = Derivation(binomial_tail(k, n, p), {p: PROBABILITY}).equals(Call(BinomialTail, n, p, k))
+        cited = theorems.k_out_of_n_lifetime(self._reliability(t), k, n, part, by_name=True, facts=self._facts)
+        told = say("The number of components that work is binomial, and we write {same}.", same=inline(same))
+        return Block(self._whose("Reliability function"), told, self._chain(self._reliability(t)).by(cited))
 
     def _closure_grounds(self) -> Grounds | None:
         return lifetime_ageing.grounds(self)

@@ -45,7 +45,11 @@ def _if_independent(life: SystemLifetime, time: Basic, ends: list[Working]) -> t
     known = all(law._survival is not None for law in life._distinct)
     if not known or len(life._laws) > _MOST_COMPARED or any(end.chain.value is None for end in ends):
         return ()
-    exact = life._as_independent.reliability(time)
+    try:
+        exact = life._as_independent.reliability(time)
+    except InputError:
+        # Far out in the tail its terms cannot be added up, and the bounds stand without the comment.
+        return ()
     chain = chain_of(exact)
     if chain.value is None:
         return ()

@@ -11,9 +11,7 @@ import sympy as sp
 from sympy import Basic
 
 from derive.kernel.derivation import Derivation
-from derive.kernel.distributions import Tabulated
 from derive.kernel.justification import contains
-from derive.kernel.masses import binomial_mass
 from derive.kernel.text import listed
 from derive.kernel.theorems import Instance
 from derive.kernel.written import Call, Claim, IntegralOf, Minus, Over, Times, Written, hold, replace
@@ -27,26 +25,6 @@ MOST_TERMS_WORKED = 8
 """With more terms than this, the integrals are not written out one by one."""
 LARGEST_COEFFICIENT, LARGEST_BESIDE_SYMBOLS = 10**9, 10**11
 """Terms with larger coefficients cancel in most of their digits. Only a formula in symbols is worth more of that."""
-
-
-class BinomialTail(Tabulated):
-    """BinomialTail(n, p, k): the chance that `k` or more of `n` work, which is quick to find however large they are."""
-
-    nargs = 3
-    template = r"P(\text{Binomial}(#1,\,#2) \ge #3)"
-
-    @classmethod
-    def eval(cls, n: Basic, p: Basic, k: Basic) -> Basic | None:
-        return p if p in (0, 1) else None
-
-    @staticmethod
-    def compute(*arguments: Any) -> Any:
-        n, p, k = arguments
-        return binomial_mass(n, p, k, n)
-
-    def fdiff(self, argindex: int = 2) -> Basic:
-        n, p, k = self.args
-        return k * sp.binomial(n, k) * p ** (k - 1) * (1 - p) ** (n - k) if argindex == 2 else super().fdiff(argindex)
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ from sympy import Basic, Symbol
 from derive.errors import HypothesisError, InputError
 from derive.kernel.notation import Notation, named
 from derive.kernel.theorems import case, fact, theorem
-from derive.kernel.written import IntegralOf, Over, Times, hold
+from derive.kernel.written import Call, IntegralOf, Over, Times, hold
 from derive.lifetimes.theorems import t
 from derive.systems import bound_theorems
-from derive.systems.folds import Every, Parts, at_least, either, i, j, product, total
+from derive.systems.folds import BinomialTail, Every, Parts, at_least, either, i, j, product, total
 from derive.systems.general_case import CUTS, PATHS, all_n, first_to_last, k, n, of_vector
 from derive.systems.reduction import multiplied_out, reliability_formula
 from derive.systems.sets import Indexed, MinimalSets
@@ -75,8 +75,9 @@ def system_lifetime(reliability: Basic, r: Structure | OfVector, parts: Mapping[
     "independent",
     claim=case(_SYSTEM, k, n, Notation("R(#1)")(t)),
 )
-def k_out_of_n_lifetime(reliability: Basic, k: Any, n: Any, part: Basic) -> Conclusion:
-    return reliability, "=", at_least(k, n, part)
+def k_out_of_n_lifetime(reliability: Basic, k: Any, n: Any, part: Basic, by_name: bool = False) -> Conclusion:
+    """The sum is written out, or given `by_name` as a binomial probability."""
+    return reliability, "=", Call(BinomialTail, n, part, k) if by_name else at_least(k, n, part)
 
 
 @theorem(

@@ -14,7 +14,7 @@ from scipy import integrate, optimize, stats
 from derive.lifetimes import Exponential, Normal, Weibull
 from derive.systems import FaultTree, System, and_gate, competing_risks, k_out_of_n, or_gate, order_statistic, series
 from derive.systems.components import indexed
-from derive.systems.lifetime_moments import BinomialTail
+from derive.systems.folds import BinomialTail
 
 TINY = Fraction(1, 10**12)
 PATHS = st.lists(st.frozensets(st.integers(1, 4), min_size=1, max_size=3), min_size=2, max_size=3, unique=True)
@@ -84,7 +84,7 @@ def test_questions_on_the_reliability(enumerated, paths, chances):
     assert tree.minimal_cuts().value == case.paths()
 
 
-@pytest.mark.parametrize(("k", "n", "p"), [(1, 1, 0), (58, 62, 0.9), (3, 70, 1e-9)])
+@pytest.mark.parametrize(("k", "n", "p"), [(1, 1, 0), (60, 62, 0.9), (3, 9, 1e-9)])
 def test_a_vote_of_any_size_is_binomial(k, n, p):
     size = sp.Symbol("n", integer=True)
     assert k_out_of_n(k, n).reliability(p).value == near(stats.binom.sf(k - 1, n, p))

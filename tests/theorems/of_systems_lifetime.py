@@ -86,8 +86,8 @@ def system_lifetime():
 
 @oracle
 def k_out_of_n_lifetime():
-    for k, n in ((2, 5), (2, 6)):
-        yield case(Q, k, n, p(2)), gives(reliability(vote(k, n), dict.fromkeys(range(1, n + 1), P[2])))
+    for k, n, by_name in ((2, 5, False), (2, 6, False), (2, 6, True)):
+        yield case(Q, k, n, p(2), by_name), gives(reliability(vote(k, n), dict.fromkeys(range(1, n + 1), P[2])))
 
 
 @oracle
