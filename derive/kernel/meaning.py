@@ -22,6 +22,7 @@ Scope = dict[Basic, Basic]
 
 _MOST_TERMS = 200_000
 _MOST_BITS = 200_000
+_MOST_DIGITS_COMPARED = 5000
 _LARGEST_ROOT = 300
 _LARGEST_FACTORIAL = 5000
 _RELATIONS = {"=": sp.Eq, "≈": sp.Eq, "≠": sp.Ne, "<": sp.Lt, "≤": sp.Le, ">": sp.Gt, "≥": sp.Ge}
@@ -155,6 +156,8 @@ def _call(function: Any, arguments: list[Basic]) -> Basic:
     if any(map(matrices.is_matrix, arguments)):
         return _ON_MATRICES.get(function, partial(matrices.applied, function))(*arguments)
     if function in (sp.Max, sp.Min):
+        if (extreme := _beyond_sympy(function, arguments)) is not None:
+            return extreme
         # sympy compares every pair of symbolic arguments, which takes seconds for a few dozen.
         many = len({x for x in arguments if not x.is_Number}) > 4
         try:
@@ -175,6 +178,21 @@ def _call(function: Any, arguments: list[Basic]) -> Basic:
         if _size(size) > _LARGEST_FACTORIAL:
             return function(*arguments, evaluate=False)
     return function(*arguments)
+
+
+def _beyond_sympy(function: Any, arguments: list[Basic]) -> Basic | None:
+    """The greatest or least of numbers that sympy cannot compare. Left standing, it fails when asked for its sign."""
+    if not all(x.is_number for x in arguments) or _needs_numerics(arguments):
+        return None
+    if all(x.is_comparable for x in arguments):
+        return None
+    best = arguments[0]
+    for other in arguments[1:]:
+        gap = (other - best).evalf(2, maxn=_MOST_DIGITS_COMPARED)
+        if not gap.is_comparable:
+            return None
+        best = other if bool(gap > 0) == (function is sp.Max) else best
+    return best
 
 
 def _unworked(function: Any, arguments: list[Basic]) -> Basic:

@@ -266,6 +266,14 @@ class SystemLifetime(Construction):
         survival = meaning(self._reliability(t), tuple(self._parameters.items()))
         return inverse("R_S^{-1}(#1)", survival)(level) if survival.free_symbols == {t} else None
 
+    def _mean_value(self) -> Basic | None:
+        """The mean, with no working. None unless the components are exponential, which makes it a sum of fractions."""
+        if not {"independent", "exponential"} <= self._facts or self._terms is None:
+            return None
+        laws = [law for term in self._terms if (law := recognised(term.laws))]
+        mean = combination(self._terms, (law.moment(1).right for law in laws))
+        return meaning(mean, tuple(self._parameters.items()))
+
     def _mean_working(self) -> Working:
         if spacings := self._spacings(self._mean, 1):
             chain = self._chain(self._mean, where=self._parameters)

@@ -146,6 +146,9 @@ def of_lifetime(asked: Asked) -> Iterator[Slip]:
             level = life._level(asked["p" if question == "quantile" else "reliability"], "the level")
             if (time := misread._time_at(1 - level if question == "quantile" else level)) is not None:
                 return time
+        # Naming a mistake has little time, and checking the working of a mean would take most of it.
+        if question == "mean" and (mean := misread._mean_value()) is not None and mean.is_Rational:
+            return mean
         return asked.again(misread)
 
     yield from _misread(system, again)

@@ -163,8 +163,8 @@ def test_the_slope_of_a_binomial_tail_is_a_beta_density():
 
 
 def test_bounds_far_out_in_the_tail_are_still_compared():
-    life = System.from_cuts([{1, 2}, {3, 4}]).lifetime(Exponential(rate=1), associated=True)
-    assert life.reliability_bounds(at=300).value == near((math.exp(-600), 2 * math.exp(-300)))
+    life = System.from_cuts([{1, 2}, {3, 4}]).lifetime({x: Exponential(rate=x) for x in range(1, 5)})
+    assert life.reliability_bounds(at=170).value == near((math.exp(-680), math.exp(-510)))
 
 
 def test_a_narrow_normal_in_series_with_a_slow_exponential():
