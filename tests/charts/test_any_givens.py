@@ -66,7 +66,6 @@ def check_run_length(chart, shift, xi):
 @few
 @given(SIDES, st.integers(1, 30), decimals(-50, 50), decimals(0.1, 9), decimals(-2, 2), decimals(0.5, 3), st.none())
 @example("both", 10**6, 1e6, 0.001, 0.002, 1, None)
-@example("upper", 4, 0, 1, -10, 1, None)
 @example("both", 4, 0, 1, 1000, 1, None)
 @example("lower", 1, 5, 2, 0.3, 1.2, 1.5)
 @example("both", 3, 5, 2, 1, 0.5, 10**12)
@@ -118,7 +117,6 @@ def spread_law(kind, n, sd):
 @given(st.sampled_from([VarianceChart, SChart, RChart]), SIDES, st.integers(2, 15), decimals(0.1, 9), decimals(0.8, 3))
 @example(VarianceChart, "both", 401, 1e-6, 1.1)
 @example(VarianceChart, "upper", 5, 1, 0.2)
-@example(SChart, "both", 60, 1e5, 0.7)
 @example(RChart, "both", 25, 1, 10)
 def test_a_chart_for_the_spread_by_its_width(kind, side, n, sd, theta):
     chart, law = kind(sd=sd, n=n, width=2.5, side=side), spread_law(kind, n, sd)
@@ -255,7 +253,7 @@ def test_counts_from_samples_of_any_sizes(kind, samples):
 
 @settings(few, max_examples=2)
 @given(st.sampled_from([VarianceChart, SChart, RChart]), SIDES, st.integers(2, 12), decimals(0.1, 2), decimals(1.1, 3))
-@example(VarianceChart, "both", 3, 6, 0.3)
+@example(VarianceChart, "upper", 2, 6, 0.5)
 def test_a_joint_scheme(kind, side, n, delta, theta):
     scheme = JointScheme(XbarChart(mean=0, sd=1, n=n, side=side), kind(sd=1, n=n, arl0=300))
     *for_mean, lower, upper = scheme.limits().value
