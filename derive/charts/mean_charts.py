@@ -186,7 +186,7 @@ class _MeanChart(VariablesChart):
         numeric = is_known(target.exact)
         in_control = geometric_arl(RunNames(), xi(0, 1), facts=self._facts).right
         chain = Derivation(
-            Claim(in_control, "=", target.symbol),
+            Claim(xi(0, 1), "=", 1 / target.symbol),
             assuming=None if numeric else written(target.symbol) > 1,
             where=values(target) if numeric else None,
         ).iff(Claim(_chance(self._side, gamma, None, None), "=", 1 / target.symbol))
@@ -199,7 +199,7 @@ class _MeanChart(VariablesChart):
             chain = chain.substitute(values(target))
         lead = say(
             "Samples signal independently, so the run length is geometric. In control its mean is {mean}, and this "
-            "must be {target}.",
+            "must be {target}. So",
             mean=in_control,
             target=Claim(target.symbol, "=", target.shown) if values(target) else target.symbol,
         )
@@ -215,7 +215,8 @@ class _MeanChart(VariablesChart):
         if self._arl0 and not (moved or scaled):
             chain = false_alarm(self._xi(*state), self._arl0, values(width))
         else:
-            chain = worked_out(Derivation(self._xi(*state), where=values(width)).equals(formula), width)
+            chain = Derivation(self._xi(*state), self._process.assumed, values(width))
+            chain = worked_out(chain.equals(formula), width)
         title = "Signal by the chart for the mean" if moved or scaled else "False alarm by the chart for the mean"
         general = self._general
         blocks = (*self._process.blocks, self._model, general, solved, in_mean, in_spread, Block(title, chain))

@@ -100,6 +100,11 @@ class Process:
         return self.n.shown if self.n.shown == 1 else self.n.symbol
 
     @property
+    def assumed(self) -> list[Basic]:
+        """What goes without saying of a standard deviation and a sample size that are given as formulas."""
+        return [x.exact > 0 for x in (self.sd, self.n) if x.exact.free_symbols]
+
+    @property
     def standard_error(self) -> Written:
         return standard_error(self.sd.symbol, self.size)
 
@@ -123,7 +128,7 @@ class Process:
 
     def _shift(self, size: Symbol, formula: Written, moved: Symbol, value: Basic, title: str) -> tuple[Given, Block]:
         new = Given.of(moved, value)
-        chain = Derivation.define("\\" + size.name, replace(formula, {moved: new.symbol}))
+        chain = Derivation.define("\\" + size.name, replace(formula, {moved: new.symbol}), assuming=self.assumed)
         # θ is worked without the mean, so that a joint scheme's two charts give the same block, printed once.
         chain = worked_out(chain, new, *((self.mean, self.sd, self.n) if size == DELTA else (self.sd,)))
         return Given.of(size, chain.last), Block(title, chain)

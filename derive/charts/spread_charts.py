@@ -294,7 +294,7 @@ class SpreadChart(VariablesChart):
         elif constants:
             n, ratio = hold(self._size.shown), hold(state[0]) if scaled else None
             points = {end: hold(replace(self._point(x.symbol, ratio), known)) for end, x in constants.items()}
-            chain = Derivation(self._xi(*state), where=known).equals(self._outside(n, points))
+            chain = Derivation(self._xi(*state), self._process.assumed, known).equals(self._outside(n, points))
             chain = self._to_number(chain, n, {end: hold(rounded(x)) for end, x in points.items()})
             blocks += [self._general, in_spread, Block(title, chain)]
         else:

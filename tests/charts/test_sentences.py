@@ -245,6 +245,11 @@ def test_the_stated_meaning_of_a_quantile_is_the_usual_one():
     assert str(geometric_quantile.slots["reached"]) == r"P(\mathrm{RL} \le m) ≥ q"
 
 
+def test_no_step_asks_that_a_standard_deviation_or_a_sample_size_be_other_than_zero():
+    solution = XbarChart(mean=0, sd=symbols("s"), n=n).arl(mean=x)
+    assert [step.provisos for step in solution.steps if step.provisos] == []
+
+
 def test_the_letter_n_has_one_value_on_a_page():
     assert "among n items" in words(trial().monitor([9, 20], n=[50, 200]))
     estimates = [chart.limits().blocks[1].derivations[0].steps[0].right for chart in (trial(), trial().with_size(50))]
