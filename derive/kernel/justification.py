@@ -53,7 +53,7 @@ class Link:
             return False
         # Whatever x stands for, it is not x + 1.
         are_numbers = all(isinstance(x, sp.Expr) and x.is_commutative for x in (left, right))
-        if are_numbers and not ((gap := left - right).free_symbols or has_unknowns(gap) or gap.is_infinite):
+        if are_numbers and not ((gap := left - right).free_symbols or has_unknowns(gap) or gap in (sp.oo, -sp.oo)):
             return True
         return not has_unknowns(sp.Tuple(left, right)) and (not left.is_Symbol or left in right.free_symbols)
 
