@@ -1,5 +1,7 @@
 """Each verdict, comparison and direction in words, both ways round and at equality."""
 
+import re
+
 import pytest
 import sympy as sp
 
@@ -113,6 +115,20 @@ def test_the_words_follow_the_numbers(ask, phrases):
 
 def test_a_bound_that_says_something_is_not_called_useless():
     assert "says nothing" not in words(series(2).reliability(0.6, method="rare-event"))
+
+
+@pytest.mark.parametrize(
+    ("theorem", "pattern"),
+    [
+        (theorems.reliability_by_reduction, r"r = product\(r_.* in series and r = 1 - product.* in parallel"),
+        (theorems.inclusion_exclusion, r"at least one occurs\S+ = S_\{1\} - .*none occurs\S+ = 1 - S"),
+        (lifetime_theorems.lifetime_min_max_bounds, r"≥ max.* over the minimal path sets, and .*≤ min.* cut sets"),
+        (lifetime_theorems.series_keeps_ageing, "is IHR if they are all IHR, and DHR if they are all DHR"),
+        (lifetime_theorems.series_keeps_improving, "is DHRA if they are all DHRA, and NWU if they are all NWU"),
+    ],
+)
+def test_statements_of_several_cases_put_each_beside_its_words(theorem, pattern):
+    assert re.search(pattern, str(stated(theorem)))
 
 
 def test_a_parallel_system_is_not_said_to_outlive_its_last_component():

@@ -303,8 +303,8 @@ LAWS = {
     "DHR": (curve(3, 0.5), curve(5, 0.8)),
     "IHRA alone": (stepped(0.1, 0.9, 0.6), stepped(0.2, 0.2, 0.8, 0.5)),
     "DHRA alone": (stepped(0.9, 0.1, 0.3), stepped(0.8, 0.8, 0.1, 0.4)),
-    "NBU alone": (stepped(0.1, 0.9, 0.2), stepped(0.0, 0.5, 0.1)),
-    "NWU alone": (stepped(0.9, 0.1, 0.8), stepped(0.7, 0.0, 0.6)),
+    "NBU alone": (stepped(*[0.1, 0.9] * 3), stepped(*[0.0, 0.5] * 3)),
+    "NWU alone": (stepped(*[0.9, 0.1] * 3), stepped(*[0.7, 0.0] * 3)),
 }
 COMPONENTS, SYSTEM = named("T_i"), named("T_S")
 
@@ -312,6 +312,8 @@ COMPONENTS, SYSTEM = named("T_i"), named("T_S")
 @functools.cache
 def examples(kind):
     """Real systems, each as the classes that all its components are in, and the classes that it is in."""
+    for name, width in (("IHRA", 2), ("DHRA", 2), ("NBU", 1), ("NWU", 1)):
+        assert all(name in classes(law) and len(classes(law)) == width for law in LAWS[f"{name} alone"])
     wirings = {"series": [vote(2, 2)], "alike": [vote(1, 2), vote(2, 3)], "any": [vote(1, 2), vote(2, 2), BRIDGE]}
     choices = [(laws[0],) * 2 for laws in LAWS.values()]
     if kind != "alike":
