@@ -6,12 +6,14 @@ import itertools
 import math
 import random
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache, partial
 from typing import TypeVar
 
 import sympy as sp
+from mpmath import mp
 from sympy import Basic, S
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
@@ -33,6 +35,8 @@ _QUICK = (*CORNERED, sp.exp, sp.log, sp.gamma, sp.factorial, sp.binomial, sp.erf
 _MOST_SYMBOLS = 8
 _MOST_CONSTANTS = 12
 _MOST_JOINT = 64
+# So many zeros come before the constants and the ladder, which a formula with a hundred must reach too.
+_FIRST_MARKED = 16
 # Nodes evaluated in all, which bounds the time that a formula with integrals takes.
 _WORK = 60_000
 _FEWEST, _MOST, _MOST_COSTLY = 6, 400, 24
@@ -117,7 +121,7 @@ def _candidates(expr: Basic, domain: Domain, bases: list[Point]) -> Iterator[Cri
 
     def moved(start: Point, values: dict[Basic, list[Fraction]], is_marked: bool = True) -> Iterator[CriticalPoint]:
         """One symbol at a time, and each symbol's first value before any one's second."""
-        whole = {x: _whole(found, cornered) for x, found in values.items() if domain.range(x).integer}
+        whole = {x: _whole(found, cornered or is_marked) for x, found in values.items() if domain.range(x).integer}
         lines = [[(x, value) for value in found] for x, found in (values | whole).items()]
         for x, value in filter(None, itertools.chain.from_iterable(itertools.zip_longest(*lines))):
             yield CriticalPoint(start | {x: value}, is_marked=is_marked)
@@ -132,12 +136,14 @@ def _candidates(expr: Basic, domain: Domain, bases: list[Point]) -> Iterator[Cri
         others = [CriticalPoint(start | {x: v}, True) for x in real for v in zeros[x] if v not in exact[x]]
         return {x: list(found) for x, found in zeros.items()}, [*moved(start, exact), *others]
 
+    quantities = quantities | dict.fromkeys(_next_steps(expr, base, domain), True)
     zeros, on_corners = corners(base)
-    yield from on_corners
-    yield from moved(base, {x: _between(found) for x, found in zeros.items()})
+    marked = [*on_corners, *moved(base, {x: _between(found) for x, found in zeros.items()})]
+    yield from marked[:_FIRST_MARKED]
     yield from at_scales(9) if slow else ()
     yield from moved(base, {x: _constants(expr, domain.range(x).integer, slow) for x in symbols}, False)
     yield from at_scales(-9, 3, -3) if slow else at_scales(2, -2, 3, -3, 6, -6, 9, -9)
+    yield from marked[_FIRST_MARKED:]
     if len(symbols) > 1:
         yield from (CriticalPoint(point, is_marked=False) for point in (*scaled, small))
         yield from _joint(base, {x: found + _between(found) * cornered for x, found in zeros.items()}, domain)
@@ -173,10 +179,27 @@ def _quantities(expr: Basic, domain: Domain) -> dict[Basic, bool]:
     return {x: found[x] for x in sorted(signed, key=sp.default_sort_key)}
 
 
+def _next_steps(expr: Basic, base: Point, domain: Domain) -> Iterator[Basic]:
+    """Quantities that are 0 where the argument of a floor or a ceiling is next whole."""
+    for argument in (x.args[0] for x in expr.atoms(sp.floor, sp.ceiling, sp.frac)):
+        if not argument.free_symbols <= base.keys() or argument.has(*NUMERICAL):
+            continue
+        with precision(100), suppress(Undefined, Undecided):
+            if abs(height := Evaluation(base)(argument)) < 1e30:
+                yield argument - int(mp.floor(height)) - 1
+        for x in (x for x in argument.free_symbols if domain.range(x).integer):
+            offset, rest = argument.as_independent(x, as_Add=True)
+            slope = rest / x
+            if offset.is_Rational and slope.is_Rational and slope.q % offset.q == 0:
+                first = int(-offset * slope.q) * pow(slope.p, -1, slope.q) % slope.q
+                yield x - first - slope.q * (int(base[x]) // slope.q + 1)
+
+
 def _zeros(quantities: dict[Basic, bool], symbol: Basic, base: Point, domain: Domain) -> dict[Fraction, bool]:
     """Each zero in the range of `symbol`, and whether it is exact."""
-    found: dict[Fraction, bool] = {}
     allowed = domain.stretch(symbol)
+    ends = (allowed.lower, allowed.upper) if domain.range(symbol).integer else ()
+    found = {end: True for end in ends if abs(end) < math.inf}
     for quantity, search in quantities.items():
         if symbol in quantity.free_symbols and quantity.free_symbols <= base.keys():
             section = Section(quantity, symbol, base)
@@ -210,7 +233,7 @@ def _constants(expr: Basic, integer: bool, slow: bool = False) -> list[Fraction]
         values = [x for x in values if x >= 1] + [Fraction(x.denominator) for x in sizes]
     if slow:
         # An integral converges on one side of such a number, and is hard to find right at it.
-        return [2 * x for x in values if not 1 / 3 < x < 3]
+        return [k * x for x in values if not 1 / 3 < x < 3 for k in (2, 1)[: 1 + integer]]
     return [*values, *(-x for x in values)]
 
 
@@ -250,4 +273,4 @@ def _affordable(expr: Basic, base: Point) -> int:
                 return _FEWEST
         grows = isinstance(node, sp.Sum | sp.Product) and any(end.free_symbols for end in node.limits[-1][1:])
         work += run.work * (_LONG_SUM if grows else 1)
-    return min(max(_WORK // work, _FEWEST), _MOST)
+    return min(max(_WORK // work, _FEWEST if work < _WORK else _FEWEST // 3), _MOST)

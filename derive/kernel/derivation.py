@@ -39,6 +39,7 @@ class Derivation(Displayed):
         self.start: Basic = written(start)
         self.steps: tuple[Step, ...] = ()
         self.domain = Domain.of(assuming)
+        self.domain.must_be_possible()
         self.bindings: Bindings = ()
         self.bindings = self._bound(where or {})
 
@@ -222,6 +223,7 @@ class Derivation(Displayed):
     def _joined(self, other: Derivation, bindings: bool = True) -> Derivation:
         chain = copy.copy(self)
         chain.domain = self.domain & other.domain
+        chain.domain.must_be_possible()
         if bindings:
             chain.bindings = chain._bound(dict(other.bindings))
             chain._confirm()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import random
 from collections.abc import Iterable, Iterator, Mapping
@@ -16,6 +17,7 @@ from sympy import Basic, S
 from sympy.core.relational import Relational
 
 from derive.errors import InputError
+from derive.kernel.corners import linear_roots
 from derive.kernel.enclosures import Stretch, enclose
 from derive.kernel.evaluation import Point, Undecided, Undefined, holds_at, to_fraction
 from derive.kernel.meaning import as_set, meaning
@@ -142,6 +144,28 @@ class Domain:
         counts = {x for total in sums for _, *ends in total.limits for end in ends for x in end.free_symbols}
         return self & Domain(frozenset((x, S.Naturals0) for x in counts if not x.is_integer)) if counts else self
 
+    def must_be_possible(self) -> None:
+        """Refuses assumptions that no value meets, under which anything could be proved."""
+        for symbol in sorted(self._sets, key=str):
+            ends = self.stretch(symbol)
+            if ends.lower > ends.upper or (ends.lower == ends.upper and (ends.lower_open or ends.upper_open)):
+                raise _conflict(self._ends(symbol))
+        relations = [x for x in self.conditions if isinstance(x, Relational) and x.rel_op not in ("==", "!=")]
+        for one, other in itertools.combinations(relations, 2):
+            if one.gts - one.lts == other.lts - other.gts and (one.rel_op in "<>" or other.rel_op in "<>"):
+                raise _conflict([one, other])
+
+    def solved_equations(self) -> tuple[tuple[Basic, Basic], ...]:
+        """Values for some symbols, from the assumed equations that are linear in one. No random point meets those."""
+        values: dict[Basic, Basic] = {}
+        for condition in sorted((x for x in self.conditions if isinstance(x, sp.Eq)), key=sp.default_sort_key):
+            gap = (condition.lhs - condition.rhs).xreplace(values)
+            for symbol in sorted(gap.free_symbols, key=str):
+                if gap.diff(symbol).is_number and (roots := linear_roots([gap], symbol)):
+                    values = {x: value.xreplace({symbol: roots[0]}) for x, value in values.items()} | {symbol: roots[0]}
+                    break
+        return tuple((symbol, written(value)) for symbol, value in values.items())
+
     def admit_all(self, bindings: Any) -> None:
         """Refuses values that break a condition, alone or together."""
         for symbol, _ in bindings:
@@ -231,6 +255,9 @@ class Domain:
                 return False
             if allowed.integer and ((symbol.is_even and value % 2) or (symbol.is_odd and not value % 2)):
                 return False
+        return self.meets_conditions(point, snapping)
+
+    def meets_conditions(self, point: Point, snapping: bool = False) -> bool:
         checked = self.bounds(point) if snapping else self._tying_conditions
         try:
             return all(holds_at(x, point, snapping) for x in checked if x.free_symbols <= point.keys())
@@ -324,3 +351,7 @@ class Domain:
                 elif small.is_Symbol and large.is_number:
                     sets.setdefault(small, []).append(sp.Interval(-S.Infinity, large, True, strict))
         return sets
+
+
+def _conflict(conditions: list[Basic]) -> InputError:
+    return InputError(f"these assumptions cannot hold together: {', '.join(str(written(x)) for x in conditions)}")

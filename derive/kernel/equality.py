@@ -6,6 +6,7 @@ import itertools
 import math
 import random
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -20,7 +21,6 @@ from derive.kernel.critical_points import critical_points, within_reach
 from derive.kernel.divergence import surely_diverges
 from derive.kernel.domain import Domain
 from derive.kernel.evaluation import (
-    NUMERICAL,
     Evaluation,
     Point,
     Undecided,
@@ -32,6 +32,7 @@ from derive.kernel.evaluation import (
 )
 from derive.kernel.findings import PROVED, TESTED, Finding, Outcome, weakest
 from derive.kernel.identities import is_identically_zero
+from derive.kernel.inert import Computed
 from derive.kernel.matrix_equality import equal_matrices
 from derive.kernel.quadrature import Diverges
 
@@ -77,12 +78,17 @@ def equal(left: Basic, right: Basic, domain: Domain, strict: bool = True, everyw
         return _at_critical_points(left, right, domain) if everywhere and finding.holds else finding
     if not symbols and not gap.has(AppliedUndef, sp.Indexed):
         return _agree(left, right, iter([{}]), 1, 1, strict)
-    slow = gap.has(sp.Integral, sp.Limit) or any(S.Infinity in x.limits[-1] for x in gap.atoms(sp.Sum))
-    wanted = POINTS_WITH_QUADRATURE if slow or gap.has(NUMERICAL[-1]) else POINTS
+    wanted = point_count(gap)
     corners = [] if everywhere else list(itertools.islice(_beside_corners(sp.Tuple(left, right), domain), 4 * wanted))
     points = itertools.chain(corners, domain.points(symbols, tries=12 * wanted))
     finding = _agree(left, right, points, wanted + len(corners), min(wanted - 1, 5), strict)
     return _at_critical_points(left, right, domain) if everywhere and finding.holds else finding
+
+
+def point_count(expr: Basic) -> int:
+    """How many seeded points a claim gets."""
+    slow = expr.has(sp.Integral, sp.Limit, Computed) or any(S.Infinity in x.limits[-1] for x in expr.atoms(sp.Sum))
+    return POINTS_WITH_QUADRATURE if slow else POINTS
 
 
 def _equal_parts(left: Basic, right: Basic, equal: Callable[[Basic, Basic], Finding]) -> Finding:
@@ -121,6 +127,10 @@ def _at_point(left: Basic, right: Basic, point: Point) -> Finding | None:
     except Undefined:
         sides = [value_at(side, point) for side in (left, right)]
         return refuted(left, right, point) if sides.count("undefined") == 1 and "unknown" not in sides else None
+    if gap and sp.Tuple(left, right).has(sp.Integral, sp.Limit):
+        # At an extreme point a numerical method keeps fewer digits than it reckons.
+        with suppress(Undefined, Undecided):
+            gap *= abs(gap) > abs(difference(right, S.Zero, point)) * 1e-9
     return refuted(left, right, point, gap=gap) if gap else None
 
 
@@ -137,7 +147,7 @@ def _on_corner(left: Basic, right: Basic, point: Point) -> Finding | None:
             size = max(abs(Evaluation(place)(side)) for place in around for side in (left, right))
         except (Undefined, Undecided):
             return None
-        if abs(ours - theirs) <= size * 1e-6 or ours == theirs:
+        if abs(ours - theirs) <= max(size, abs(ours), abs(theirs)) * 1e-6 or ours == theirs:
             return None
         detail = f"{where(point)}the left side is {mp.nstr(ours, 12)} and the right side is {mp.nstr(theirs, 12)}"
         return Finding(Outcome.FALSE, detail, tuple(point.items()))
@@ -245,6 +255,7 @@ def value_at(expr: Basic, point: Point, seed: int = 0) -> str:
 
 def where(point: Point) -> str:
     """ "at x = 2, y = 0.5, ", or nothing for no symbols."""
+    point = {symbol: value for symbol, value in point.items() if not isinstance(symbol, sp.Indexed)}
     values = "".join(f"{symbol} = {mp.nstr(to_mpf(value), 12).removesuffix('.0')}, " for symbol, value in point.items())
     return f"at {values}" if point else ""
 

@@ -48,6 +48,8 @@ _LARGEST_EXPONENT_BITS = 4000
 # Rounding errors stay within this many of the last bits.
 _NOISY_BITS = 24
 _SNAPPED_BITS = 80
+# A numerical method's estimate of its own error is no bound.
+_NUMERICAL_NOISE = 1e-13
 _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     sp.Abs: abs,
     sp.Max: lambda *x: max(x),
@@ -129,6 +131,7 @@ class Evaluation:
         self.spread = self.lost = self.work = 0
         self.most_work = _MOST_WORK
         self.inexact = False
+        self.largest_error: Any = 0
 
     def __call__(self, expr: Basic) -> Any:
         """Raises Undefined where there is no real value, and Undecided where we cannot find it."""
@@ -208,8 +211,10 @@ class Evaluation:
         if expr.is_Atom and not self.snapping:
             return value
         if mp.isfinite(value) and value and self._is_minute(value - (nearest := mp.nint(value)), mp.mag(value)):
-            exact = None if self.snapping else self._exact(expr)
-            return nearest if self.snapping else value if exact is None else to_mpf(exact)
+            if not self.snapping and (exact := self._exact(expr)) is not None:
+                return to_mpf(exact)
+            # ln(10ⁿ)/ln(10) is whole, but 1 - exp(-1000) only looks so.
+            return nearest if self.snapping or self.spread < mp.prec // 2 else value
         return value
 
     def _is_minute(self, gap: Any, size: int) -> bool:
@@ -237,7 +242,7 @@ class Evaluation:
         if base < 0 and not mp.isint(exponent):
             raise Undefined("a root of a negative number")
         size = mp.mag(exponent) if base and mp.isfinite(exponent) else 0
-        if size > 20 and abs(base) != 1:
+        if size > 20 and (abs(base) != 1 or self.spread > 20):
             # The base's rounding error is multiplied by the exponent.
             self.lost = max(self.lost, size)
         if size > 40:
@@ -273,6 +278,10 @@ class Evaluation:
         if isinstance(expr, sp.log) and not arguments[0]:
             raise Undefined("the logarithm of 0")
         result = _real(_applied(function, tuple(arguments), mp.prec))
+        if expr.func in (sp.sin, sp.cos) and abs(arguments[0]) > 1 and self._is_minute(result, mp.mag(arguments[0])):
+            if self.snapping or self._exact(expr.args[0] / S.Pi) is not None:
+                return mp.zero
+            self.lost = mp.prec
         # A result within a hair of 1 hides a small term, as a sum does; a logarithm there cancels.
         near_one = arguments[0] if isinstance(expr, sp.log) else abs(result)
         if arguments[-1] and 0.99 < near_one < 1.01:
@@ -284,12 +293,24 @@ class Evaluation:
         return result
 
     def _arbitrary(self, expr: Basic) -> Any:
-        """A function that nothing defines is a different smooth, integrable function at each point."""
+        """A function that nothing defines is a different smooth, integrable function at each point.
+
+        By the seed it is positive, changes sign, or is negative. Later seeds vary its size more.
+        """
         indexed = isinstance(expr, sp.Indexed)
         rng = random.Random(f"{expr.base if indexed else expr.func}/{self.seed}")
-        height = 10 ** rng.uniform(-1, 1) * (1 if expr.is_positive or self.seed % 3 < 2 else -1)
+        height = 10 ** (rng.uniform(-1, 1) * (1 if self.seed < 3 else 4))
         arguments = [self.value(x) for x in (expr.indices if indexed else expr.args)]
-        return height / (1 + mp.fsum(rng.uniform(0.02, 0.1) * (x - rng.random()) ** 2 for x in arguments)) ** 2
+        bell = height / (1 + mp.fsum(rng.uniform(0.02, 0.1) * (x - rng.random()) ** 2 for x in arguments)) ** 2
+        if expr.is_nonnegative or self.seed % 3 == 0:
+            return bell
+        if self.seed % 3 == 2:
+            return -bell if self.seed < 3 else rng.choice((-1, 1)) * bell
+        place = mp.fsum(arguments)
+        if indexed and self.seed > 3:
+            return bell * mp.cospi(place)
+        distances = [place - k - rng.uniform(0.3, 0.7) for k in (0, 1)[: 1 + (self.seed < 3)]]
+        return bell * mp.fprod(x / mp.hypot(x, 1) for x in distances)
 
     def _numerical(self, expr: Basic) -> Any:
         if isinstance(expr, sp.Subs):
@@ -313,6 +334,7 @@ class Evaluation:
         if not error:
             return mp.convert(value)
         self.inexact = True
+        self.largest_error = max(self.largest_error, error)
         # Seeded by the value, so that two integrals' errors do not cancel by design.
         return value + error * random.Random(str(value._mpf_)).uniform(0.5, 2) if self.shaken else value
 
@@ -432,7 +454,7 @@ def difference(left: Basic, right: Basic, point: Point, seed: int = 0) -> Any:
             gap, size = sides[0] - sides[1], max(map(abs, sides))
             if run.inexact:
                 shaken = Evaluation(point, seed, shaken=True)
-                return _beyond_error(gap, size, abs(shaken(left) - shaken(right) - gap), sides)
+                return _beyond_error(gap, size, abs(shaken(left) - shaken(right) - gap), sides, run.largest_error)
             nothing_absorbed = run.spread < bits - 60
             tiny = abs(gap) <= mp.ldexp(size, (30 if nothing_absorbed else 70) - bits)
             noise = abs(gap) <= mp.ldexp(size, run.lost - bits // 2) and (run.lost > bits - 60 or size > abs(gap))
@@ -454,10 +476,12 @@ def difference(left: Basic, right: Basic, point: Point, seed: int = 0) -> Any:
     raise Undecided("its terms are too far apart in size to be added up")
 
 
-def _beyond_error(gap: Any, size: Any, error: Any, sides: tuple[Any, Any]) -> Any:
-    if abs(gap) > 20 * error + size * 1e-30:
+def _beyond_error(gap: Any, size: Any, error: Any, sides: tuple[Any, Any], own_error: Any) -> Any:
+    """`error` is what the numerical methods' `own_error` comes to in the gap."""
+    if abs(gap) > 20 * error + size * _NUMERICAL_NOISE:
         return gap
-    if all(sides) and error > size * 1e-6:
+    # 10²² (1 - ∫ f) is not 0 just because nothing is known of it.
+    if error > size * 1e-6 if all(sides) else error > max(own_error * 1e3, 1e-9):
         raise Undecided("the numerical method is not accurate enough here")
     return mp.zero
 

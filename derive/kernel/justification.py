@@ -18,6 +18,7 @@ from derive.kernel.equality import equal, refuted
 from derive.kernel.evaluation import Undecided, Undefined, difference
 from derive.kernel.findings import PROVED, Finding, Outcome, weakest
 from derive.kernel.floats import Inexact, last_bits_error
+from derive.kernel.identities import is_identically_zero
 from derive.kernel.logic import always, follows
 from derive.kernel.meaning import Bindings, has_unknowns, meaning
 from derive.kernel.provisos import provisos_for, with_its_holes
@@ -120,6 +121,9 @@ def compare(
         return Finding(Outcome.FALSE, "⇔ and ⇒ join statements, and the other relations join quantities")
     if relation == "∼":
         return Finding(Outcome.UNDECIDED, "only a theorem can give a distribution")
+    if tied := domain.solved_equations():
+        free = Domain(domain.sets, frozenset(x for x in domain.conditions if not _is_met(x, tied)))
+        return compare(left, relation, right, free.carried(tied), (*bindings, *tied), everywhere)
     try:
         sides = meaning(left, bindings), meaning(right, bindings)
         statement = None if relation in (*_SAME, "⇒") else meaning(Claim(left, relation, right), bindings)
@@ -220,6 +224,10 @@ def _refuse_last_bits(left: Basic, relation: str, right: Basic, domain: Domain) 
         return
     if any(found * other <= 0 for other in moved):
         raise last_bits_error(inexact)
+
+
+def _is_met(condition: Basic, values: Bindings) -> bool:
+    return isinstance(condition, sp.Eq) and is_identically_zero(meaning(condition.lhs - condition.rhs, values))
 
 
 def _strongest(conditions: list[Basic]) -> list[Basic]:

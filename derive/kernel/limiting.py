@@ -16,13 +16,15 @@ from derive.kernel import quadrature
 from derive.kernel.corners import kinks, turning_quantities
 from derive.kernel.inert import InertPower
 from derive.kernel.landmarks import Landmarks
-from derive.kernel.quadrature import Undecided
+from derive.kernel.quadrature import Undecided, Undefined
 
 if TYPE_CHECKING:
     from derive.kernel.evaluation import Evaluation
 
 _MOST_ADDED = 500
 _MOST_ROUNDING = 1e-9
+# Not far below this, every exponential is given one and the same value.
+_UNDERFLOW_BITS = -(2**3990)
 _SMOOTH = (sp.exp, sp.log, sp.gamma, sp.factorial, sp.binomial, InertPower)
 
 
@@ -30,8 +32,7 @@ def limiting(expr: Basic, run: Evaluation, bits: int) -> tuple[Any, Any, int]:
     """The value, absolute error and cost of an integral, a sum, a product or a limit."""
     with mp.workprec(bits or quadrature.BITS):
         if isinstance(expr, sp.Limit):
-            body, variable, point, side = expr.args
-            return *quadrature.limit(run.along(body, variable), run.value(point), str(side)), run.work
+            return *_limit(run, *expr.args), run.work
         *inner, (variable, *ends) = expr.limits
         if len(ends) != 2:
             raise Undecided("an integral without limits has no value")
@@ -46,6 +47,26 @@ def limiting(expr: Basic, run: Evaluation, bits: int) -> tuple[Any, Any, int]:
         else:
             value, error = mp.fprod(map(run.along(body, variable), quadrature.integers(lower, upper))), 0
         return value, max(error, abs(value) * 1e-12 if run.inexact else 0), run.work
+
+
+def _limit(run: Evaluation, body: Basic, variable: Basic, point: Basic, side: Basic) -> tuple[Any, Any]:
+    curve, place = run.along(body, variable), run.value(point)
+    exponents = [x.exp for x in body.atoms(sp.Pow) if x.base.has(variable) and not x.exp.has(variable)]
+    least = min((abs(run.value(x)) or 1 for x in exponents if x.free_symbols <= run.point.keys()), default=1)
+    # t to the power 0.001 has hardly moved by 10¹⁰⁰, so the approach is quickened as much.
+    pace = 1 / least if least < 0.1 and (mp.isinf(place) or not place) else 1
+
+    def at(x: Any, shift: int = 0) -> Any:
+        x = x if pace == 1 else mp.sign(x) * abs(x) ** pace
+        height = curve(mp.floor(x) + shift if variable.is_integer and mp.isinf(place) else x)
+        return height if mp.mag(height) > _UNDERFLOW_BITS else mp.zero
+
+    value, error = quadrature.limit(at, place, str(side))
+    if variable.is_integer and mp.isinf(place):
+        other, doubt = quadrature.limit(lambda x: at(x, 1), place, str(side))
+        if value != other and not abs(value - other) <= 20 * (error + doubt):
+            raise Undefined("its odd and its even terms have different limits")
+    return value, error
 
 
 def _integral(run: Evaluation, body: Basic, variable: Basic, lower: Any, upper: Any) -> tuple[Any, Any]:

@@ -17,13 +17,15 @@ from typing import Any
 import sympy as sp
 from mpmath import mp
 from sympy import Basic, S
+from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from derive.kernel.critical_points import critical_points, ladder, middles, special_values, within_reach
 from derive.kernel.decisions import decided, mismatch, relations_in, truth_by
+from derive.kernel.descent import lowest_points
 from derive.kernel.divergence import surely_diverges
 from derive.kernel.domain import Domain
-from derive.kernel.equality import diverging, refuted, without_common_terms
+from derive.kernel.equality import diverging, point_count, refuted, where, without_common_terms
 from derive.kernel.evaluation import (
     NUMERICAL,
     Evaluation,
@@ -47,15 +49,19 @@ Trial = tuple[Point, Signs]
 
 _MOST_STATES = 1024
 _MOST_SCANNED = 3
+_TOO_CLOSE = "the two sides cannot be told apart here"
 
 
 @lru_cache(maxsize=1024)
 def always(statement: Basic, domain: Domain, everywhere: bool = True) -> Finding:
     """Whether `statement` holds throughout `domain`. See `follows` for `everywhere`."""
     finding = follows(S.true, statement, domain, everywhere=everywhere)
-    if finding.outcome is Outcome.FALSE and isinstance(statement, Relational):
+    if finding.outcome is not Outcome.FALSE:
+        return finding
+    some = " for some functions or data" * statement.has(AppliedUndef, sp.Indexed)
+    if isinstance(statement, Relational) and not some:
         return refuted(statement.lhs, statement.rhs, dict(finding.point))
-    return finding
+    return Finding(Outcome.FALSE, f"{where(dict(finding.point))}it does not hold{some}", finding.point)
 
 
 def follows(
@@ -133,7 +139,7 @@ class _Search:
         return bool(self.pair.has(*NUMERICAL))
 
     def trials(self, both_ways: bool) -> Iterator[Trial]:
-        count = 1 if not self.symbols and not has_unknowns(self.pair) else 3 if self.slow else 16
+        count = 1 if not self.symbols and not has_unknowns(self.pair) else point_count(self.pair)
         points = list(itertools.islice(self.domain.points(self.symbols), count))
         for seed, point in enumerate(points):
             yield from self._trial(point, seed)
@@ -148,6 +154,11 @@ class _Search:
         marked = [x.point for x in critical if x.is_marked and not x.on_corner]
         if self.slow and self.premise is S.true:
             return  # A bound on an integral gets those points alone, as an equality does: a scan would take minutes.
+        if self.everywhere and self.premise is S.true and not has_unknowns(self.pair):
+            starts = [*points[:2], *points[7:8]]
+            for gap in (x.gts - x.lts for x in self.atoms if x.rel_op not in ("==", "!=")):
+                for point in within_reach(gap, partial(list, lowest_points(gap, starts, self.domain))) or ():
+                    yield from self._trial(point, 0)
         solved_for = [x for x in self.symbols if any(atom.lhs == x for atom in self.atoms)]
         bases = points[: 1 if len(self.symbols) == 1 else 2]
         systems = systems_in(self.premise) + systems_in(self.conclusion) * both_ways if self.everywhere else []
@@ -200,9 +211,7 @@ class _Search:
         is_plain = self.everywhere and not searched  # With every root known, the line only has to pass between them.
         line = line[:: 1 if allowed.values else 8 if is_plain else 4 if coarse else 3 if self.slow else 1]
         if self.everywhere and not (self.slow or allowed.values or coarse) and searched:
-            special = list(special_values(self.pair, symbol, base, self.domain))
-            turns += [x for x in special if _is_approximate(x)]
-            line = sorted({*line, *(_clear_of(x) if _is_approximate(x) else x for x in special)})
+            line = sorted({*line, *special_values(self.pair, symbol, base, self.domain)})
         line = [x for x in line if self._allows(base | {symbol: x})]
         if not (self.slow or allowed.values or coarse) and (self.everywhere or len(self.atoms) == 1):
             dips = [x for section in searched for x in section.closest_approaches(line)]
@@ -276,9 +285,25 @@ def _sign(atom: Basic, point: Point, seed: int) -> Any:
             return sign
     except Undefined:
         return None
+    return _tie(atom, *sides, point, seed)
+
+
+def _tie(atom: Basic, left: Basic, right: Basic, point: Point, seed: int) -> Any:
+    """The sign of a gap that vanishes at ordinary precision, as that of (1 - exp(-t))² does at t = 10⁻³⁰."""
+    if point and rational_value(_gap(atom), point.__getitem__) == 0:
+        return 0
+    with precision(640):
+        run = Evaluation(point, seed)
+        try:
+            ours, theirs = run(left), run(right)
+        except Undefined:
+            raise Undecided(_TOO_CLOSE) from None
+        if not run.inexact and abs(ours - theirs) > mp.ldexp(max(abs(ours), abs(theirs)), 100 + run.lost - 640):
+            return mp.sign(ours - theirs)
     # Agreement to hundreds of digits far out in a tail is not equality: 1 - exp(-t) < 1 there too.
-    if point and _saturated(*sides, point, seed) and rational_value(_gap(atom), point.__getitem__) != 0:
-        raise Undecided("the two sides cannot be told apart here")
+    is_saturated = bool(point) and (run.spread > 110 or (run.inexact and run.spread > 30))
+    if is_saturated or (run.inexact and atom.rel_op in ("<", ">", "!=")):
+        raise Undecided(_TOO_CLOSE)
     return 0
 
 
@@ -292,13 +317,3 @@ def _plain_sign(left: Basic, right: Basic, point: Point, seed: int) -> Any:
             return 0
         clear = abs(ours - theirs) > max(abs(ours), abs(theirs)) * 1e-4 and run.lost < 25 and not run.inexact
         return mp.sign(ours - theirs) if clear else 0
-
-
-def _saturated(left: Basic, right: Basic, point: Point, seed: int) -> bool:
-    with precision(640):
-        run = Evaluation(point, seed)
-        try:
-            run(left), run(right)
-        except Undefined:
-            return True
-        return run.spread > 500 or (run.inexact and run.spread > 30)

@@ -138,10 +138,21 @@ def _read(node: Basic, scope: Scope) -> Basic:
         variable, body = _bound(node.args[0], node.args[1], scope)
         differentiate = matrices.derivative if matrices.has_matrices(body) else sp.diff
         derivative = differentiate(body, variable, _read(node.args[2], scope))
+        if body.is_commutative and any(not x.exp.is_Number for x in body.atoms(sp.Pow)):
+            # sympy gives n xⁿ/x, which has no value at 0.
+            derivative = derivative.replace(lambda x: x.is_Mul, _with_like_powers_joined)
         return derivative.subs(variable, _read(node.args[1], scope))
     if isinstance(node, w.Binder):
         return _binder(node, scope)
     raise InputError(f"{node} has no meaning on its own")
+
+
+def _with_like_powers_joined(product: Basic) -> Basic:
+    powers: dict[Basic, list[Basic]] = {}
+    for factor in product.args:
+        base, exponent = factor.args if factor.is_Pow else (factor, S.One)
+        powers.setdefault(base, []).append(exponent)
+    return sp.Mul(*(sp.Pow(base, sp.Add(*exponents)) for base, exponents in powers.items()))
 
 
 def _each(nodes: Iterable[Basic], scope: Scope) -> Iterator[Basic]:

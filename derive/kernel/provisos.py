@@ -13,10 +13,12 @@ from fractions import Fraction
 from functools import lru_cache, partial
 
 import sympy as sp
+from mpmath import mp
 from sympy import Basic, S
 from sympy.core.relational import Relational
 
 from derive.kernel import written as w
+from derive.kernel.corners import kinks
 from derive.kernel.critical_points import ladder, within_reach
 from derive.kernel.domain import Domain
 from derive.kernel.enclosures import sign_of
@@ -129,10 +131,12 @@ def _needs(line: Basic, bindings: Bindings) -> tuple[Need, ...]:
 
 
 def _walk(node: Basic, bindings: Bindings) -> Iterator[Need]:
-    if isinstance(node, Named):
+    if isinstance(node, w.DerivativeOf):
+        yield from _of_derivative(node, bindings)
+    if isinstance(node, Named | w.DerivativeOf):
         yield from _needs(meaning(node, bindings), ())
         return
-    if isinstance(node, (w.Cases, w.Binder, w.DerivativeOf, w.Rounded, w.AnyOf, sp.Or, sp.Piecewise, *NUMERICAL)):
+    if isinstance(node, (w.Cases, w.Binder, w.Rounded, w.AnyOf, sp.Or, sp.Piecewise, *NUMERICAL)):
         return
     for part in node.args:
         if part.args:
@@ -148,10 +152,44 @@ def _walk(node: Basic, bindings: Bindings) -> Iterator[Need]:
         yield from _of_power(read(arguments[0]), S.Half)
     elif function in (w.Power, sp.Pow, InertPower) and not (arguments[1].is_Integer and arguments[1] >= 0):
         yield from _of_power(*map(read, arguments))
+    elif function is sp.tan:
+        yield from _of_power(sp.cos(read(arguments[0])), S.NegativeOne)
     elif function in (sp.log, sp.gamma, sp.factorial) and _may_vanish(inside := read(arguments[0])):
         probe = function(inside, evaluate=False)
         yield Need(inside + 1 if function is sp.factorial else inside, ">", probe)
         yield from [Need(inside, "!=", InertPower(inside, -1))] * (function is sp.log)
+
+
+def _of_derivative(node: Basic, bindings: Bindings) -> Iterator[Need]:
+    """sympy differentiates case by case, and so gives a value at a jump or a corner too."""
+    x = node.args[1]
+    body = meaning(node.args[0], bindings)
+    if x in body.free_symbols and body.is_commutative and not body.has(*NUMERICAL):
+        for corner in kinks(body, x):
+            if not has_unknowns(body) and not _is_smooth_at(
+                body, x, corner, int(node.args[2].is_Integer and node.args[2])
+            ):
+                yield from _of_power(x - corner, S.NegativeOne)
+
+
+def _is_smooth_at(body: Basic, x: Basic, corner: Basic, order: int) -> bool:
+    """Whether it and its first derivatives come to the same from both sides, for some values of the other symbols."""
+    real = sp.Dummy(real=True)
+    curve = body.xreplace({x: real})
+    base = next(Domain().points(body.free_symbols - {x}))
+    with precision(200):
+        try:
+            place = Evaluation(base)(corner)
+            for derivative in (curve.diff(real, k) for k in range(order + 1)):
+                near, far = (
+                    abs(sum(side * Evaluation(base | {real: place + side * reach})(derivative) for side in (1, -1)))
+                    for reach in (mp.mpf(10) ** -40, mp.mpf(10) ** -20)
+                )
+                if near > far / 2 > 0:
+                    return False
+        except (Undefined, Undecided):
+            pass
+    return True
 
 
 def _of_power(base: Basic, exponent: Basic) -> Iterator[Need]:

@@ -422,7 +422,7 @@ def limit(f: Curve, point: Any, side: str) -> Estimate:
     for digits in (12, 36, 108, 324, 972):
         # There are bits enough for a cancellation of the third order.
         with mp.workprec(12 * max(digits, 108)):
-            nearness = mp.mpf(10) ** digits / 7
+            nearness = mp.mpf(10) ** digits / mp.e**2  # Irrational, lest a periodic function be met at one phase.
             values.append(f(mp.sign(point) * nearness if mp.isinf(point) else point + int(side + "1") / nearness))
             if len(values) > 2 and (found := _plain_limit(*values[-3:])) is not None:
                 return found

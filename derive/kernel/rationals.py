@@ -22,6 +22,8 @@ def rational_value(expr: Basic, given: Callable[[Basic], Fraction]) -> Fraction 
         return Fraction(expr.p, expr.q)
     if expr.is_Symbol:
         return given(expr)
+    if isinstance(expr, sp.Sum | sp.Product):
+        return _folded(expr, given)
     is_power = expr.is_Pow or isinstance(expr, InertPower)
     is_function = isinstance(expr, sp.core.function.Application) and not isinstance(expr, sp.Piecewise | Computed)
     if not (expr.is_Add or expr.is_Mul or is_power or is_function):
@@ -39,6 +41,20 @@ def rational_value(expr: Basic, given: Callable[[Basic], Fraction]) -> Fraction 
     if not isinstance(expr, _PIECEWISE_LINEAR) and any(abs(x) > _LARGEST_ARGUMENT for x in parts):
         return None
     return _fraction(expr.func(*map(sp.Rational, parts)))
+
+
+def _folded(expr: Basic, given: Callable[[Basic], Fraction]) -> Fraction | None:
+    (index, *ends), *outer = expr.limits
+    first, last = (rational_value(end, given) for end in ends)
+    if outer or first is None or last is None or not 0 <= last - first < _LARGEST_ARGUMENT:
+        return None
+    terms = []
+    for value in (first + k for k in range(int(last - first) + 1)):
+        term = rational_value(expr.function, lambda x, value=value: value if x == index else given(x))  # type: ignore[misc]
+        if term is None:
+            return None
+        terms.append(term)
+    return sum(terms, Fraction(0)) if isinstance(expr, sp.Sum) else math.prod(terms, start=Fraction(1))
 
 
 def _power(base: Fraction | None, exponent: Fraction | None) -> Fraction | None:

@@ -118,16 +118,22 @@ def rounded(line: Any, bindings: Bindings = (), decimals: int | None = None, sci
         except InputError:
             # It is within 10⁻⁷⁰⁰ of 1, on a side that cannot be told.
             return w.Rounded(expr, 1, -decimals)
-        if shortfall >= 0:
+        if shortfall > 0 or not (shortfall or _is_numerical(expr)):
             return 1 - w.hold(_to_digits(1 - expr, shortfall, decimals, True)) if shortfall else sp.S.One
     return _to_digits(expr, value, decimals, scientific)
+
+
+def _is_numerical(expr: Basic) -> bool:
+    """Fifteen digits of an integral do not show that it is exactly 1."""
+    return bool(expr.has(sp.Integral, sp.Limit, sp.Sum))
 
 
 def _to_digits(expr: Basic, value: Fraction, decimals: int, scientific: bool) -> Basic:
     place = last_place(value, decimals)
     shown = round_to(value, place)
     digits = Rational(shown)
-    if digits == expr or (abs(shown - value) <= abs(value) / 10**15 and _number(expr - digits) == 0):
+    may_be_exact = abs(shown - value) <= abs(value) / 10**15 and not _is_numerical(expr)
+    if digits == expr or (may_be_exact and _number(expr - digits) == 0):
         if from_tables(expr, conventions().tables) in (expr, digits):
             return digits
         # Bare digits would forget the look-up behind them, and with it the value by the tables.

@@ -36,6 +36,7 @@ x, y, a, b, p, q = sp.symbols("x y a b p q")
 t, u, s, lam, mu = sp.symbols("t u s lambda mu", positive=True)
 rate = sp.Symbol("rho", nonnegative=True)
 n, k = sp.Symbol("n", integer=True, positive=True), sp.Symbol("k", integer=True)
+data = sp.IndexedBase("Y", real=True)
 UNIT = [p >= 0, p <= 1]
 RELATIONS = {"=": "equals", "<": "less_than", "≤": "at_most", ">": "greater_than", "≥": "at_least"}
 RELATIONS |= {"⇔": "iff", "⇒": "implies"}
@@ -109,6 +110,16 @@ FALSE = {
     "a wrong pair": (And(Eq(x + y, a), Eq(x - y, b)), "⇔", And(Eq(x, (a + b) / 2), Eq(y, (b - a) / 2))),
     "a lost pair": (And(Eq(x**2 + y**2, 2), Eq(x, y)), "⇔", And(Eq(x, 1), Eq(y, 1))),
     "half of a system": (And(Eq(x + y, 3), Eq(x - y, 1)), "⇔", Eq(x, 2)),
+    "the first whole number": (Sum(k, (k, 1, n)), "<", n**2),
+    "a shifted period": (ceiling((37 * n + 5) / 101), "=", floor((37 * n + 5) / 101) + 1),
+    "the next square": (ceiling(sqrt(n + 1000003)), "=", floor(sqrt(n + 1000003)) + 1),
+    "a sum that is cut short": (Sum(sp.binomial(n, k) / 2**n, (k, 0, 100)), "=", 1),
+    "a hollow in a plane": (t + s + 1000 / (t * s), "≥", 31),
+    "a hill in a square": (p * q * (1 - p - q), "≤", Rational(37, 1000), [*UNIT, q >= 0, q <= 1]),
+    "touching inside a plane": ((x * y - 6) ** 2 + (x - y - 1) ** 2, ">", 0),
+    "data of both signs": (Sum(data[k], (k, 1, n)) ** 2, "≥", Sum(data[k] ** 2, (k, 1, n))),
+    "functions of both signs": (sp.Function("f")(x) * sp.Function("g")(x), "≥", 0),
+    "an assumed equation": (p * q, "=", p, Eq(p + q, 1)),
     "one state": (x * y * a * b * p * q, "<", 1, dict.fromkeys((x, y, a, b, p, q), BINARY)),
 }
 TRUE = {
@@ -134,6 +145,18 @@ TRUE = {
     "a binomial sum": (Sum(sp.binomial(n, k) * p**k * (1 - p) ** (n - k), (k, 0, n)), "=", 1, UNIT, "tested"),
     "an integral with a corner": (Integral(cases((1, u < 100), 0), (u, 0, t)), "=", Min(t, 100), None, "tested"),
     "a gamma integral": (Integral(u ** (s - 1) * exp(-lam * u), (u, 0, oo)), "=", gamma(s) / lam**s, None, "tested"),
+    "an assumed equation": (exp(p) * exp(q), "=", sp.E, Eq(p + q, 1), "proved"),
+    "the power rule": (sp.Derivative(x**n, x), "=", n * x ** (n - 1), None, "proved"),
+    "a smooth join": (sp.Derivative(cases((0, x < 0), x**2), x), "=", Max(0, 2 * x), None, "tested"),
+    "at the poles": (1 / sp.cos(x) ** 2, "=", 1 + sp.tan(x) ** 2, None, "tested"),
+    "a root of a sine": (Eq(sp.sin(sp.pi * t), 0), "⇔", Eq(t, 1), t < 2, "tested"),
+    "a gap of the second order": (2 * exp(-t) - exp(-2 * t), "<", 1, None, "tested"),
+    "a gap under a high power": ((1 + 1 / n) ** n, "<", sp.E, None, "tested"),
+    "a gap below an integral's digits": (Integral(exp(-u), (u, 0, t)), "<", 1, None, "tested"),
+    "a whole quotient of logarithms": (floor(log(10**n) / log(10)), "=", n, None, "tested"),
+    "an alternating limit": (Limit(Rational(-1, 2) ** n, n, oo), "=", 0, None, "tested"),
+    "a slow limit": (Limit(exp(-(t**s)), t, oo), "=", 0, None, "tested"),
+    "a far normal": (Integral(exp(-((x - a) ** 2) / 2), (x, -oo, oo)), "=", sqrt(2 * sp.pi), None, "tested"),
     "a pair of moments": (
         And(Eq(t / lam, mu), Eq(t / lam**2, s**2)),
         "⇔",
@@ -261,6 +284,8 @@ def test_a_value_keeps_the_assumptions_of_the_symbol_that_it_replaces():
         ),
         (Eq(a * x, b), "⇔", Eq(x, b / a), sp.Ne(a, 0), {a: 0}, {a: 2}),
         (Sum(p**k, (k, 0, n - 1)), "=", (1 - p**n) / (1 - p), sp.Ne(p, 1), {p: 1}, {p: 2}),
+        (sp.Derivative(cases((0, x < 1), 1), x), "=", 0, sp.Ne(x, 1), {x: 1}, {x: 2}),
+        (sp.tan(x) * sp.cos(x), "=", sp.sin(x), sp.Ne(sp.cos(x), 0), {x: sp.pi / 2}, {x: 2}),
         (Root(x) ** 2, "=", x, x >= 0, {x: -1}, {x: 0}),
         (Call(exp, Call(log, x)), "=", x, x > 0, {x: 0}, {x: 3}),
         (hold(exp(t) - 2) / (exp(t) - 2), "=", 1, sp.Ne(exp(t), 2), {t: log(2)}, {t: 1}),
@@ -345,3 +370,21 @@ def test_numbers_that_sympy_cannot_tell_from_0_still_have_a_least_and_a_sum():
 def test_a_step_that_hangs_on_the_last_bits_of_a_float_is_refused_with_advice(relation):
     with pytest.raises(InputError, match="hold or Rational"):
         step(hold(gamma(1.4)) * 3, relation, gamma(1.4) * 3)
+
+
+def test_assumptions_that_cannot_hold_together_are_refused():
+    positive = Derivation(sqrt(x**2), assuming=x > 0).equals(x)
+    for impossible in (
+        lambda: Derivation(sqrt(x**2), assuming=x < 0).using(positive),
+        lambda: Derivation(sqrt(x**2), assuming=x < 0).then(positive),
+        lambda: Derivation(x, assuming=[x < y, y < x]),
+    ):
+        with pytest.raises(InputError, match="cannot hold together"):
+            impossible()
+
+
+def test_the_digits_of_an_integral_claim_no_more_than_is_known():
+    area = Integral(exp(-t), (t, 0, 50))
+    assert Derivation(area).evaluate().steps[-1].relation == "≈"
+    with pytest.raises(InputError, match="not accurate enough"):
+        Derivation(10**22 * (1 - area)).evaluate()
