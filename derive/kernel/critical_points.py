@@ -74,15 +74,15 @@ def critical_points(expr: Basic, domain: Domain) -> list[CriticalPoint]:
     return list(found.values())
 
 
-def special_values(expr: Basic, symbol: Basic, base: Point, domain: Domain) -> list[Fraction]:
-    """The critical points on the line through `base` along which `symbol` moves."""
+def special_values(expr: Basic, symbol: Basic, base: Point, domain: Domain) -> tuple[list[Fraction], list[Fraction]]:
+    """The critical points on the line through `base` along which `symbol` moves: exact ones, and irrational zeros."""
     zeros = _zeros(_quantities(expr, domain), symbol, base, domain)
     values = [
         *(x for x, is_exact in zeros.items() if is_exact),
         *_between(zeros),
         *_constants(expr, domain.range(symbol).integer),
     ]
-    return _whole(values) if domain.range(symbol).integer else values
+    return _whole(values) if domain.range(symbol).integer else values, [x for x in zeros if not zeros[x]]
 
 
 def ladder(symbol: Basic, domain: Domain) -> list[Fraction]:

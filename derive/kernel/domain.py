@@ -190,7 +190,7 @@ class Domain:
                 raise InputError(f"{symbol} is {name}, so it cannot be {value}")
         for region in self._sets.get(symbol, ()):
             if region.contains(value) is S.false:
-                raise InputError(f"{symbol} lies in {region}, so it cannot be {value}")
+                raise InputError(f"{symbol} lies in {written(region)}, so it cannot be {value}")
         for condition in self.conditions:
             if condition.xreplace({symbol: value}) is S.false:
                 raise InputError(f"{written(condition)} is assumed, so {symbol} cannot be {value}")

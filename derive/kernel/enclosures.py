@@ -108,8 +108,9 @@ def is_positive(gap: Basic, stretches: Mapping[Basic, Stretch], strictly: bool) 
     if _clears(found := enclose(gap, stretches), strictly):
         return True, None
     # An enclosure of a tail reaches 0, though the tail never does.
-    tails = [x for x in sp.Add.make_args(gap) if isinstance(x, NormalCdf) or (x.is_positive and x.free_symbols)]
-    if found and tails and _clears(enclose(gap - tails[0], stretches), False):
+    terms = sp.Add.make_args(gap) if found else ()
+    tails = [x for x in terms if isinstance(x, NormalCdf) or (x.free_symbols and x.is_positive)]
+    if tails and _clears(enclose(gap - tails[0], stretches), False):
         return True, None
     if len(stretches) != 1 or not _is_supported(gap):
         return False, None

@@ -60,9 +60,12 @@ class Computed(Function):
         return True
 
     def _eval_evalf(self, prec: int) -> Expr | None:
-        from derive.kernel.evaluation import number  # evaluation reads this class
+        from derive.kernel.evaluation import Undecided, Undefined, number  # evaluation reads this class
 
-        return Float(number(self), precision=prec) if self.is_number else None
+        try:
+            return Float(number(self), precision=prec) if self.is_number else None
+        except (Undefined, Undecided):
+            return None
 
     def _sympystr(self, printer: Any) -> str:
         template, arguments = self.args[0].content.template, self.args[1:]

@@ -33,7 +33,6 @@ Rule = tuple[Basic, str, Basic]
 """What a theorem's instance or an earlier derivation says: left, relation, right."""
 
 _SAME = ("=", "≈", "⇔")
-_POLES = (sp.gamma, sp.factorial)
 
 
 @dataclass(frozen=True)
@@ -85,7 +84,7 @@ def justify(step: Step) -> Justification:
     speaks_of_unknowns = rules and any(has_unknowns(meaning(x, bindings)) for x in (step.left, step.right))
     needs = [] if speaks_of_unknowns or not _has_a_meaning(own, bindings) else provisos_for(*own, domain, bindings)
     # A single value may be set aside before the test. A whole range may not, or ln(x²) = 2 ln(x) would pass.
-    domain &= Domain.of([need.condition for need in needs if need.relation == "!=" or need.probe.has(*_POLES)])
+    domain &= Domain.of([need.condition for need in needs if need.is_for_single_values(domain)])
     found = Justification(digits, list(dict.fromkeys([*conditions, *_strongest([x.condition for x in needs])])))
 
     if rules and (relation := relation_after(step.left, rules, domain, bindings)) != step.relation.replace("≈", "="):

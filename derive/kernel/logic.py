@@ -211,7 +211,9 @@ class _Search:
         is_plain = self.everywhere and not searched  # With every root known, the line only has to pass between them.
         line = line[:: 1 if allowed.values else 8 if is_plain else 4 if coarse else 3 if self.slow else 1]
         if self.everywhere and not (self.slow or allowed.values or coarse) and searched:
-            line = sorted({*line, *special_values(self.pair, symbol, base, self.domain)})
+            exact, irrational = special_values(self.pair, symbol, base, self.domain)
+            turns += irrational
+            line = sorted({*line, *exact})
         line = [x for x in line if self._allows(base | {symbol: x})]
         if not (self.slow or allowed.values or coarse) and (self.everywhere or len(self.atoms) == 1):
             dips = [x for section in searched for x in section.closest_approaches(line)]

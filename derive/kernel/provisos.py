@@ -13,7 +13,7 @@ from fractions import Fraction
 from functools import lru_cache, partial
 
 import sympy as sp
-from mpmath import mp
+from mpmath import libmp, mp
 from sympy import Basic, S
 from sympy.core.relational import Relational
 
@@ -21,7 +21,7 @@ from derive.kernel import written as w
 from derive.kernel.corners import kinks
 from derive.kernel.critical_points import ladder, within_reach
 from derive.kernel.domain import Domain
-from derive.kernel.enclosures import sign_of
+from derive.kernel.enclosures import enclose, sign_of
 from derive.kernel.evaluation import NUMERICAL, Evaluation, Point, Undecided, Undefined, difference, precision
 from derive.kernel.inert import InertPower
 from derive.kernel.meaning import Bindings, has_unknowns, meaning
@@ -40,14 +40,26 @@ class Need:
 
     @property
     def condition(self) -> Basic:
-        """λ ≠ μ rather than λ - μ ≠ 0, and p ≠ 1 rather than 1 - p ≠ 0."""
-        terms = sp.Add.make_args(self.quantity)
+        """λ ≠ μ rather than λ - μ ≠ 0 or ln(λ/μ) ≠ 0, and p ≠ 1 rather than 1 - p ≠ 0."""
+        quantity = self.quantity
+        if isinstance(quantity, sp.log) and self.relation == "!=":
+            above, below = sp.fraction(quantity.args[0])
+            quantity = sp.expand(above - below)
+        terms = sp.Add.make_args(quantity)
         right = [x for x in terms if x.is_number] or [x for x in terms if x.could_extract_minus_sign()]
         left, other = sp.Add(*(x for x in terms if x not in right)), -sp.Add(*right)
         if len(right) == len(terms):
-            left, other = self.quantity, S.Zero
+            left, other = quantity, S.Zero
         relation = sp.Rel(left, other, self.relation, evaluate=False)
         return relation.reversedsign if left.could_extract_minus_sign() else relation
+
+    def is_for_single_values(self, domain: Domain) -> bool:
+        """Whether the probe lacks a value only here and there: at a zero, or at the poles of Γ."""
+        if not isinstance(self.probe, sp.gamma | sp.factorial):
+            return self.relation == "!="
+        symbols = self.quantity.free_symbols
+        found = enclose(self.quantity, {x: domain.stretch(x) for x in symbols})
+        return not all(domain.range(x).integer for x in symbols) or (found is not None and found[0] != libmp.fninf)
 
     def is_unmet_at(self, point: Point) -> bool:
         """`point` may be a hair off a root. But far out in a tail, 1 - Φ(x) only rounds to 0."""

@@ -117,6 +117,9 @@ def test_a_divergent_series_has_no_value(body):
         (exp(-x / 10**200), 0),
         ((1 + 1 / x) ** x, math.e),
         (2 + x ** Rational(-1, 20), 2),
+        (x ** Rational(-1, 10**12), 0),
+        (x ** Rational(1, 100) * exp(-(x ** Rational(1, 10**4))), 0),
+        (Rational(1, 10**20) + x ** Rational(-1, 100), 1e-20),
     ],
 )
 def test_a_limit_is_followed_until_it_is_plain(body, truth):
@@ -126,11 +129,8 @@ def test_a_limit_is_followed_until_it_is_plain(body, truth):
 @pytest.mark.parametrize(
     "body",
     [
-        x ** Rational(-1, 10**12),
         log(x) / (1 + log(x) / 10**9),
         1 + 1 / log(x),
-        x ** Rational(1, 100) * exp(-(x ** Rational(1, 10**4))),
-        Rational(1, 10**20) + x ** Rational(-1, 100),
         sp.sin(x),
     ],
 )

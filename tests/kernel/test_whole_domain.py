@@ -120,6 +120,7 @@ FALSE = {
     "data of both signs": (Sum(data[k], (k, 1, n)) ** 2, "≥", Sum(data[k] ** 2, (k, 1, n))),
     "functions of both signs": (sp.Function("f")(x) * sp.Function("g")(x), "≥", 0),
     "an assumed equation": (p * q, "=", p, Eq(p + q, 1)),
+    "a factorial that has a value once": (sp.factorial(n - 1), "=", sp.factorial(1 - n)),
     "one state": (x * y * a * b * p * q, "<", 1, dict.fromkeys((x, y, a, b, p, q), BINARY)),
 }
 TRUE = {
@@ -286,6 +287,8 @@ def test_a_value_keeps_the_assumptions_of_the_symbol_that_it_replaces():
         (Sum(p**k, (k, 0, n - 1)), "=", (1 - p**n) / (1 - p), sp.Ne(p, 1), {p: 1}, {p: 2}),
         (sp.Derivative(cases((0, x < 1), 1), x), "=", 0, sp.Ne(x, 1), {x: 1}, {x: 2}),
         (sp.tan(x) * sp.cos(x), "=", sp.sin(x), sp.Ne(sp.cos(x), 0), {x: sp.pi / 2}, {x: 2}),
+        (Call(sp.factorial, n - 1), "=", (n - 1) * sp.factorial(n - 2), n > 1, {n: 1}, {n: 3}),
+        (hold(log(lam / mu)) / log(lam / mu), "=", 1, sp.Ne(lam, mu), {lam: 2, mu: 2}, {lam: 2, mu: 3}),
         (Root(x) ** 2, "=", x, x >= 0, {x: -1}, {x: 0}),
         (Call(exp, Call(log, x)), "=", x, x > 0, {x: 0}, {x: 3}),
         (hold(exp(t) - 2) / (exp(t) - 2), "=", 1, sp.Ne(exp(t), 2), {t: log(2)}, {t: 1}),
