@@ -185,7 +185,8 @@ def _side_told(cited: Instance, context: Derivation) -> Text | None:
     """The bound's own condition: met by the givens, or else taken as one case."""
     if cited.condition is None:
         return None
-    met = decide(*cited.condition.links[0], context.domain, dict(context.bindings))
+    left, sign, right = cited.condition.links[0]
+    met = decide(left, sign, right, context.domain, dict(context.bindings))
     return met.say(holds="Here {claim}.", fails="", unknown="Take {condition}.", condition=cited.condition)
 
 

@@ -182,13 +182,13 @@ class Scan:
     @cached_property
     def _areas(self) -> list[float]:
         """The area under R over the cell that ends at each time, relative to R at the cell's start."""
-        widths = (float(b - a) for a, b in itertools.pairwise([0, *self.times]))
+        widths = (float(b - a) for a, b in itertools.pairwise([Fraction(0), *self.times]))
         return [x * (-math.expm1(-rise) / rise if rise > 0 else 1) for x, rise in zip(widths, self._rises, strict=True)]
 
     @cached_property
     def _rises(self) -> list[float]:
         """What H gains over the cell that ends at each time."""
-        return [_float(high - low) for low, high in itertools.pairwise([0, *map(self._known.get, self.times)])]
+        return [_float(high - low) for low, high in itertools.pairwise([mp.zero, *map(self.height, self.times)])]
 
     @cached_property
     def residuals(self) -> list[float]:

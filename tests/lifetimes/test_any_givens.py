@@ -112,7 +112,7 @@ def test_nearly_equal_rates_in_standby_lose_no_digits():
     assert life.reliability(at=1).value == near(stats.gamma(2, scale=0.5).sf(1))
 
 
-@pytest.mark.parametrize("rates", [(a, b), (a, 2, b)], ids=str)
+@pytest.mark.parametrize("rates", [(a, b), (a, 2, a)], ids=str)
 def test_a_standby_formula_refuses_rates_that_are_equal_but_its_moments_do_not(rates):
     life = Lifetime.cold_standby(*(Exponential(rate=x) for x in rates))
     equal = dict.fromkeys(sp.Tuple(*rates).free_symbols, 2)

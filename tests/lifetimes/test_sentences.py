@@ -7,11 +7,13 @@ import sympy as sp
 
 from derive import HypothesisError
 from derive.kernel.blocks import Table
-from derive.kernel.text import Text
-from derive.lifetimes import Exponential, Lifetime, Normal, Pareto, Uniform, Weibull
+from derive.kernel.text import Text, stated
+from derive.lifetimes import Exponential, Gamma, Gompertz, Lifetime, Lognormal, Normal, Pareto, Uniform, Weibull
 from derive.lifetimes import ageing_theorems as theorems
 from derive.lifetimes.ageing_bound_theorems import ihr_reliability_bound
+from derive.lifetimes.ageing_evidence import plotted
 from derive.lifetimes.ageing_grounds import class_facts, inherited
+from derive.lifetimes.ageing_shape import scan_of
 from derive.lifetimes.general_case import EACH, R, T
 
 t, a, b = sp.symbols("t a b", positive=True)
@@ -58,6 +60,48 @@ def test_the_excess_is_given_on_every_stretch(rates, values, verdict, witness):
 )
 def test_a_monotone_hazard_is_said_to_go_the_way_that_it_goes(hazard, said):
     assert all(x in words(Lifetime.from_hazard(hazard).ageing()) for x in said)
+
+
+@pytest.mark.parametrize(("sign", "courses"), [(1, ["rising", "constant"]), (-1, ["falling", "constant"])])
+def test_the_excess_is_said_to_move_with_the_hazard_rate(sign, courses):
+    hazard = sp.Piecewise((3 + 2 * sign * t, t < 1), (3 + sign * sp.Rational(3, 2), True))
+    (table,) = items(Lifetime.from_hazard(hazard).ageing(), Table)
+    assert [str(row[1]) for row in table.rows] == courses
+
+
+@pytest.mark.parametrize(
+    ("name", "meaning", "seen"),
+    [
+        ("IHR", "never decreases", "never decreases"),
+        ("DHR", "never increases", "never increases"),
+        ("IHRA", "increases on average", "never rises"),
+        ("DHRA", "decreases on average", "never falls"),
+        ("NBU", "a new unit is at least as reliable as a used", "a used unit is never more reliable"),
+        ("NWU", "a used unit is at least as reliable as a new", "a used unit is never less reliable"),
+        ("NBUE", "a new unit lasts at least as long as a used", "stays below the mean"),
+        ("NWUE", "a used unit lasts at least as long as a new", "stays above the mean"),
+    ],
+)
+def test_each_class_is_put_into_its_own_words(name, meaning, seen):
+    assert meaning in words(Lifetime.from_ageing(name, mean=1).ageing())
+    law = Exponential(rate=1)
+    assert seen in str(plotted(law, scan_of(law), name).lead[-1])
+
+
+@pytest.mark.parametrize(
+    "law",
+    [
+        Weibull(scale=2, shape=3),
+        Gamma(shape=2.5, rate=3),
+        Lognormal(mu=1, sigma=2),
+        Uniform(lower=1, upper=3),
+        Pareto(scale=2, shape=3),
+        Gompertz(rate=1, growth=2),
+    ],
+    ids=repr,
+)
+def test_a_theorem_lists_a_familys_parameters_in_the_order_of_the_page(law):
+    assert str(law._distributed) in str(stated(law._cite_reliability(t).theorem))
 
 
 def test_only_constant_hazards_are_said_to_improve_by_the_failure_of_the_weak_alone():

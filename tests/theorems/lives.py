@@ -75,7 +75,9 @@ JUST = {
     "NWUE": Life.stepped([1, 2, 2.1], [2, 0.1, 3, 0.1]),
 }
 BATHTUB = Life.stepped([1, 2], [2, 0.2, 5])
-LIVES = [*JUST.values(), EXPONENTIAL, BATHTUB]
+# It is IHRA, and less reliable before its mean than any IHR lifetime can be.
+DELAYED = Life.stepped([0.5, 0.55], [0, 11, 1])
+LIVES = [*JUST.values(), EXPONENTIAL, BATHTUB, DELAYED]
 
 
 def mixture(weights, lives):
