@@ -400,6 +400,9 @@ def _exp(x: Any) -> Any:
         if not is_negative:
             raise Undecided("a number is too large to work with")
         return mp.ldexp(1, -(2**_LARGEST_EXPONENT_BITS))
+    if digits and exponent + bits > mp.prec + 10:
+        # The argument's last bit is worth more than a factor of 1000, so the size is all that can be known.
+        return mp.ldexp(1, int(x / mp.ln2))
     return mp.make_mpf(libmp.mpf_exp(x._mpf_, mp.prec, "n"))
 
 
