@@ -253,7 +253,8 @@ def _joint(base: Point, values: dict[Basic, list[Fraction]], domain: Domain) -> 
         combinations = list(itertools.product(*choices))
     else:
         rng = random.Random(0)
-        combinations = [tuple(map(pick, choices)) for pick in (min, max, *[rng.choice] * _MOST_JOINT)]
+        combinations = [tuple(map(min, choices)), tuple(map(max, choices))]
+        combinations += [tuple(map(rng.choice, choices)) for _ in range(_MOST_JOINT)]
     return (CriticalPoint(base | dict(zip(values, chosen, strict=True))) for chosen in combinations)
 
 

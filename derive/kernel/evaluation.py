@@ -19,10 +19,21 @@ from sympy import Basic, S
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
-from derive.kernel import quadrature
+from derive.kernel import approach, quadrature
 from derive.kernel.distributions import Tabulated
 from derive.kernel.inert import Computed, InertPower
 from derive.kernel.limiting import limiting
+from derive.kernel.operations import (
+    FUNCTIONS,
+    LARGEST_EXPONENT_BITS,
+    applied,
+    arbitrary,
+    exponential,
+    from_raw,
+    quotient,
+    raised,
+    real,
+)
 from derive.kernel.quadrature import Undecided, Undefined
 from derive.kernel.rationals import rational_value
 
@@ -44,32 +55,11 @@ COMPARISONS = {
 
 _MOST_WORK = 5_000_000
 _HURRIED_SAMPLES = 1500
-_LARGEST_EXPONENT_BITS = 4000
 # Rounding errors stay within this many of the last bits.
 _NOISY_BITS = 24
 _SNAPPED_BITS = 80
 # A numerical method's estimate of its own error is no bound.
 _NUMERICAL_NOISE = 1e-13
-_FUNCTIONS: dict[Any, Callable[..., Any]] = {
-    sp.Abs: abs,
-    sp.Max: lambda *x: max(x),
-    sp.Min: lambda *x: min(x),
-    sp.ceiling: mp.ceil,
-    sp.Mod: lambda x, y: x % y,
-    sp.Heaviside: lambda x, at_zero=0.5: mp.mpf(x > 0) if x else at_zero,
-    sp.lowergamma: lambda s, x: mp.gammainc(s, 0, x),
-    sp.uppergamma: lambda s, x: mp.gammainc(s, x),
-    sp.polygamma: lambda order, x: mp.psi(int(order), x),
-    sp.LambertW: mp.lambertw,
-    sp.Ei: mp.ei,
-    sp.Si: mp.si,
-    sp.Ci: mp.ci,
-    sp.RisingFactorial: mp.rf,
-    sp.FallingFactorial: mp.ff,
-    sp.KroneckerDelta: lambda x, y: mp.mpf(x == y),
-    sp.betainc_regularized: lambda *x: mp.betainc(*x, regularized=True),
-    sp.erfcinv: lambda x: mp.erfinv(1 - x),
-}
 # mpmath keeps its precision in one global.
 _LOCK = threading.RLock()
 _HURRIED = ContextVar("hurried", default=False)
@@ -103,7 +93,7 @@ def _faults() -> Iterator[None]:
 
 
 def to_mpf(value: Any) -> Any:
-    return _quotient(value.numerator, value.denominator, mp.prec) if type(value) in (Fraction, int) else value
+    return quotient(value.numerator, value.denominator, mp.prec) if type(value) in (Fraction, int) else value
 
 
 def to_fraction(value: Any) -> Fraction:
@@ -147,7 +137,7 @@ class Evaluation:
         if expr.is_Rational:
             if expr.q != 1:
                 self.spread = max(self.spread, min(expr.p.bit_length(), expr.q.bit_length()))
-            return _quotient(expr.p, expr.q, mp.prec)
+            return quotient(expr.p, expr.q, mp.prec)
         if expr.is_Add:
             return self._sum(expr)
         if expr.is_Mul:
@@ -155,7 +145,7 @@ class Evaluation:
         if expr.is_Pow or isinstance(expr, InertPower):
             base, exponent = self.value(expr.args[0]), expr.args[1]
             if exponent.is_Integer and abs(exponent.p) < 2**20:
-                return _made(libmp.mpf_pow_int(base._mpf_, exponent.p, mp.prec, "n"))
+                return from_raw(libmp.mpf_pow_int(base._mpf_, exponent.p, mp.prec, "n"))
             return self._power(base, (self._whole if base._mpf_[0] else self.value)(exponent))
         if type(expr) is sp.exp:
             return self._exponential(self.value(expr.args[0]))
@@ -171,7 +161,8 @@ class Evaluation:
         if isinstance(expr, (*NUMERICAL, sp.Subs)):
             return self._numerical(expr)
         if isinstance(expr, AppliedUndef | sp.Indexed):
-            return self._arbitrary(expr)
+            arguments = expr.indices if isinstance(expr, sp.Indexed) else expr.args
+            return arbitrary(expr, list(map(self.value, arguments)), self.seed)
         return self._function(expr)
 
     def truth(self, condition: Basic) -> bool:
@@ -195,7 +186,7 @@ class Evaluation:
                 return to_mpf(exact)
             self.spread = max(self.spread, max(sizes) - min(sizes))
             self.lost = max(self.lost, lost)
-        return _made(total)
+        return from_raw(total)
 
     def _product(self, factors: tuple[Basic, ...]) -> Any:
         if len(factors) == 2 and factors[0] is S.NegativeOne:
@@ -203,7 +194,7 @@ class Evaluation:
         bits, product = mp.prec, self.value(factors[0])._mpf_
         for factor in factors[1:]:
             product = libmp.mpf_mul(product, self.value(factor)._mpf_, bits, "n")
-        return _made(product)
+        return from_raw(product)
 
     def _whole(self, expr: Basic) -> Any:
         """The value of `expr`, as a whole number if it is one but for rounding."""
@@ -247,8 +238,8 @@ class Evaluation:
             self.lost = max(self.lost, size)
         if size > 40:
             sign = -1 if base < 0 and not mp.isint(exponent / 2) else 1
-            return sign * _exp(exponent * mp.log(abs(base)))
-        return _real(_raised(base, exponent, mp.prec))
+            return sign * exponential(exponent * mp.log(abs(base)))
+        return real(raised(base, exponent, mp.prec))
 
     def _exponential(self, x: Any) -> Any:
         _, digits, exponent, bits = x._mpf_
@@ -258,26 +249,26 @@ class Evaluation:
         elif digits and exponent + bits < -6:
             # A result within a hair of 1 hides a small term, as a sum does.
             self.spread = max(self.spread, -exponent - bits)
-        return _exp(x)
+        return exponential(x)
 
     def _function(self, expr: Basic) -> Any:
         function: Any
         if isinstance(expr, Tabulated):
             function = expr.compute
         else:
-            function = _FUNCTIONS.get(expr.func) or getattr(mp, type(expr).__name__, None)
+            function = FUNCTIONS.get(expr.func) or getattr(mp, type(expr).__name__, None)
         if function is None or not isinstance(expr, sp.core.function.Application):
             raise Undecided(f"there is no way to evaluate {type(expr).__name__}")
         trust = self.spread, self.lost
         arguments = list(map(self.value if isinstance(expr, sp.log) else self._whole, expr.args))
         if expr.func in (sp.floor, sp.ceiling) and self.lost < _NOISY_BITS and 0.01 < mp.frac(arguments[0]) < 0.99:
             self.spread, self.lost = trust
-        huge = any(mp.isfinite(x) and mp.mag(x) > _LARGEST_EXPONENT_BITS for x in arguments)
+        huge = any(mp.isfinite(x) and mp.mag(x) > LARGEST_EXPONENT_BITS for x in arguments)
         if huge and expr.func not in (sp.log, sp.Abs, sp.Max, sp.Min):
             raise Undecided("a number is too large to work with")
         if isinstance(expr, sp.log) and not arguments[0]:
             raise Undefined("the logarithm of 0")
-        result = _real(_applied(function, tuple(arguments), mp.prec))
+        result = real(applied(function, tuple(arguments), mp.prec))
         if expr.func in (sp.sin, sp.cos) and abs(arguments[0]) > 1 and self._is_minute(result, mp.mag(arguments[0])):
             if self.snapping or self._exact(expr.args[0] / S.Pi) is not None:
                 return mp.zero
@@ -292,36 +283,16 @@ class Evaluation:
                 self.spread = max(self.spread, bits)
         return result
 
-    def _arbitrary(self, expr: Basic) -> Any:
-        """A function that nothing defines is a different smooth, integrable function at each point.
-
-        By the seed it is positive, changes sign, or is negative. Later seeds vary its size more.
-        """
-        indexed = isinstance(expr, sp.Indexed)
-        rng = random.Random(f"{expr.base if indexed else expr.func}/{self.seed}")
-        height = 10 ** (rng.uniform(-1, 1) * (1 if self.seed < 3 else 4))
-        arguments = [self.value(x) for x in (expr.indices if indexed else expr.args)]
-        bell = height / (1 + mp.fsum(rng.uniform(0.02, 0.1) * (x - rng.random()) ** 2 for x in arguments)) ** 2
-        if expr.is_nonnegative or self.seed % 3 == 0:
-            return bell
-        if self.seed % 3 == 2:
-            return -bell if self.seed < 3 else rng.choice((-1, 1)) * bell
-        place = mp.fsum(arguments)
-        if indexed and self.seed > 3:
-            return bell * mp.cospi(place)
-        distances = [place - k - rng.uniform(0.3, 0.7) for k in (0, 1)[: 1 + (self.seed < 3)]]
-        return bell * mp.fprod(x / mp.hypot(x, 1) for x in distances)
-
     def _numerical(self, expr: Basic) -> Any:
         if isinstance(expr, sp.Subs):
             return self.with_values(dict(zip(expr.variables, map(self.value, expr.point), strict=True)), expr.expr)
         if isinstance(expr, sp.Derivative):
             variable, inner = expr.variables[0], expr.variables[1:]
             body = sp.Derivative(expr.expr, *inner) if inner else expr.expr
-            value, error = quadrature.slope(self.along(body, variable), self.value(variable))
+            value, error = approach.slope(self.along(body, variable), self.value(variable))
         elif isinstance(expr, Computed):
             notation = expr.args[0].content
-            value = _real(mp.convert(notation.routine(*map(self.value, expr.args[1:]))))
+            value = real(mp.convert(notation.routine(*map(self.value, expr.args[1:]))))
             error = abs(value) * notation.accuracy
         else:
             at = tuple((x, self.point[x]) for x in sorted(expr.free_symbols & self.point.keys(), key=str))
@@ -376,46 +347,6 @@ def _remembered(expr: Basic, at: tuple[Any, ...], seed: int, bits: int, is_hurri
         return limiting(expr, run, bits)
     except Undecided as reason:
         return reason.with_traceback(None)
-
-
-# A scan or a quadrature meets the same constants at every point. `bits`, the current precision, is part of the key.
-@lru_cache(maxsize=1024)
-def _quotient(above: int, below: int, bits: int) -> Any:
-    return mp.mpf(above) / below
-
-
-@lru_cache(maxsize=1024, typed=True)
-def _raised(base: Any, exponent: Any, bits: int) -> Any:
-    return base**exponent
-
-
-@lru_cache(maxsize=4096)
-def _applied(function: Callable[..., Any], arguments: tuple[Any, ...], bits: int) -> Any:
-    return mp.convert(function(*arguments))
-
-
-def _exp(x: Any) -> Any:
-    is_negative, digits, exponent, bits = x._mpf_
-    if digits and exponent + bits > _LARGEST_EXPONENT_BITS:
-        if not is_negative:
-            raise Undecided("a number is too large to work with")
-        return mp.ldexp(1, -(2**_LARGEST_EXPONENT_BITS))
-    if digits and exponent + bits > mp.prec + 10:
-        # The argument's last bit is worth more than a factor of 1000, so the size is all that can be known.
-        return mp.ldexp(1, int(x / mp.ln2))
-    return mp.make_mpf(libmp.mpf_exp(x._mpf_, mp.prec, "n"))
-
-
-def _made(raw: Any) -> Any:
-    if raw == libmp.fnan:
-        raise Undefined("it has no real value")
-    return mp.make_mpf(raw)
-
-
-def _real(value: Any) -> Any:
-    if not isinstance(value, mp.mpf) or mp.isnan(value):
-        raise Undefined("it has no real value")
-    return value
 
 
 def truth(condition: Basic, atom_holds: Callable[[Basic], bool]) -> bool:

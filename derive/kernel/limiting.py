@@ -12,7 +12,7 @@ import sympy as sp
 from mpmath import mp
 from sympy import Basic
 
-from derive.kernel import quadrature
+from derive.kernel import approach, quadrature, series
 from derive.kernel.corners import kinks, turning_quantities
 from derive.kernel.inert import InertPower
 from derive.kernel.landmarks import Landmarks
@@ -45,7 +45,7 @@ def limiting(expr: Basic, run: Evaluation, bits: int) -> tuple[Any, Any, int]:
         elif upper - lower > run.most_work:
             raise Undecided("it has too many factors")
         else:
-            value, error = mp.fprod(map(run.along(body, variable), quadrature.integers(lower, upper))), 0
+            value, error = mp.fprod(map(run.along(body, variable), series.integers(lower, upper))), 0
         return value, max(error, abs(value) * 1e-12 if run.inexact else 0), run.work
 
 
@@ -61,9 +61,9 @@ def _limit(run: Evaluation, body: Basic, variable: Basic, point: Basic, side: Ba
         height = curve(mp.floor(x) + shift if variable.is_integer and mp.isinf(place) else x)
         return height if mp.mag(height) > _UNDERFLOW_BITS else mp.zero
 
-    value, error = quadrature.limit(at, place, str(side))
+    value, error = approach.limit(at, place, str(side))
     if variable.is_integer and mp.isinf(place):
-        other, doubt = quadrature.limit(lambda x: at(x, 1), place, str(side))
+        other, doubt = approach.limit(lambda x: at(x, 1), place, str(side))
         if value != other and not abs(value - other) <= 20 * (error + doubt):
             raise Undefined("its odd and its even terms have different limits")
     return value, error
@@ -86,18 +86,18 @@ def _series(run: Evaluation, body: Basic, variable: Basic, lower: Any, upper: An
     is_smooth = all(isinstance(x, _SMOOTH) for x in body.atoms(sp.Function, sp.Sum, sp.Product, sp.Integral))
     is_long = is_smooth and mp.isint(upper - lower) and upper - lower > _MOST_ADDED
     if (mp.isfinite(upper - lower) and not is_long) or mp.isinf(lower):
-        return quadrature.series(run.along(body, variable), lower, upper)
+        return series.series(run.along(body, variable), lower, upper)
     landmarks = Landmarks(run, variable, lower, upper, whole=True)
     if is_long:
         with suppress(Undecided), mp.workprec(quadrature.BITS + 40):
-            return quadrature.long_sum(run.along(body, variable), lower, upper, landmarks.marks(body))
-        return quadrature.series(run.along(body, variable), lower, upper)
+            return series.long_sum(run.along(body, variable), lower, upper, landmarks.marks(body))
+        return series.series(run.along(body, variable), lower, upper)
     corners = _corners(run, body, variable, landmarks)
     costly = any(x.has(variable) for inner in body.atoms(sp.Sum, sp.Product) for x in inner.limits)
 
     def total(part: Basic) -> tuple[Any, Any]:
         marks = [] if costly else landmarks.marks(part)
-        return quadrature.series(run.integrand(part, variable), lower, upper, corners, marks, costly)
+        return series.series(run.integrand(part, variable), lower, upper, corners, marks, costly)
 
     return _by_terms(total, body)
 

@@ -100,7 +100,8 @@ def conclude(result: Theorem, given: Case) -> Instance:
     stated = result.conclusion(*given.objects, **given.more)
     condition = None
     if isinstance(stated, tuple) and len(stated) == 4:
-        stated, condition = stated[:3], None if stated[3] is None else written(stated[3])
+        condition = None if stated[3] is None else written(stated[3])
+        stated = stated[:3]
     claim = Claim(*stated) if isinstance(stated, tuple) else written(stated)
     if not isinstance(claim, Claim) or len(claim.links) != 1 or not (condition is None or is_statement(condition)):
         raise InputError(f"the conclusion of '{result.name}' must be one relation: (left, '=', right)")
