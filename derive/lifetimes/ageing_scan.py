@@ -300,12 +300,14 @@ class Scan:
         bulk = [k for k in bulk if _digits(self.times[k]) < 5 or self.times[k] in self.corners]
         everywhere = sorted({*range(0, count, 5), *sorted(close)[::3]})
         tried: list[Ages] = []
+        most = 15 if self._inexact else 60
         for among in (bulk, readable, everywhere):
-            pairs = heapq.nlargest(60, itertools.combinations_with_replacement(among, 2), key=of_sum)
+            pairs = heapq.nlargest(most, itertools.combinations_with_replacement(among, 2), key=of_sum)
             tried += [(self.times[i], self.times[j]) for i, j in pairs]
         # A short mission at a late age is lost in the sum, and shows only beside the same mission of a new unit.
         missions = ((k, k + 2**n) for k in range(count) for n in range(7) if k + 2**n < count)
-        tried += [(self.times[i], self.times[j] - self.times[i]) for i, j in heapq.nlargest(20, missions, of_mission)]
+        pairs = heapq.nlargest(most // 3, missions, key=of_mission)
+        tried += [(self.times[i], self.times[j] - self.times[i]) for i, j in pairs]
         found: dict[Ages, float] = {}
         for a, b in tried:
             if self._usable(b) and (whole := self.height(a + b)) is not None and b not in self._negligible:

@@ -121,7 +121,8 @@ class Pareto(Family):
 
     def _moment(self, result: Theorem, quantity: Written, finite: Decision, infinite: str, proviso: str) -> Working:
         cited = result(quantity, *self._symbols.values(), finite=finite.choose(holds=True, fails=False, unknown=True))
-        chain = self._chain(quantity, where=self._parameters).by(cited)
+        supposed = finite.choose(holds=[], fails=[], unknown=[cited.condition])
+        chain = self._chain(quantity, supposed, where=self._parameters).by(cited)
         if finite.outcome == "holds":
             return Working(self._with_numbers(chain))
         lead = finite.say(holds="", fails=infinite, unknown=proviso, condition=cited.condition)
