@@ -40,6 +40,8 @@ _FIRST_MARKED = 16
 # Nodes evaluated in all, which bounds the time that a formula with integrals takes.
 _WORK = 60_000
 _FEWEST, _MOST, _MOST_COSTLY = 6, 400, 24
+# An ordinary integral takes some 400 samples. At a marked point a spoiled step is likelier, and more are worth while.
+_SAMPLES, _SAMPLES_IF_MARKED = 900, 5000
 # A sum up to a symbol has a few terms at an ordinary point, and some hundreds at a critical.
 _LONG_SUM = 60
 _BESIDE = Fraction(1, 10**6)
@@ -103,10 +105,10 @@ def middles(zeros: Iterable[Fraction]) -> list[Fraction]:
     return [(a + b) / 2 for a, b in itertools.pairwise(sorted(zeros)) if b - a > abs(b) / 10**25]
 
 
-def within_reach(expr: Basic, work: Callable[[], Result]) -> Result | None:
+def within_reach(expr: Basic, work: Callable[[], Result], is_marked: bool = False) -> Result | None:
     """`work()`, or None if it takes too long. mpmath's special functions can run for minutes on extreme arguments."""
     is_quick = all(isinstance(x, _QUICK) for x in expr.atoms(sp.Function))
-    with hurried():
+    with hurried(_SAMPLES_IF_MARKED if is_marked else _SAMPLES):
         return work() if is_quick else bounded(work, work=1_000_000 if expr.has(*NUMERICAL) else 200_000)
 
 

@@ -113,7 +113,7 @@ def _at_critical_points(left: Basic, right: Basic, domain: Domain) -> Finding:
         return TESTED
     for critical in critical_points(pair, domain):
         test = _only_for_divergence if critical.is_costly else _on_corner if critical.on_corner else _at_point
-        if (found := within_reach(pair, partial(test, left, right, critical.point))) is not None:
+        if (found := within_reach(pair, partial(test, left, right, critical.point), critical.is_marked)) is not None:
             return found
     return TESTED
 

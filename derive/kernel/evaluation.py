@@ -54,7 +54,6 @@ COMPARISONS = {
 }
 
 _MOST_WORK = 5_000_000
-_HURRIED_SAMPLES = 1500
 # Rounding errors stay within this many of the last bits.
 _NOISY_BITS = 24
 _SNAPPED_BITS = 80
@@ -62,17 +61,17 @@ _SNAPPED_BITS = 80
 _NUMERICAL_NOISE = 1e-13
 # mpmath keeps its precision in one global.
 _LOCK = threading.RLock()
-_HURRIED = ContextVar("hurried", default=False)
+_MOST_SAMPLES = ContextVar("samples", default=0)
 
 
 @contextmanager
-def hurried() -> Iterator[None]:
-    """Inside this block, an integral or a sum that needs many more samples than usual is left undecided."""
-    token = _HURRIED.set(True)
+def hurried(samples: int) -> Iterator[None]:
+    """Inside this block, an integral or a sum that needs more than about so many samples is left undecided."""
+    token = _MOST_SAMPLES.set(samples)
     try:
         yield
     finally:
-        _HURRIED.reset(token)
+        _MOST_SAMPLES.reset(token)
 
 
 @contextmanager
@@ -298,7 +297,7 @@ class Evaluation:
             at = tuple((x, self.point[x]) for x in sorted(expr.free_symbols & self.point.keys(), key=str))
             bits = 0 if isinstance(expr, sp.Integral | sp.Limit) else mp.prec
             seed = self.seed if expr.has(AppliedUndef, sp.Indexed) else 0
-            if isinstance(found := _remembered(expr, at, seed, bits, _HURRIED.get()), Undecided):
+            if isinstance(found := _remembered(expr, at, seed, bits, _MOST_SAMPLES.get()), Undecided):
                 raise type(found)(*found.args)
             value, error, work = found
             self.work += work
@@ -338,11 +337,11 @@ class Evaluation:
 
 
 @lru_cache(maxsize=2048)
-def _remembered(expr: Basic, at: tuple[Any, ...], seed: int, bits: int, is_hurried: bool) -> Any:
+def _remembered(expr: Basic, at: tuple[Any, ...], seed: int, bits: int, samples: int) -> Any:
     """A failure is the most costly outcome, so it is kept too."""
     run = Evaluation(dict(at), seed)
-    if is_hurried:
-        run.most_work = _HURRIED_SAMPLES * sum(1 for _ in sp.preorder_traversal(expr.args[0]))
+    if samples:
+        run.most_work = samples * sum(1 for _ in sp.preorder_traversal(expr.args[0]))
     try:
         return limiting(expr, run, bits)
     except Undecided as reason:

@@ -144,8 +144,9 @@ class _Search:
         for seed, point in enumerate(points):
             yield from self._trial(point, seed)
         critical = critical_points(self.pair, self.domain) if self.everywhere else []
-        for point in [*(x.point for x in critical if not (x.on_corner or x.is_costly)), *self._states()]:
-            found: list[Trial] = within_reach(self.pair, partial(list, self._trial(point, 0))) or []
+        exact = [(x.point, x.is_marked) for x in critical if not (x.on_corner or x.is_costly)]
+        for point, is_marked in [*exact, *((state, False) for state in self._states())]:
+            found: list[Trial] = within_reach(self.pair, partial(list, self._trial(point, 0)), is_marked) or []
             # A root that was found numerically is a tie or not by its rounding. The scans below judge such roots.
             is_exact = not any(map(_is_approximate, point.values()))
             yield from (x for x in found if is_exact or 0 not in x[1].values() or not any(x[1].values()))

@@ -61,7 +61,13 @@ _LARGE_FACTOR = 9.0  # em
 
 def latex(node: Any, inline: bool = False) -> str:
     """`node` as LaTeX mathematics. `inline` is for a sentence, where fractions take a slash."""
-    return unmarked(Printer(inline).piece(w.written(node)).tex).strip()
+    tex = unmarked(Printer(inline).piece(w.written(node)).tex).strip()
+    return at_text_height(tex) if inline else tex
+
+
+def at_text_height(tex: str) -> str:
+    """In a sentence TeX sets sums and integrals small, and tall brackets round them would open up the lines."""
+    return tex if r"\begin" in tex else re.sub(r"\\[bB]igg(?=[lr]?[^a-zA-Z])", r"\\big", tex)
 
 
 def relation(sign: str) -> str:
@@ -362,9 +368,9 @@ class Printer:
     @piece.register(w.AnyOf)
     def _joined(self, node: w.Written) -> Piece:
         word = "and" if isinstance(node, w.AllOf) else "or"
-        return Piece(
-            run((self.operand(x, Grip.CLAIM) for x in node.args), rf" {BREAK}\;\text{{ {word} }}\; "), Grip.JOINED
-        )
+        gap = "" if self.inline else r"\;"
+        between = rf" {BREAK}{gap}\text{{ {word} }}{gap} "
+        return Piece(run((self.operand(x, Grip.CLAIM) for x in node.args), between), Grip.JOINED)
 
 
 def _is_numeric(node: Basic) -> bool:

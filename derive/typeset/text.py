@@ -13,7 +13,7 @@ from derive.kernel.text import Text, as_text
 from derive.kernel.theorems import Theorem
 from derive.kernel.written import Words, written
 from derive.typeset.characters import escaped, mathematics, unsettable
-from derive.typeset.formula import Printer
+from derive.typeset.formula import Printer, at_text_height
 from derive.typeset.pieces import BREAK, BREAK_TIMES, unmarked
 
 __all__ = ["text_latex", "unsettable"]
@@ -87,4 +87,4 @@ def _formula(node: Basic) -> str:
         marked = re.sub(rf"(?:(?<=, )|(?<=\\ )|(?<=\d)){BREAK}", r"\\penalty700 ", marked)
         marked = re.sub(rf"{BREAK}(?=/)", r"\\penalty9500 ", marked)
         marked = re.sub(rf"{BREAK_TIMES}(?=\W*[(\[])", r"\\penalty900 ", marked)
-    return f"${unmarked(marked).strip()}$"
+    return f"${at_text_height(unmarked(marked).strip())}$"

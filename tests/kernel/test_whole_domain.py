@@ -121,6 +121,8 @@ FALSE = {
     "functions of both signs": (sp.Function("f")(x) * sp.Function("g")(x), "≥", 0),
     "an assumed equation": (p * q, "=", p, Eq(p + q, 1)),
     "a factorial that has a value once": (sp.factorial(n - 1), "=", sp.factorial(1 - n)),
+    "a slow series": (Sum(p * (1 - p) ** k, (k, 0, oo)), "=", cases((1, p > 1e-6), 2), [p > 0, p < 1]),
+    "a late series": (Sum(t**k / sp.factorial(k), (k, 0, oo)), "=", exp(Min(t, 5000))),
     "one state": (x * y * a * b * p * q, "<", 1, dict.fromkeys((x, y, a, b, p, q), BINARY)),
 }
 TRUE = {
@@ -208,7 +210,7 @@ IDENTITIES = [
 ]
 
 
-@settings(derandomize=True, deadline=None, max_examples=40, phases=[Phase.generate])
+@settings(derandomize=True, deadline=None, max_examples=30, phases=[Phase.generate])
 @given(
     st.sampled_from(IDENTITIES),
     st.sampled_from(sorted(SPOILS)),

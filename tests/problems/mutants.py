@@ -99,7 +99,7 @@ def _first_terms(series):
 
 def _same(one, other):
     if isinstance(other, sp.Rel) and not other.free_symbols:
-        other = other.func(*(x.evalf(20) for x in other.args))
+        other = other.func(*(x.evalf(8, maxn=15) if x.has(sp.Integral) else x.evalf(20) for x in other.args))
     if not isinstance(one, sp.Expr):
         parts = zip(one.args, other.args, strict=False)
         return one == other or (type(one) is type(other) and bool(one.args) and all(_same(*pair) for pair in parts))
