@@ -10,6 +10,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from derive.classroom.recorded_formulas import same_formula
 from derive.errors import InputError, Place
 from derive.exam.course import Course, course_for
 from derive.exam.exam import Exam
@@ -165,4 +166,4 @@ def _same(old: Any, new: Any) -> bool:
         return len(old) == len(new) and all(map(_same, old, new))
     if isinstance(old, float) and isinstance(new, float):
         return math.isclose(old, new, rel_tol=_SAME)
-    return bool(old == new)
+    return bool(old == new) or (isinstance(old, str) and isinstance(new, str) and same_formula(old, new, _SAME))

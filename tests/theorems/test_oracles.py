@@ -65,6 +65,8 @@ def test_its_statement_shows_a_conclusion_that_it_built(theorem):
         assert re.search(rf"\{{{name}[.}}]", theorem.statement), f"{name} is not shown"
         right = conclude(theorem, given).right
         handed = [w.written(x) for x in (*given.objects, *given.more.values()) if isinstance(x, sp.Basic)]
+        letters = [x for x in handed if x.is_Symbol or isinstance(x, Named)]
+        assert len(set(letters)) == len(letters), "one letter stands for two objects"
         assert right not in handed or not right.args or isinstance(right, Named), "it returns the formula it was handed"
     assert all(isinstance(part, str) or latex(part) for part in stated(theorem).parts)
 
