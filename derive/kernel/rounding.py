@@ -124,8 +124,12 @@ def rounded(line: Any, bindings: Bindings = (), decimals: int | None = None, sci
 
 
 def _is_numerical(expr: Basic) -> bool:
-    """Fifteen digits of an integral do not show that it is exactly 1."""
-    return bool(expr.has(sp.Integral, sp.Limit, sp.Sum))
+    """Fifteen digits of an integral do not show that it is exactly 1, but they do settle a ceiling or a maximum."""
+    if isinstance(expr, sp.Max | sp.Min):
+        return _is_numerical((max if isinstance(expr, sp.Max) else min)(expr.args, key=_number))
+    if isinstance(expr, sp.floor | sp.ceiling):
+        return False
+    return isinstance(expr, sp.Integral | sp.Limit | sp.Sum) or any(map(_is_numerical, expr.args))
 
 
 def _to_digits(expr: Basic, value: Fraction, decimals: int, scientific: bool) -> Basic:

@@ -391,5 +391,7 @@ def test_assumptions_that_cannot_hold_together_are_refused():
 def test_the_digits_of_an_integral_claim_no_more_than_is_known():
     area = Integral(exp(-t), (t, 0, 50))
     assert Derivation(area).evaluate().steps[-1].relation == "≈"
+    assert Derivation(Call(Max, 0, area - 2)).evaluate().last == 0
+    assert Derivation(Call(ceiling, hold(area) / 3)).evaluate().last == 1
     with pytest.raises(InputError, match="not accurate enough"):
         Derivation(10**22 * (1 - area)).evaluate()
