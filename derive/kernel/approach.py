@@ -71,7 +71,7 @@ def _keeps_growing(values: list[Any]) -> bool:
         early, late = moves[1] / moves[0], moves[2] / moves[1]
     # Growth that has begun to level off falls ever further short of the steady rate, which is 3 for ln x.
     steady = 3 ** mp.nint(2 * mp.log(early, 3))
-    return bool(late >= early * (1 - 1e-20) or abs(late**2 - steady) < abs(early**2 - steady))
+    return bool(late >= early - early * 1e-20 or abs(late**2 - steady) < abs(early**2 - steady))
 
 
 def slope(f: Curve, x: Any) -> Estimate:

@@ -18,9 +18,11 @@ from sympy.core.function import AppliedUndef
 
 from derive.kernel.corners import kinks, linear_roots
 from derive.kernel.critical_points import critical_points, within_reach
+from derive.kernel.deadline import WORK, bounded
 from derive.kernel.divergence import surely_diverges
 from derive.kernel.domain import Domain
 from derive.kernel.evaluation import (
+    NUMERICAL,
     Evaluation,
     Point,
     Undecided,
@@ -77,12 +79,27 @@ def equal(left: Basic, right: Basic, domain: Domain, strict: bool = True, everyw
         finding = _agree(left, right, _states(choices, domain), _MOST_STATES, 50, strict)
         return _at_critical_points(left, right, domain) if everywhere and finding.holds else finding
     if not symbols and not gap.has(AppliedUndef, sp.Indexed):
-        return _agree(left, right, iter([{}]), 1, 1, strict)
+        finding = _agree(left, right, iter([{}]), 1, 1, strict)
+        return _beyond_its_digits(left, right) or finding if everywhere and finding.holds else finding
     wanted = point_count(gap)
     corners = [] if everywhere else list(itertools.islice(_beside_corners(sp.Tuple(left, right), domain), 4 * wanted))
     points = itertools.chain(corners, domain.points(symbols, tries=12 * wanted))
     finding = _agree(left, right, points, wanted + len(corners), min(wanted - 1, 5), strict)
     return _at_critical_points(left, right, domain) if everywhere and finding.holds else finding
+
+
+def _beyond_its_digits(left: Basic, right: Basic) -> Finding | None:
+    """∫₀⁵⁰ exp(-t) dt falls short of 1 by less than quadrature can see, but by no less than its closed form shows."""
+    gap = left - right
+    operators = gap.atoms(sp.Integral, sp.Sum)
+    if len(operators) != 1 or not (left.is_Rational or right.is_Rational) or not gap.has(sp.exp):
+        return None
+    exact = bounded(gap.doit, work=WORK // 5)
+    with suppress(Undefined, Undecided):
+        # sympy is believed only where it agrees with the numbers as far as they go.
+        if exact is not None and not exact.has(*NUMERICAL) and 0 < abs(off := difference(exact, S.Zero, {})) < 1e-9:
+            return Finding(Outcome.FALSE, f"the two sides differ by {mp.nstr(abs(off), 3)}")
+    return None
 
 
 def point_count(expr: Basic) -> int:

@@ -57,6 +57,7 @@ _MOST_WORK = 5_000_000
 # Rounding errors stay within this many of the last bits.
 _NOISY_BITS = 24
 _SNAPPED_BITS = 80
+_PERIODIC = (sp.Mod, sp.frac, sp.sin, sp.cos, sp.tan)
 # A numerical method's estimate of its own error is no bound.
 _NUMERICAL_NOISE = 1e-13
 # mpmath keeps its precision in one global.
@@ -265,6 +266,11 @@ class Evaluation:
         huge = any(mp.isfinite(x) and mp.mag(x) > LARGEST_EXPONENT_BITS for x in arguments)
         if huge and expr.func not in (sp.log, sp.Abs, sp.Max, sp.Min):
             raise Undecided("a number is too large to work with")
+        if expr.func in _PERIODIC and mp.isfinite(arguments[0]) and abs(arguments[0]) > 2**20:
+            # Only the last digits of a large argument count.
+            if expr.func is sp.Mod and not self.snapping and (exact := self._exact(expr)) is not None:
+                return to_mpf(exact)
+            self.lost = max(self.lost, mp.mag(arguments[0]))
         if isinstance(expr, sp.log) and not arguments[0]:
             raise Undefined("the logarithm of 0")
         result = real(applied(function, tuple(arguments), mp.prec))

@@ -138,6 +138,10 @@ class _Search:
     def slow(self) -> bool:
         return bool(self.pair.has(*NUMERICAL))
 
+    @cached_property
+    def _ends(self) -> dict[Basic, tuple[Any, Any]]:
+        return {x: (self.domain.stretch(x).lower, self.domain.stretch(x).upper) for x in self.symbols}
+
     def trials(self, both_ways: bool) -> Iterator[Trial]:
         count = 1 if not self.symbols and not has_unknowns(self.pair) else point_count(self.pair)
         points = list(itertools.islice(self.domain.points(self.symbols), count))
@@ -190,7 +194,8 @@ class _Search:
     def _trial(self, point: Point, seed: int, known: Signs | None = None) -> Iterator[Trial]:
         known = known or {}
         try:
-            yield point, {x: _sign(x, point, seed) for x in self.atoms if x not in known} | known
+            on_end = any(value in self._ends[x] for x, value in point.items() if x in self._ends)
+            yield point, {x: _sign(x, point, seed, on_end) for x in self.atoms if x not in known} | known
         except Undecided:
             self._must_converge(point)
 
@@ -281,17 +286,17 @@ def _exact_sign(atom: Basic, values: dict[Basic, Basic]) -> Any:
         return None
 
 
-def _sign(atom: Basic, point: Point, seed: int) -> Any:
+def _sign(atom: Basic, point: Point, seed: int, on_end: bool) -> Any:
     sides = without_common_terms(atom.lhs, atom.rhs)
     try:
         if sign := _plain_sign(*sides, point, seed) or mp.sign(difference(*sides, point, seed)):
             return sign
     except Undefined:
         return None
-    return _tie(atom, *sides, point, seed)
+    return _tie(atom, *sides, point, seed, on_end)
 
 
-def _tie(atom: Basic, left: Basic, right: Basic, point: Point, seed: int) -> Any:
+def _tie(atom: Basic, left: Basic, right: Basic, point: Point, seed: int, on_end: bool) -> Any:
     """The sign of a gap that vanishes at ordinary precision, as that of (1 - exp(-t))² does at t = 10⁻³⁰."""
     if point and rational_value(_gap(atom), point.__getitem__) == 0:
         return 0
@@ -303,6 +308,8 @@ def _tie(atom: Basic, left: Basic, right: Basic, point: Point, seed: int) -> Any
             raise Undecided(_TOO_CLOSE) from None
         if not run.inexact and abs(ours - theirs) > mp.ldexp(max(abs(ours), abs(theirs)), 100 + run.lost - 640):
             return mp.sign(ours - theirs)
+    if run.inexact and on_end:
+        return 0  # A bound on an integral that is attained at all is attained on an end.
     # Agreement to hundreds of digits far out in a tail is not equality: 1 - exp(-t) < 1 there too.
     is_saturated = bool(point) and (run.spread > 110 or (run.inexact and run.spread > 30))
     if is_saturated or (run.inexact and atom.rel_op in ("<", ">", "!=")):

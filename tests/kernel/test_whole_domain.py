@@ -123,6 +123,8 @@ FALSE = {
     "a factorial that has a value once": (sp.factorial(n - 1), "=", sp.factorial(1 - n)),
     "a slow series": (Sum(p * (1 - p) ** k, (k, 0, oo)), "=", cases((1, p > 1e-6), 2), [p > 0, p < 1]),
     "a late series": (Sum(t**k / sp.factorial(k), (k, 0, oo)), "=", exp(Min(t, 5000))),
+    "an integral that attains its bound": (Integral(exp(-rate * t), (t, 0, 1)), "<", 1),
+    "a tail that is left out": (Integral(exp(-t), (t, 0, 50)), "=", 1),
     "one state": (x * y * a * b * p * q, "<", 1, dict.fromkeys((x, y, a, b, p, q), BINARY)),
 }
 TRUE = {
@@ -160,6 +162,8 @@ TRUE = {
     "an alternating limit": (Limit(Rational(-1, 2) ** n, n, oo), "=", 0, None, "tested"),
     "a slow limit": (Limit(exp(-(t**s)), t, oo), "=", 0, None, "tested"),
     "a far normal": (Integral(exp(-((x - a) ** 2) / 2), (x, -oo, oo)), "=", sqrt(2 * sp.pi), None, "tested"),
+    "the remainder of a large number": (sp.Mod(n**2, 4), "≤", 1, None, "tested"),
+    "a limit that grows slowly": (Limit(log(t), t, oo), "=", oo, None, "tested"),
     "a pair of moments": (
         And(Eq(t / lam, mu), Eq(t / lam**2, s**2)),
         "⇔",
