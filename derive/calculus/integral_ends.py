@@ -42,7 +42,7 @@ def pieces(f: Basic, x: Basic, lower: Basic, upper: Basic, setting: Setting) -> 
         cuts[1:1] = _in_order(inside, setting)
     found = []
     for a, b in itertools.pairwise(cuts):
-        g = _branch(f, x, _between(a, b), setting)
+        g = _branch(f, x, a, b, setting)
         found += [(g, *ends) for ends in itertools.pairwise([a, *_singular(g, x, a, b, setting), b])]
     return found
 
@@ -60,12 +60,15 @@ def _between(a: Basic, b: Basic) -> Basic:
     return a + 1 if b.is_infinite else (a + b) / 2
 
 
-def _branch(f: Basic, x: Basic, point: Basic, setting: Setting) -> Basic:
+def _branch(f: Basic, x: Basic, a: Basic, b: Basic, setting: Setting) -> Basic:
     def true(condition: Basic) -> bool:
-        there = condition.subs(x, point)
-        if not setting.holds(there) and not setting.holds(sp.Not(there)):
-            raise NoRule
-        return setting.holds(there)
+        there = condition.subs(x, _between(a, b))
+        # Where the piece shrinks to a point, any formula will do.
+        for excuse in (S.false, a >= b):
+            for truth, claim in ((True, there), (False, sp.Not(there))):
+                if setting.holds(sp.Or(claim, excuse)):
+                    return truth
+        raise NoRule
 
     def chosen(part: Any) -> Basic:
         if isinstance(part, sp.Piecewise):

@@ -136,23 +136,28 @@ def _read(node: Basic, scope: Scope) -> Basic:
         return sp.Piecewise(*((_read(value, scope), _read(when, scope)) for value, when in node.cases))
     if isinstance(node, w.DerivativeOf):
         variable, body = _bound(node.args[0], node.args[1], scope)
-        differentiate = matrices.derivative if matrices.has_matrices(body) else sp.diff
+        differentiate = matrices.derivative if matrices.has_matrices(body) else _derivative
         derivative = differentiate(body, variable, _read(node.args[2], scope))
-        if body.is_commutative and any(not x.exp.is_Number for x in body.atoms(sp.Pow)):
-            # sympy gives n xⁿ/x, which has no value at 0.
-            derivative = derivative.replace(lambda x: x.is_Mul, _with_like_powers_joined)
         return derivative.subs(variable, _read(node.args[1], scope))
     if isinstance(node, w.Binder):
         return _binder(node, scope)
     raise InputError(f"{node} has no meaning on its own")
 
 
-def _with_like_powers_joined(product: Basic) -> Basic:
-    powers: dict[Basic, list[Basic]] = {}
-    for factor in product.args:
-        base, exponent = factor.args if factor.is_Pow else (factor, S.One)
-        powers.setdefault(base, []).append(exponent)
-    return sp.Mul(*(sp.Pow(base, sp.Add(*exponents)) for base, exponents in powers.items()))
+class _WholePower(sp.Function):
+    """sympy differentiates xⁿ to n xⁿ/x, which has no value at 0. This follows the power rule."""
+
+    def fdiff(self, argindex: int = 1) -> Basic:
+        base, exponent = self.args
+        return exponent * _WholePower(base, exponent - 1) if argindex == 1 else self * sp.log(base)
+
+
+def _derivative(body: Basic, variable: Basic, order: Basic) -> Basic:
+    powers = [x for x in body.atoms(sp.Pow) if x.base.has(variable) and not (x.exp.is_Number or x.base.is_positive)]
+    if not powers or not order.is_Integer:
+        return sp.diff(body, variable, order)
+    marked = body.xreplace({x: _WholePower(*x.args) for x in powers})
+    return sp.diff(marked, variable, order).replace(_WholePower, power)
 
 
 def _each(nodes: Iterable[Basic], scope: Scope) -> Iterator[Basic]:

@@ -126,3 +126,9 @@ def test_a_key_rounds_a_solved_condition_inwards_and_a_proved_bound_outwards():
     assert plain(statement_of(Solution.of(proved).main)).endswith("< 0.732051")
     proved = Derivation(exp(t)).greater_than(sqrt(3) - 1).evaluate()
     assert plain(statement_of(Solution.of(proved).main)).endswith("> 0.732050")
+
+
+def test_a_corner_that_may_lie_on_an_end_still_cuts_the_range():
+    x, a = sp.symbols("x a")
+    area = explain(sp.Integral(sp.Abs(x - a), (x, 0, 1)), assuming=[a >= 0, a <= 1]).expr
+    assert sp.expand(area) == a**2 - a + sp.Rational(1, 2)

@@ -152,6 +152,13 @@ TRUE = {
     "a gamma integral": (Integral(u ** (s - 1) * exp(-lam * u), (u, 0, oo)), "=", gamma(s) / lam**s, None, "tested"),
     "an assumed equation": (exp(p) * exp(q), "=", sp.E, Eq(p + q, 1), "proved"),
     "the power rule": (sp.Derivative(x**n, x), "=", n * x ** (n - 1), None, "proved"),
+    "the power rule with a scale": (
+        sp.Derivative((rate / mu) ** s, rate),
+        "=",
+        s / mu * (rate / mu) ** (s - 1),
+        None,
+        "proved",
+    ),
     "a smooth join": (sp.Derivative(cases((0, x < 0), x**2), x), "=", Max(0, 2 * x), None, "tested"),
     "at the poles": (1 / sp.cos(x) ** 2, "=", 1 + sp.tan(x) ** 2, None, "tested"),
     "a root of a sine": (Eq(sp.sin(sp.pi * t), 0), "⇔", Eq(t, 1), t < 2, "tested"),
