@@ -98,7 +98,7 @@ def predictive_probability(chance: Written, given: Function, belief: Function, v
     return chance, "=", values.total(*given(values.variable), belief(values.variable))
 
 
-@theorem("gamma kernel", "For {claim.condition}, {claim}.", claim=case([_c], _x, _a, _b))
+@theorem("gamma kernel", "For {claim.condition}, {claim}.", claim=case([], _x, _a, _b))
 def gamma_kernel_area(constants: Sequence[Any], x: Any, a: Any, b: Any) -> Conclusion:
     area = IntegralOf(Times(*constants, *gamma_kernel(x, a, b)), x, 0, S.Infinity)
     return area, "=", Times(*constants, Over(Call(gamma, a), Power(b, a))), _both_above(0, a, b)
@@ -107,7 +107,7 @@ def gamma_kernel_area(constants: Sequence[Any], x: Any, a: Any, b: Any) -> Concl
 @theorem(
     "beta kernel",
     "For {claim.condition}, {claim}, where {beta}.",
-    claim=case([_c], _x, _a, _b),
+    claim=case([], _x, _a, _b),
     beta=lambda: Claim(B(_a, _b), "=", definition_of(B(_a, _b))),
 )
 def beta_kernel_area(constants: Sequence[Any], x: Any, a: Any, b: Any) -> Conclusion:

@@ -58,7 +58,7 @@ def expected_cost(*, rate: Any, cost: Any, time: Any, units: Any = 1, currency: 
         return number if number.free_symbols else Claim(name, "=", number)
 
     process = say(
-        "Each failure is put right at once, so the failures of {units} form a Poisson process. "
+        "Each failure is put right at once, so for a given rate the failures of {units} form a Poisson process. "
         "Let $N$ be their number in a time {t}.{estimated}",
         units="one unit" if count == 1 else say("{n} units", n=shown(n, count)),
         t=shown(t, span),

@@ -84,11 +84,24 @@ def _against_plot(plot: Gaps, name: str, rejecting: list[int]) -> list[Block | A
     }[rejected, strays]
     if rejecting and not rejected and not strays:
         sentence = "The plot and {name}, at the 5% level, agree: neither rules out the exponential model."
+    levels = _unequal_levels(plot, rejecting) if rejected != strays else None
     return [
         plot.reading,
-        Block("The test and the TTT plot", say(sentence, name=name)),
+        Block("The test and the TTT plot", say(sentence, name=name), levels),
         Answer("The test and the TTT plot", Words("agree" if rejected == strays else "disagree")),
     ]
+
+
+def _unequal_levels(plot: Gaps, rejecting: list[int]) -> Text:
+    if plot.level is None:
+        return say("Unlike the test, the plot is not judged at a significance level.")
+    if rejecting == [10]:
+        return say(
+            "The levels differ, though: the plot is judged at about {level}, and at 10% the test rejects the "
+            "model too.",
+            level=plot.level,
+        )
+    return say("The levels differ: the plot is judged at about {level}, and the test at 5%.", level=plot.level)
 
 
 def _chi_square(failures: int) -> list[Block | Answer]:

@@ -116,10 +116,7 @@ class Numerical(Belief):
         if abs(area - 1) > 1e-9:
             raise InputError(f"the prior is no distribution: it integrates to {area:.10g}, not 1")
         sentence = say(
-            "This holds for {inside}. It is not given as a {family} density, so the integrals below are found "
-            "numerically, by quadrature.",
-            inside=self._inside,
-            family="gamma" if quantity.is_rate else "beta",
+            "This holds for {inside}. The integrals below are found numerically, by quadrature.", inside=self._inside
         )
         self.blocks = (Block("Prior distribution", self.chain(self.density(self.x)).equals(density), sentence),)
         return self

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import sympy as sp
-from sympy import Basic
+from sympy import Basic, S
 
 from derive.errors import InputError
 from derive.inference import sample_theorems as theorems
@@ -15,7 +15,7 @@ from derive.inference.grounds import resting_on
 from derive.inference.sample_estimators import Estimator, tidy
 from derive.inference.sample_law import Law, between, law_of
 from derive.inference.sample_likelihood import Likelihood
-from derive.inference.sample_moments import matched_moments, root_as_estimator
+from derive.inference.sample_moments import impossible_observation, matched_moments, root_as_estimator
 from derive.inference.sample_statistics import INDEX, Observations, View, hatted
 from derive.inference.sample_theorems import scaled
 from derive.kernel import givens
@@ -110,7 +110,7 @@ class Sample:
         blocks, answers = self._estimates(estimators, "Moment", "MM")
         if len(estimators) == 1 and not self._sample.data:
             working, blocks = working[:-1], [root_as_estimator(working[-1], blocks[0])]
-        return Solution(self._model, *working, *blocks, *answers)
+        return Solution(self._model, *working, *blocks, impossible_observation(self._sample, estimators), *answers)
 
     def bias(self, *, estimator: Any = "ml", of: Any = None) -> Solution:
         """The mean of an estimator less what it estimates."""
@@ -136,7 +136,9 @@ class Sample:
         )
         chain = tidy(chain.using(spread.working or variance, bias))
         title = "Mean squared error"
-        return Solution(*before, *first, *spread.blocks, Block(title, chain), Answer.of(chain, title))
+        return Solution(
+            *before, *first, *spread.blocks, Block(title, chain, self._proviso(chain)), Answer.of(chain, title)
+        )
 
     def fisher_information(self) -> Solution:
         """The information of the whole sample about its one parameter."""
@@ -232,14 +234,16 @@ class Sample:
         chain = self._sized(tidy(Derivation(start, self._sample.domain).equals(line).using(mean)))
         zero = decide(chain.last, "=", 0, chain.domain, dict(chain.bindings))
         chain = chain.equals(0) if zero.outcome == "holds" else chain
-        verdict = zero.say(
-            holds="So the estimator is unbiased.",
-            fails="So the estimator is biased.",
-            unknown=self._bias_somewhere(chain) if zero.outcome == "unknown" else "",
-        )
+        needed = self._needed(chain)
+        unbiased, biased = "So the estimator is unbiased.", "So the estimator is biased."
+        if needed:
+            unbiased = "This holds for {needed}, and the estimator is then unbiased."
+            biased = "This holds for {needed}, and the estimator is then biased."
+        unknown = self._bias_somewhere(chain, say(biased, needed=needed)) if zero.outcome == "unknown" else ""
+        verdict = zero.say(holds=unbiased, fails=biased, unknown=unknown, needed=needed)
         return [*blocks, Block("Mean of the estimator", mean), Block("Bias", chain, verdict)], chain
 
-    def _bias_somewhere(self, bias: Derivation) -> Text:
+    def _bias_somewhere(self, bias: Derivation, biased: Text) -> Text:
         """The verdict on a bias that vanishes for some parameters, sizes or constants."""
         for size in (sp.Rational(3, 7), sp.Rational(12, 5)):
             point = {x: between(ends, size + k) for k, (x, ends) in enumerate(self._law.ranges.items())}
@@ -247,8 +251,29 @@ class Sample:
                 continue
             nonzero = decide(bias.last, "≠", 0, bias.domain, dict(bias.bindings) | point)
             if nonzero.outcome == "holds":
-                return resting_on("So the estimator is biased.", nonzero)
-        return say("So the estimator is biased, unless this is 0 for every {names}.", names=listed(self._law.ranges))
+                return resting_on(biased, nonzero)
+        sentence = "So the estimator is biased, unless this is 0 for every {names}."
+        if needed := self._needed(bias):
+            sentence = "This holds for {needed}, and the estimator is then biased, unless this is 0 for every {names}."
+        return say(sentence, names=listed(self._law.ranges), needed=needed)
+
+    def _needed(self, chain: Derivation) -> Text | None:
+        """What a result asks of the sample beyond the givens, such as a size at which a moment is finite."""
+        sample, least, claims = self._sample, 1, []
+        for condition in sorted(chain.domain.conditions - sample.domain.conditions, key=str):
+            sized = condition.xreplace({sample.n: sample.size})
+            if not sized.is_Relational:
+                continue
+            if sized.free_symbols == {sample.n} and (sizes := sized.as_set() & S.Naturals).sup is S.Infinity:
+                least = max(least, sizes.inf)
+            elif decide(sized.lhs, sized.rel_op, sized.rhs, sample.domain).outcome != "holds":
+                claims.append(Claim(sized.lhs, sized.rel_op, sized.rhs))
+        claims += [Claim(sample.n, "≥", least)] if least > 1 else []
+        return listed(claims) if claims else None
+
+    def _proviso(self, chain: Derivation) -> Text | None:
+        needed = self._needed(chain)
+        return say("This holds for {needed}.", needed=needed) if needed else None
 
     def _sized(self, chain: Derivation) -> Derivation:
         n, size = self._sample.n, self._sample.size
@@ -256,7 +281,7 @@ class Sample:
 
     def _solution(self, blocks: list[Block], chain: Derivation, title: str) -> Solution:
         chain = self._sized(chain)
-        return Solution(*blocks, Block(title, chain), Answer.of(chain, title))
+        return Solution(*blocks, Block(title, chain, self._proviso(chain)), Answer.of(chain, title))
 
     @cached_property
     def _information(self) -> tuple[list[Block], Derivation]:

@@ -215,10 +215,10 @@ class Likelihood:
         extreme = sample.largest if parameter == upper else sample.smallest
         slope = slope.less_than(0) if parameter == upper else slope.greater_than(0)
         sentence = {
-            "<": "The score is never zero: the likelihood falls as {name} grows. But it is zero for {name} below the "
-            "largest observation, so its maximum is on the boundary, at {extreme}.",
-            ">": "The score is never zero: the likelihood rises as {name} grows. But it is zero for {name} above the "
-            "smallest observation, so its maximum is on the boundary, at {extreme}.",
+            "<": "The score is never zero: the likelihood falls as {name} grows. But the likelihood is zero for "
+            "{name} below the largest observation, so its maximum is on the boundary, at {extreme}.",
+            ">": "The score is never zero: the likelihood rises as {name} grows. But the likelihood is zero for "
+            "{name} above the smallest observation, so its maximum is on the boundary, at {extreme}.",
         }[slope.relation]
         return [slope, say(sentence, name=parameter, extreme=sample.write(extreme))], extreme
 

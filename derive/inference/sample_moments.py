@@ -6,6 +6,7 @@ import sympy as sp
 from sympy import Basic
 
 from derive.errors import InputError, StepError
+from derive.inference.grounds import resting_on
 from derive.inference.sample_estimators import Estimator
 from derive.inference.sample_law import factored
 from derive.inference.sample_statistics import Observations, View
@@ -13,6 +14,8 @@ from derive.inference.sample_theorems import method_of_moments
 from derive.kernel.blocks import Block, Formulas
 from derive.kernel.deadline import bounded
 from derive.kernel.derivation import Derivation
+from derive.kernel.rounding import rounded
+from derive.kernel.sentences import decide
 from derive.kernel.text import listed, say
 from derive.kernel.written import Claim
 
@@ -59,6 +62,27 @@ def matched_moments(sample: Observations) -> tuple[list[Block], dict[Basic, Basi
             "By {result}, set {pairs} equal to the corresponding moments of the sample:",
         )
     return [*blocks, Block(title, say(sentence, pairs=listed(pairs), result=method_of_moments), working)], estimators
+
+
+def impossible_observation(sample: Observations, estimators: dict[Basic, Basic]) -> Block | None:
+    """A remark, if the fitted law cannot give one of the observed values."""
+    if not sample.data:
+        return None
+    for end, relation, seen in zip(sample.law.support, "<>", (sample.ordered[0], sample.ordered[-1]), strict=True):
+        if not end.has(*estimators):
+            continue
+        fitted = sample.value(end.xreplace(estimators))
+        outside = decide(seen, relation, fitted, sample.domain)
+        if outside.outcome == "holds":
+            sentence = say(
+                "The fitted law allows no value {side} {end}, yet {seen} was observed. The method of moments takes no "
+                "account of the support, and here it gives a law under which the data are impossible.",
+                side={"<": "below", ">": "above"}[relation],
+                end=rounded(fitted),
+                seen=rounded(seen),
+            )
+            return Block("Remark", resting_on(sentence, outside))
+    return None
 
 
 def root_as_estimator(equation: Block, estimator: Block) -> Block:

@@ -17,7 +17,7 @@ from derive.kernel.distributions import ChiSquareCdf, ChiSquareQuantile
 from derive.kernel.meaning import meaning
 from derive.kernel.notation import Notation
 from derive.kernel.rounding import as_shown, rounded
-from derive.kernel.sentences import Decision, decide
+from derive.kernel.sentences import Decision, decide, inline
 from derive.kernel.solution import Answer, Solution
 from derive.kernel.tails import gamma_tail
 from derive.kernel.text import Text, say
@@ -140,12 +140,25 @@ class ChiSquareTest:
 
         working = Derivation.define(_P_VALUE, p_value(observed.start))
         working = working.using(observed, giving=p_value(observed.last)).evaluate()
+        sentence: str | Text
         if len(self.degrees) == 1:
             extreme = "small" if tail == "lower" else "large"
             sentence = f"This is the probability of a value at least as {extreme} as the one observed:"
+        elif decide(area, ">", S.Half).outcome == "holds":
+            sentence = say(
+                "The tails have different degrees of freedom, so they overlap. The lower one is {lower} and the upper "
+                "one {upper}. The test is two-sided, so we double the smaller tail, here the {tail} one:",
+                lower=_tail_area(beyond("lower", observed.start)),
+                upper=_tail_area(above("upper")),
+                tail=tail,
+            )
         else:
             sentence = f"The test is two-sided, so we double the smaller tail, here the {tail} one:"
         return Block("p-value", resting_on(sentence, *smaller), working)
+
+
+def _tail_area(area: Written) -> Text:
+    return inline(Derivation(area).evaluate())
 
 
 def _has_digits(number: Basic) -> bool:

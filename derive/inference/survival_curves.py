@@ -172,12 +172,9 @@ class StepEstimate(ABC):
         entry = exact(self._values[len(passed)]) if self._is_exact else None
         start = Notation(self.estimate.template, (Dummy(),) if self._is_exact else (), entry)(rounded(time))
         working = Derivation(start).by(self.result(start, self._failures(passed))).evaluate()
-        count = {0: "No failure time is", 1: "One failure time is"}.get(len(passed))
-        sentence = say(
-            "{count} at most {time}, so",
-            count=count or f"The first {len(passed)} failure times are",
-            time=rounded(time),
-        )
+        wording = {0: "No failure time is at most {time}, so", 1: "One distinct failure time is at most {time}, so"}
+        several = "The first {count} distinct failure times are at most {time}, so"
+        sentence = say(wording.get(len(passed), several), count=str(len(passed)), time=rounded(time))
         return Block(say("{name} estimate at {time}", name=self.name, time=rounded(time)), sentence, working), working
 
     def _beyond_the_data(self, asked: Basic, last: Derivation) -> tuple[Block, Answer]:

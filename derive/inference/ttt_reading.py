@@ -18,10 +18,13 @@ from derive.kernel.notation import Notation
 from derive.kernel.rounding import rounded
 from derive.kernel.sentences import decide
 from derive.kernel.text import Text, say
+from derive.kernel.written import Percent
 
 # Kolmogorov's points for one sample in ten and one in a hundred.
 _ONE_IN_TEN, _ONE_IN_A_HUNDRED = Rational("1.22"), Rational("1.63")
 _LEAST_THAT_MATTERS = Rational("0.05")
+# The percentage of exponential samples beyond the one-in-ten limit, by the number of failures where it is not 10.
+_SMALL_SAMPLE_LEVELS = {3: 8, 4: 8, 5: 8, 6: 9, 7: 9, 8: 9, 9: 9}
 
 
 class Hazard(StrEnum):
@@ -94,6 +97,13 @@ class Gaps:
         return point / sqrt(self.size) - Rational(7, 10) / self.size
 
     @property
+    def level(self) -> Percent | None:
+        """The rough significance level of the reading. It has none where chance does not set a limit within reach."""
+        if self.size == 2 or self.limit(_ONE_IN_TEN) < _LEAST_THAT_MATTERS:
+            return None
+        return Percent(_SMALL_SAMPLE_LEVELS.get(self.size, 10))
+
+    @property
     def hazard(self) -> Hazard:
         return self._course[0]
 
@@ -117,16 +127,19 @@ class Gaps:
 
     @cached_property
     def _course(self) -> tuple[Hazard, Text]:
+        if self.size == 2:
+            return Hazard.CONSTANT, say("Two failures give a single inner point, which is too little to show a shape.")
         chance = self.limit(_ONE_IN_TEN)
         limit = _shown(max(chance, _LEAST_THAT_MATTERS))
         within = decide(self.largest, "≤", limit)
         if within.outcome == "holds":
             why = decide(chance, "≥", _LEAST_THAT_MATTERS).say(
                 holds="Chance can explain that: with {size} failures it takes a gap above {limit} to cast doubt on the "
-                "exponential model, at about the 10% level.",
+                "exponential model, at about the {level} level.",
                 fails="A gap of at most {limit} is too small to matter.",
                 size=self.size,
                 limit=limit,
+                level=self.level or "",
             )
             return Hazard.CONSTANT, resting_on(why, within)
         hazard, shape = self._shape()

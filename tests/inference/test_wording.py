@@ -1,15 +1,18 @@
 """Each sentence that gives a verdict, a comparison or a direction, both ways round."""
 
+import re
+
 import numpy as np
 import pytest
 import sympy as sp
 from scipy import stats
 
 from derive import InputError
-from derive.inference import LifeTest, LifeTestPlan, Pivot, Prior, Sample
+from derive.inference import LifeTest, LifeTestPlan, Pivot, Prior, Sample, bayes_theorems, expected_cost
 from derive.inference.parameters import MODEL
 from derive.inference.recording import recorded
 from derive.inference.ttt_reading import model_for
+from derive.kernel.text import stated
 from derive.typeset.formula import latex
 
 k, p, t, x, theta = sp.symbols("k p t x theta")
@@ -212,9 +215,78 @@ def test_the_verdict_on_a_bias(prose, trials):
 @pytest.mark.parametrize(
     ("density", "support", "phrases"),
     [
-        (1 / theta, (0, theta), ["falls as", "below the largest"]),
-        (sp.exp(theta - x), (theta, sp.oo), ["rises as", "above the smallest"]),
+        (1 / theta, (0, theta), ["falls as", "the likelihood is zero", "below the largest"]),
+        (sp.exp(theta - x), (theta, sp.oo), ["rises as", "the likelihood is zero", "above the smallest"]),
     ],
 )
 def test_a_maximum_on_the_boundary(prose, density, support, phrases):
     says(prose(Sample(density, variable=x, parameters=theta, support=support, data=[2, 3]).ml_estimate()), *phrases)
+
+
+@pytest.mark.parametrize("size", [3, 4, 5, 6, 7, 8, 9, 10, 30])
+def test_the_stated_level_of_a_ttt_plot_is_the_share_of_exponential_samples_beyond_its_limit(prose, size):
+    text = prose(LifeTest(failures=quantiles(stats.expon, size)).ttt_plot())
+    limit, level = re.search(r"a gap above ([\d./]+) .* about the (\d+)% level", text).groups()
+    run = np.random.default_rng(size).exponential(size=(100_000, size)).cumsum(axis=1)
+    gaps = abs(run / run[:, -1:] - np.arange(1, size + 1) / size).max(axis=1)
+    assert 100 * (gaps > float(sp.Rational(limit))).mean() == pytest.approx(int(level), abs=0.75)
+
+
+def test_two_failures_are_given_no_limit_and_no_level(prose):
+    pair = LifeTest(failures=[5, 5])
+    says(prose(pair.ttt_plot()), "too little to show a shape")
+    assert "level" not in prose(pair.ttt_plot())
+    says(prose(pair.read_p_value(0.01)), "The two disagree", "not judged at a significance level")
+
+
+def test_a_plot_and_a_test_that_disagree_are_given_their_levels(prose):
+    worn = LifeTest(failures=range(9, 17))
+    says(prose(worn.read_p_value(0.05)), "judged at about 9%", "at 10% the test rejects the model too")
+    says(prose(worn.read_p_value(0.1)), "judged at about 9%, and the test at 5%")
+    assert "levels differ" not in prose(worn.read_p_value(0.01))
+
+
+def test_tied_failures_count_as_one_distinct_time(prose):
+    says(prose(LifeTest(failures=[3, 6, 6, 11, 17]).kaplan_meier(at=12)), "The first 3 distinct failure times")
+    says(prose(LifeTest(failures=[2, 2]).nelson_aalen(at=2)), "One distinct failure time")
+
+
+@pytest.mark.parametrize(("rate", "smaller"), [(0.2, "lower"), (0.23, "upper")])
+def test_overlapping_tails_are_both_shown_and_the_smaller_is_named(prose, rate, smaller):
+    text = prose(LifeTest(failures=[1, 2, 4], units=3, stopped_at=5, replacement=True).rate_test(rate=rate))
+    count = stats.poisson(15 * rate)
+    says(text, str(count.sf(2))[:6], str(count.cdf(3))[:6], f"here the {smaller} one")
+    assert "overlap" not in prose(COUNT.rate_test(rate=rate))
+
+
+@pytest.mark.parametrize(
+    ("density", "support", "data", "phrase"),
+    [
+        (1 / theta, (0, theta), [1, 1, 10], "no value above 8, yet 10 was"),
+        (sp.exp(theta - x), (theta, sp.oo), [1, 5, 6], "no value below 3, yet 1 was"),
+        (1 / theta, (0, theta), [1, 1, 4], None),
+    ],
+)
+def test_a_moment_estimate_that_rules_out_an_observation(prose, density, support, data, phrase):
+    text = prose(Sample(density, variable=x, parameters=theta, support=support, data=data).moment_estimate())
+    assert phrase in text if phrase else "impossible" not in text
+
+
+def test_a_moment_of_an_estimator_comes_with_the_least_size_at_which_it_is_finite(prose):
+    def lamps(size):
+        return Sample(theta * sp.exp(-theta * x), variable=x, parameters=theta, support=(0, sp.oo), size=size)
+
+    some = lamps(n)
+    says(prose(some.bias()), "for n ≥ 2, and the estimator is then biased")
+    says(prose(some.bias(estimator=(n - 1) / some.total)), "for n ≥ 2, and the estimator is then unbiased")
+    assert prose(some.mean_squared_error()).endswith("This holds for n ≥ 3.")
+    assert "This holds" not in prose(lamps(5).bias()) + prose(some.bias(estimator=some.mean**2))
+
+
+def test_failures_are_a_poisson_process_only_for_a_given_rate(prose):
+    says(prose(expected_cost(rate=Prior.gamma(shape=2, rate=1).mean(), cost=1, time=2)), "for a given rate")
+
+
+@pytest.mark.parametrize("result", [bayes_theorems.gamma_kernel_area, bayes_theorems.beta_kernel_area])
+def test_the_area_of_a_kernel_is_stated_with_no_stray_constant(result):
+    assert not any(part.has(sp.Symbol("c")) for part in stated(result).parts if isinstance(part, sp.Basic))
