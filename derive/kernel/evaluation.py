@@ -107,6 +107,7 @@ class Evaluation:
     `spread` is the most bits by which a term lay below another, so that it may have been absorbed. `lost` is
     the most bits that cancelled. `inexact` says that a numerical method was used; with `shaken`, each such
     value is moved by its own error, which shows what that error does to the result.
+    `is_blind` says that a sum of ordinary terms has cancelled to nothing, which more digits could mend.
 
     Where a tie decides the outcome, as in t < 1/3 at a third, it is settled in exact fractions. `snapping` is for a
     point that only stands for an irrational one: then whatever agrees to 24 digits is a tie.
@@ -120,7 +121,8 @@ class Evaluation:
         self.shaken = shaken
         self.spread = self.lost = self.work = 0
         self.most_work = _MOST_WORK
-        self.inexact = False
+        self.estimates = 0
+        self.inexact = self.is_blind = False
         self.largest_error: Any = 0
 
     def __call__(self, expr: Basic) -> Any:
@@ -177,6 +179,7 @@ class Evaluation:
 
     # Sums and products are most of the work, so they use mpmath's raw numbers: (sign, digits, exponent, bit count).
     def _sum(self, expr: Basic) -> Any:
+        estimates = self.estimates
         terms = [self.value(term)._mpf_ for term in expr.args]
         total = libmp.mpf_sum(terms, mp.prec, "n")
         sizes = [term[2] + term[3] for term in terms if term[1]]
@@ -186,6 +189,7 @@ class Evaluation:
                 return to_mpf(exact)
             self.spread = max(self.spread, max(sizes) - min(sizes))
             self.lost = max(self.lost, lost)
+            self.is_blind |= lost > mp.prec - 60 and estimates == self.estimates
         return from_raw(total)
 
     def _product(self, factors: tuple[Basic, ...]) -> Any:
@@ -289,6 +293,7 @@ class Evaluation:
         return result
 
     def _numerical(self, expr: Basic) -> Any:
+        self.estimates += 1
         if isinstance(expr, sp.Subs):
             return self.with_values(dict(zip(expr.variables, map(self.value, expr.point), strict=True)), expr.expr)
         if isinstance(expr, sp.Derivative):
@@ -393,7 +398,11 @@ def difference(left: Basic, right: Basic, point: Point, seed: int = 0) -> Any:
             gap, size = sides[0] - sides[1], max(map(abs, sides))
             if run.inexact:
                 shaken = Evaluation(point, seed, shaken=True)
-                return _beyond_error(gap, size, abs(shaken(left) - shaken(right) - gap), sides, run.largest_error)
+                gap = _beyond_error(gap, size, abs(shaken(left) - shaken(right) - gap), sides, run.largest_error)
+                if not (gap and run.is_blind and point):
+                    return gap
+                shrinking = tiny = False
+                continue
             nothing_absorbed = run.spread < bits - 60
             tiny = abs(gap) <= mp.ldexp(size, (30 if nothing_absorbed else 70) - bits)
             noise = abs(gap) <= mp.ldexp(size, run.lost - bits // 2) and (run.lost > bits - 60 or size > abs(gap))

@@ -140,7 +140,7 @@ def _at(expr: Basic, point: Point) -> Any:
 def _branch(formula: Basic, point: Point) -> Basic | None:
     while nodes := formula.atoms(Cases):
         outer = max(nodes, key=lambda node: len(node.atoms(Cases)))
-        value = next((value for value, when in outer.cases if holds_at(meaning(when), point)), None)
+        value = next((value for value, when in outer.cases if holds_at(meaning(when), point, snapping=True)), None)
         if value is None:
             return None
         formula = replace(formula, {outer: value})

@@ -159,6 +159,13 @@ TRUE = {
         None,
         "proved",
     ),
+    "a far tail over its height": (
+        Integral(exp(-(u**2) / 2), (u, t, oo)) / exp(-(t**2) / 2),
+        "=",
+        sqrt(2 * sp.pi) * (1 - NormalCdf(t)) * exp(t**2 / 2),
+        None,
+        "tested",
+    ),
     "a smooth join": (sp.Derivative(cases((0, x < 0), x**2), x), "=", Max(0, 2 * x), None, "tested"),
     "at the poles": (1 / sp.cos(x) ** 2, "=", 1 + sp.tan(x) ** 2, None, "tested"),
     "a root of a sine": (Eq(sp.sin(sp.pi * t), 0), "⇔", Eq(t, 1), t < 2, "tested"),

@@ -156,3 +156,10 @@ def test_a_bound_that_a_normal_laws_negative_values_break_is_refused():
 def test_a_time_that_always_comes_before_the_quantile_gets_only_that_bound():
     bound = Weibull(scale=1, shape=a).with_ageing("IHR").ageing_bound(at=0.1, quantile=0.5)
     assert float(bound.expr.subs(a, 2)) == near(0.5 ** (0.1 / stats.weibull_min(2).median()))
+
+
+@pytest.mark.parametrize("start", [sp.Rational(1, 10), sp.sqrt(2), sp.Symbol("w", nonnegative=True)], ids=str)
+def test_a_density_takes_its_new_value_at_a_corner_that_no_binary_number_hits(start):
+    density = Uniform(lower=start, upper=start + 4).density().expr
+    (time,) = density.free_symbols - start.free_symbols
+    assert density.subs(time, start) == sp.Rational(1, 4)
