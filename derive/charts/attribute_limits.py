@@ -44,6 +44,12 @@ _OUT_OF_REACH_AT = {
     "lower": "A sample of size {sizes} has an LCL of 0, so it cannot show a fall.",
     "upper": "A sample of size {sizes} cannot pass its UCL, so it cannot show a rise.",
 }
+_UNUSED = {
+    "lower": "No count is below the LCL, so the half of the false-alarm probability that was set aside for the lower "
+    "tail goes unused. So the ARL is at least twice the target.",
+    "upper": "No count is above the UCL, so the half of the false-alarm probability that was set aside for the upper "
+    "tail goes unused. So the ARL is at least twice the target.",
+}
 _ONE_SIDED = {
     "lower": "The chart is one-sided: it looks only for a fall, and does not detect a rise.",
     "upper": "The chart is one-sided: it looks only for a rise, and does not detect a fall.",
@@ -107,6 +113,14 @@ class Limits:
             sentences.append(reachable.say(holds="", fails=never, unknown=perhaps, top=self.statistic.largest))
         text = paragraph(*sentences)
         return text if text.parts else None
+
+    @property
+    def unused_share(self) -> Text | None:
+        """Of two probability limits, one may be out of reach."""
+        for end, reachable in self.reachable.items():
+            if self.side == "both" and reachable.outcome == "fails":
+                return reachable.say(holds="", fails=_UNUSED[end])
+        return None
 
     @cached_property
     def quiet(self) -> tuple[Basic, Basic]:

@@ -135,7 +135,8 @@ class AttributeChart(ShewhartChart):
                 Answer(f"Limits for ${Claim(_SIZE, '=', n)}$", rounded(Span(*self._ends(n)))) for n in self._sizes
             ]
             return Solution(*self._groundwork, self._varying(self._sizes), *answers)
-        limits = self._limits(self._sizes[0]).solution
+        design = self._limits(self._sizes[0])
+        limits = design.solution
         if self._arl0 is None:
             return limits
         attained = self.arl()
@@ -148,7 +149,7 @@ class AttributeChart(ShewhartChart):
             below="The target is missed: {arl}.",
             arl=with_number(arl.label, arl.result, *rest),
         )
-        return Solution(*attained.blocks, Block("ARL attained", comment), *limits.answers)
+        return Solution(*attained.blocks, Block("ARL attained", comment, design.unused_share), *limits.answers)
 
     def monitor(self, data: Iterable[Any] | None = None, *, n: Any = None, first: int = 1) -> Solution:
         """The chart run over the counts in `data`, or over its preliminary samples. The value is the set that signal.

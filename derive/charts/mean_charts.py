@@ -78,6 +78,7 @@ def _chance(side: str, width: Written, delta: Basic | None, theta: Basic | None)
 
 
 class _MeanChart(VariablesChart):
+    _plotted_singly = "Each sample is a single observation, so the mean {x} that the chart plots is that observation."
     _of_sample = staticmethod(preliminary.sample_mean)
 
     @prone_to(slips.of_chart)
@@ -134,9 +135,7 @@ class _MeanChart(VariablesChart):
             sd=Claim(named(r"\sigma"), "=", process.sd.symbol),
         )
         plotted = say(
-            "The chart plots each observation {x}."
-            if single
-            else "The chart plots the mean {x} of each sample of size {n}.",
+            self._plotted_singly if single else "The chart plots the mean {x} of each sample of size {n}.",
             x=named(self._statistic),
             n=process.n.symbol,
         )
@@ -299,6 +298,7 @@ class IndividualsChart(_MeanChart):
     """The chart of single observations, with limits `width` standard deviations from `mean` (3 unless given)."""
 
     _statistic = "X"
+    _plotted_singly = "The chart plots each observation {x}."
 
     def __init__(
         self, *, mean: Any = None, sd: Any = None, width: Any = None, arl0: Any = None, side: str = "both"

@@ -102,8 +102,11 @@ class ShewhartChart(ABC):
 
 
 def _comparison(first_is: Decision, a: Answer, b: Answer) -> Text:
-    sign = first_is.choose(below="<", equal="=", above=">")
-    arls = Claim(a.label, a.relation, a.result, sign, b.result, b.relation, b.label)
+    arls = first_is.choose(
+        below=Claim(a.label, a.relation, a.result, "<", b.result, b.relation, b.label),
+        equal=Claim(*(() if a.label == b.label else (a.label, "=")), b.label, b.relation, b.result),
+        above=Claim(a.label, a.relation, a.result, ">", b.result, b.relation, b.label),
+    )
     if oo in (a.result, b.result):
         return first_is.say(
             below="{arls}: a signal comes in the first case, and never in the second.",

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, Self
 
-from sympy import Basic, Max, Symbol, oo
+from sympy import Basic, Max, Rational, Symbol, oo
 
 from derive.charts import preliminary, slips
 from derive.charts.constants import c4, c4_formula
@@ -58,6 +58,12 @@ _PLACES = {
     "both": "Each limit lies {width} times this standard deviation from that mean, but not below 0.",
     "lower": "The limit lies {width} times this standard deviation below that mean, but not below 0.",
     "upper": "The limit lies {width} times this standard deviation above that mean.",
+}
+_MASKED_FALLS = {
+    Rational(1, 2): "The lower limit is above 0, but only an extreme fall in spread is detected: even with the "
+    "standard deviation halved, a signal is rarer than in control.",
+    Rational(9, 10): "The lower limit is above 0, so a large fall in spread can be detected. A small one is not: with "
+    "the standard deviation down by a tenth, a signal is rarer than in control.",
 }
 _ONE_TAIL = (
     "For it to have mean {target} in control, the limit must be crossed with probability {tail}. So the constant "
@@ -186,11 +192,29 @@ class SpreadChart(VariablesChart):
         if self._floor is None or (self._arl0 and self._floor.outcome == "unknown"):
             return None
         return self._floor.say(
-            holds="The lower limit is above 0, so a fall in spread can take the statistic below it.",
+            holds=self._masked_fall
+            or "The lower limit is above 0, so a fall in spread can take the statistic below it.",
             fails="The lower limit is 0, and the statistic is never below 0. So this chart cannot detect a fall in "
             "spread.",
             unknown="The chart can detect a fall in spread only if its lower limit is above 0.",
         )
+
+    @property
+    def _masked_fall(self) -> Text | None:
+        """A fall in spread can take more from the chance above the upper limit than it adds below the lower."""
+        if self._side != "both" or self._floor is None or self._floor.outcome != "holds":
+            return None
+        constants = {end: Given(self._symbols[end], chain.last) for end, chain in self._working[1].items()}
+        known = values(self._size, *constants.values())
+
+        def signal(theta: Written | None) -> Written:
+            points = {end: hold(replace(self._point(x.symbol, theta), known)) for end, x in constants.items()}
+            return self._outside(hold(self._size.shown), points)
+
+        for theta, sentence in _MASKED_FALLS.items():
+            if (rarer := decide_numbers(signal(hold(theta)), "<", signal(None))).outcome == "holds":
+                return rarer.say(holds=sentence, fails="")
+        return None
 
     @cached_property
     def _constants(self) -> tuple[dict[str, Given], Block]:

@@ -26,6 +26,10 @@ _MEANINGS = {
     "NBUE": "On average a new unit lasts at least as long as a used one.",
     "NWUE": "On average a used unit lasts at least as long as a new one.",
 }
+_NOT_THROUGHOUT = {
+    "IHRA": ("IHR", "The hazard rate increases on average, though it does not increase throughout."),
+    "DHRA": ("DHR", "The hazard rate decreases on average, though it does not decrease throughout."),
+}
 _ONLY_SUGGESTED = "That is what the numerical evidence suggests, and it is not proved."
 _WEAK_FAIL_FIRST = (
     "Yet no single unit improves with age, since each source has a constant hazard rate. The weak fail first, so the "
@@ -57,7 +61,7 @@ def classify(law: Lifetime) -> Solution:
     verdict = Block(name, *grounds.against, *_comments(law, grounds))
     blocks = (*contradiction(law), *grounds.rests_on, *found, *widening(law, arguments), verdict)
     is_proved = not any(grounds.argument_for(x).plotted for x in grounds.classes)
-    label = None if is_proved else Words("Classes, by numerical evidence")
+    label = None if is_proved else _collection(("classes that numerical evidence suggests",))
     return Solution(*law._introduction, *blocks, Answer(name, result, label, domain=law._domain))
 
 
@@ -74,7 +78,9 @@ def _comments(law: Lifetime, grounds: Grounds) -> list[Any]:
         return [doubt if unsettled else say("So {T} is in none of the eight classes.", T=law._variable)]
     caveat = _ONLY_SUGGESTED if grounds.argument_for(classes[0]).plotted else None
     cause = _cause(law) if classes[0] in IMPROVING else None
-    return [paragraph(_MEANINGS[classes[0]], caveat, cause), doubt if unsettled else None]
+    narrower, refuted = _NOT_THROUGHOUT.get(classes[0], ("", ""))
+    meaning = refuted if narrower in grounds.excluded else _MEANINGS[classes[0]]
+    return [paragraph(meaning, caveat, cause), doubt if unsettled else None]
 
 
 def _cause(law: Any) -> str | None:

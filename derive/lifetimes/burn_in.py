@@ -209,9 +209,9 @@ class BurntIn(Survivors):
 
     def _gain(self, mission: Basic | None) -> Solution:
         laws = self._field, self._law
-        found = [law.mean() if mission is None else law.reliability(mission) for law in laws]
-        if any(solution.expr == oo for solution in found):
+        if mission is None and self._law.mean().expr == oo:
             raise InputError("the mean life is infinite with or without burn-in; compare them over a mission=")
+        found = [law.mean() if mission is None else law.reliability(mission) for law in laws]
         after, before = map(chain_of, found)
         chain = self._chain(after.start - before.start, where=self._parameters).using(after, before)
         name = "Gain in mean life from burn-in" if mission is None else "Gain in reliability from burn-in"

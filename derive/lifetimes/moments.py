@@ -9,10 +9,11 @@ import sympy as sp
 from sympy import Basic, S, Symbol, oo
 
 from derive.calculus.integrals import work
-from derive.errors import InputError
+from derive.errors import InputError, StepError
 from derive.kernel.blocks import Block
 from derive.kernel.derivation import Derivation
 from derive.kernel.distributions import Tabulated
+from derive.kernel.meaning import meaning
 from derive.kernel.solution import Solution
 from derive.kernel.text import Text, say
 from derive.kernel.written import IntegralOf, Over, Plus, Times, Written
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from derive.lifetimes.lifetime import Lifetime
 
 _NUMERICALLY = "The integral is evaluated numerically."
+_ENDLESS = "this lifetime has an infinite mean, so its mean residual life is infinite at every age"
 _SPECIAL = (Tabulated, sp.Integral, sp.erf, sp.erfc, sp.uppergamma, sp.lowergamma)
 
 
@@ -36,7 +38,14 @@ def moment_working(law: Lifetime, order: int) -> Working:
     cited = theorems.mean_is_area if order == 1 else theorems.second_moment_is_area
     chain = chain.by(cited(quantity, law._reliability(t)))
     weight = [] if order == 1 else [sp.Integer(2), t]
-    return _integrated(law, chain.equals(_areas(law._pieces, t, S.Zero, weight)))
+    try:
+        areas = chain.equals(_areas(law._pieces, t, S.Zero, weight))
+    except StepError:
+        if not _has_heavy_tail(law, order):
+            raise
+        moment = "mean" if order == 1 else "variance"
+        raise InputError(f"this lifetime's reliability falls so slowly that its {moment} is infinite") from None
+    return _integrated(law, areas)
 
 
 def variance_working(law: Lifetime) -> Working:
@@ -66,10 +75,15 @@ def mean_residual_life(law: Lifetime, age: Basic) -> Solution:
 def residual_working(law: Lifetime, chain: Derivation, age: Basic, piece: Piece) -> Working:
     beyond = _area_beyond(law, age)
     area = Derivation(beyond, chain.domain, law._parameters)
-    area = area.equals(_areas(law._pieces[law._pieces.index(piece) :], beyond.variable, age, []))
+    try:
+        area = area.equals(_areas(law._pieces[law._pieces.index(piece) :], beyond.variable, age, []))
+    except StepError:
+        if not _has_heavy_tail(law, 1):
+            raise
+        raise InputError(_ENDLESS) from None
     found = _integrated(law, area)
     if found.chain.last == oo:
-        raise InputError("this lifetime has an infinite mean, so its mean residual life is infinite at every age")
+        raise InputError(_ENDLESS)
     chain = law._chain(chain.start, found.chain.domain, where=law._parameters)
     chain = chain.by(theorems.residual_life_is_area(chain.start, law._reliability, beyond.variable, age))
     chain = chain.equals(Over(found.chain.last, piece.at(age)))
@@ -103,6 +117,12 @@ def _areas(pieces: Sequence[Piece], x: Basic, start: Basic, weight: list[Basic])
             if not piece.is_over
         )
     )
+
+
+def _has_heavy_tail(law: Lifetime, order: int) -> bool:
+    """Whether R(t) falls no faster than t^-order. A step between two integrals that then diverge is refused."""
+    tail = meaning(law._pieces[-1].at(t), tuple(law._parameters.items()))
+    return not tail.has(*_SPECIAL) and bool(sp.limit(t**order * tail, t, oo).is_extended_positive)
 
 
 def _is_beyond_rules(survival: Basic, x: Basic) -> bool:

@@ -20,12 +20,20 @@ def single_rule(n: Any, c: Any) -> Text:
     return say("The lot is accepted if the number $D$ of defectives in a sample of {n} is at most {c}.", n=n, c=c)
 
 
-def double_rule(c1: Any, r1: Any, c2: Any) -> Text:
+def double_rule(c1: Any, r1: Any, c2: Any, undecided: range) -> Text:
+    many = Claim(_D1, ">", c2) if r1 is None else Claim(_D1, "≥", r1)
+    if not undecided:
+        return say(
+            "Let $D_1$ and $D_2$ count the defectives in the two samples. The lot is accepted at once if {few}, and "
+            "rejected at once if {many}. That covers every count, so the second sample is never taken.",
+            few=Claim(_D1, "≤", c1),
+            many=many,
+        )
     return say(
         "Let $D_1$ and $D_2$ count the defectives in the two samples. The lot is accepted at once if {few}, and "
         "rejected at once if {many}. Otherwise the second sample is taken, and the lot is accepted if {both}.",
         few=Claim(_D1, "≤", c1),
-        many=Claim(_D1, ">", c2) if r1 is None else Claim(_D1, "≥", r1),
+        many=many,
         both=Claim(_D1 + _D2, "≤", c2),
     )
 

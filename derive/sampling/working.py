@@ -61,7 +61,7 @@ class Working:
             rules = Block(self._title("Single sampling plan", ""), displayed(self.n1, self.c1, *lot), rule)
         else:
             numbers = displayed(self.n1, self.c1, self.early, self.n2, self.c2, *lot)
-            rule = groundwork.double_rule(self.c1, self.early, self.c2)
+            rule = groundwork.double_rule(self.c1, self.early, self.c2, plan.undecided)
             rules = Block(self._title("Double sampling plan", ""), numbers, rule)
         return rules, Block(self._title(f"{plan.model.capitalize()} model"), self._model())
 

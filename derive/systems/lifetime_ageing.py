@@ -19,6 +19,17 @@ from derive.systems.lifetime_theorems import (
 if TYPE_CHECKING:
     from derive.systems.lifetime import SystemLifetime
 
+_IN_SERIES = "The components are independent and in series, and each is {classes}."
+_COHERENT = "The system is coherent, its components are independent, and each is {classes}."
+_REASONS = {
+    series_keeps_ageing.name: _IN_SERIES,
+    series_keeps_improving.name: _IN_SERIES,
+    order_statistics_are_ihr.name: "This is a $k$-out-of-$n$ system, and its components are independent with one "
+    "common law, which is {classes}.",
+    ihra_closure.name: _COHERENT,
+    nbu_closure.name: _COHERENT,
+}
+
 
 def facts_of(life: SystemLifetime) -> tuple[Any, ...]:
     """What is known of the system, and as facts `about` EACH, the classes that every component is in."""
@@ -44,5 +55,5 @@ def grounds(life: SystemLifetime) -> Grounds | None:
     else:
         return None
     classes = listed(x.left.args[-1].text for x in cited)
-    lead = say("The components are independent, and each is {classes}.", classes=classes)
+    lead = say(_REASONS[cited[0].theorem.name], classes=classes)
     return Grounds(tuple(inherited(life, life._distinct, instance, lead) for instance in cited))

@@ -158,8 +158,8 @@ class Replication:
             after=rounded(after),
         )
         raised = decide(gain.expr, "<", 1).say(
-            holds="Replication raises the reliability by only {gain}%, so it is hard to justify unless a failure is "
-            "very costly: {change}.",
+            holds="Replication raises the reliability by only {gain}%, while "
+            "{change}. Whether that is worth the extra components depends on what a failure costs.",
             fails="Replication raises the reliability by {gain}%: {change}.",
             gain=gain.result(),
             change=change,

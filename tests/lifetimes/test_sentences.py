@@ -5,7 +5,7 @@ import math
 import pytest
 import sympy as sp
 
-from derive import HypothesisError
+from derive import HypothesisError, InputError
 from derive.kernel.blocks import Table
 from derive.kernel.text import Text, stated
 from derive.lifetimes import Exponential, Gamma, Gompertz, Lifetime, Lognormal, Normal, Pareto, Uniform, Weibull
@@ -188,3 +188,17 @@ def test_a_class_is_handed_on_only_from_the_lifetime_that_has_it():
             inherited(unit, [unit._law], cited, "")
     with pytest.raises(HypothesisError, match="something else"):
         ihr_reliability_bound(R(t), t, a, facts=class_facts(unit), about=before)
+
+
+@pytest.mark.parametrize(("rates", "verb"), [((1, 4, 3), "increase"), ((4, 1, 2), "decrease")])
+def test_a_hazard_rate_that_is_shown_to_turn_is_said_to(rates, verb):
+    assert f"it does not {verb} throughout" in words(stepped(*rates).ageing())
+
+
+@pytest.mark.parametrize("shape", [1, 0.5])
+def test_an_infinite_mean_is_given_or_named_as_the_cause(shape):
+    law = Pareto(scale=1, shape=shape)
+    assert law.mean().expr == sp.oo
+    for ask in (lambda: law.mean_residual_life(at=2), law.burn_in(2).gain, law.burn_in(2).mean):
+        with pytest.raises(InputError, match="infinite"):
+            ask()

@@ -118,3 +118,9 @@ def test_the_decision_is_that_of_its_inequality(mean, sign, word):
 @pytest.mark.parametrize(("p", "side"), [(0, "inside"), (1, "beyond")])
 def test_the_ends_of_the_curve_are_limits(p, side):
     assert f"moves far {side}" in words(VariablesPlan(n=3, k=1.5, sigma=2).acceptance(p=p))
+
+
+@pytest.mark.parametrize(("c2", "never"), [(1, True), (2, False)])
+def test_a_second_sample_is_promised_only_if_a_count_calls_for_it(c2, never):
+    text = words(DoublePlan(n1=5, c1=1, n2=5, c2=c2).asn(p=0.1))
+    assert ("never taken" in text, "Otherwise the second" in text) == (never, not never)

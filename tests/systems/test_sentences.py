@@ -62,7 +62,13 @@ def words(solution):
         (lambda: parallel(2).replication(0.5), ["neither arrangement is better"]),
         (lambda: series(2).replication_gain(0.5), ["by 75%: the probability of failure falls from 3/4 to 9/16"]),
         (lambda: series(1).replication_gain(0.99), ["raises the reliability by 1%:"]),
-        (lambda: series(1).replication_gain(0.999), ["by only 1/10%, so it is hard to justify"]),
+        (lambda: series(1).replication_gain(0.999), ["by only 1/10%, while the", "on what a failure costs"]),
+        (
+            lambda: k_out_of_n(2, 3).lifetime(LIFE).ageing(),
+            ["-out-of-", "independent with one common law, which is IHR"],
+        ),
+        (lambda: series(2).lifetime(WEAK).ageing(), ["independent and in series, and each is DHR"]),
+        (lambda: LOOP.lifetime(LIFE).ageing(), ["is coherent, its components are independent, and each is IHRA"]),
         (lambda: series(2).replication_gain(1), ["adds nothing: the probability of failure is 0 either way"]),
         (lambda: series(2).importance([0.9, 0.5]), ["component 2 is the most important, and component 1 is the least"]),
         (lambda: series(2).importance([0.5, 0.9]), ["component 1 is the most important, and component 2 is the least"]),
@@ -171,3 +177,8 @@ def test_a_class_that_is_given_of_the_components_is_handed_on(system, given, key
 def test_a_theorem_refuses_objects_of_which_it_is_false(cite):
     with pytest.raises(HypothesisError):
         cite({"series", "independent", "associated", "coherent"})
+
+
+def test_the_mean_of_many_alike_in_parallel_is_bounded_by_a_harmonic_sum():
+    life = parallel(6).lifetime(Lifetime.from_ageing("IHR", mean=20))
+    assert life.mean_bounds(side="upper").value == pytest.approx(20 + 10 + 20 / 3 + 5 + 4 + 20 / 6)
