@@ -5,6 +5,7 @@ from sympy import symbols
 
 from derive import InputError
 from derive.inference import LifeTest
+from derive.kernel.meaning import meaning
 
 OIL = [118141, 227628, 310981, 328661, 388670, 456801, 1279943, 1383253]
 GASKETS = [20400, 30000, 50700, 57750, 60300, 74100, 78300, 144000, 153500, 166000]
@@ -57,3 +58,12 @@ def test_the_test_keeps_its_size_in_simulation():
 def test_data_that_give_no_statistic_are_refused_with_the_reason(givens, reason):
     with pytest.raises(InputError, match=reason):
         LifeTest(**givens).bartlett_test()
+
+
+def test_the_alternative_with_shape_1_is_the_null_hypothesis():
+    solution = LifeTest(failures=GASKETS, units=20).bartlett_test()
+    (sentence,) = next(block.items for block in solution.blocks if str(block.title) == "Hypotheses")
+    null, other = (part.args[-1] for part in sentence.parts if not isinstance(part, str) and str(part.args[1]) == "∼")
+    (rate,) = null.free_symbols
+    scale = float(meaning(other.arguments[0]).subs(rate, 4))
+    assert stats.weibull_min(1, scale=scale).sf(0.3) == pytest.approx(np.exp(-4 * 0.3))
