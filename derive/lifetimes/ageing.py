@@ -61,8 +61,8 @@ def classify(law: Lifetime) -> Solution:
     verdict = Block(name, *grounds.against, *_comments(law, grounds))
     blocks = (*contradiction(law), *grounds.rests_on, *found, *widening(law, arguments), verdict)
     is_proved = not any(grounds.argument_for(x).plotted for x in grounds.classes)
-    label = None if is_proved else _collection(("classes that numerical evidence suggests",))
-    return Solution(*law._introduction, *blocks, Answer(name, result, label, domain=law._domain))
+    doubt = "" if is_proved else "by numerical evidence"
+    return Solution(*law._introduction, *blocks, Answer(name, result, unit=doubt, domain=law._domain))
 
 
 def _comments(law: Lifetime, grounds: Grounds) -> list[Any]:

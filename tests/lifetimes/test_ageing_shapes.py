@@ -74,7 +74,7 @@ def test_a_class_that_only_a_plot_supports_says_so_and_so_does_its_bound():
     assert seal.ageing().value == classes_of(cumulative, 20) == {"NBUE"}
     assert "no proof" in words(seal.ageing())
     assert "not proved" in str(seal.ageing().blocks[-1].items[-1])
-    assert "numerical evidence" in str(seal.ageing().main.label)
+    assert "numerical evidence" in seal.ageing().main.unit
     assert any(isinstance(x, Plot) for block in seal.ageing().blocks for x in block.items)
     assert "only a plot" in words(seal.ageing_bound(at=0.5))
     assert "only a plot" not in words(seal.with_ageing("NBUE").ageing_bound(at=0.5))

@@ -44,7 +44,7 @@ def test_the_excess_is_given_on_every_stretch(rates, values, verdict, witness):
     assert [row[-1].parts[0].args[-1] for row in table.rows] == values
     assert verdict in words(found)
     assert witness in words(found)
-    assert found.main.label is None
+    assert found.main.unit == ""
 
 
 @pytest.mark.parametrize(
