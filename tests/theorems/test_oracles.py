@@ -41,6 +41,8 @@ def means_the_same(one, other):
     return sides[0] == sides[1]
 
 
+# Some corruptions diverge, and the judges integrate those too.
+@pytest.mark.filterwarnings("ignore::scipy.integrate.IntegrationWarning", "ignore::RuntimeWarning")
 @each
 def test_its_oracle_accepts_it_and_no_corruption_of_it(theorem):
     assert theorem.key in ORACLES, "it has no oracle"
