@@ -186,8 +186,8 @@ def _call(function: Any, arguments: list[Basic]) -> Basic:
     if function in (sp.floor, sp.ceiling):
         try:
             return function(*arguments)
-        except ArithmeticError:
-            # sympy takes ln(1 - ξ) for 0 when ξ is minute.
+        except (ArithmeticError, TypeError):
+            # sympy takes ln(1 - ξ) for 0 when ξ is minute, or for not real: its queries come in a random order.
             return function(*arguments, evaluate=False)
     if function in (sp.factorial, sp.gamma, sp.binomial):
         size = arguments[-1] if len(arguments) == 1 else min(arguments[1], arguments[0] - arguments[1], key=_size)

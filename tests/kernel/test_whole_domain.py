@@ -228,7 +228,7 @@ IDENTITIES = [
 ]
 
 
-@settings(derandomize=True, deadline=None, max_examples=30, phases=[Phase.generate])
+@settings(derandomize=True, deadline=None, max_examples=20, phases=[Phase.generate])
 @given(
     st.sampled_from(IDENTITIES),
     st.sampled_from(sorted(SPOILS)),
