@@ -94,6 +94,8 @@ def _beyond_its_digits(left: Basic, right: Basic) -> Finding | None:
     operators = gap.atoms(sp.Integral, sp.Sum)
     if len(operators) != 1 or not (left.is_Rational or right.is_Rational) or not gap.has(sp.exp):
         return None
+    if all(end.is_infinite or end == 0 for x in operators for end in x.limits[0][1:]):
+        return None  # No tail is cut off, and a closed form is slow to find.
     exact = bounded(gap.doit, work=WORK // 5)
     with suppress(Undefined, Undecided):
         # sympy is believed only where it agrees with the numbers as far as they go.
